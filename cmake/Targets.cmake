@@ -1,0 +1,47 @@
+# The three kinds of target that the project has: layers, programs and test suites.
+
+function(rvoxel_configure_target target)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+                                           -fno-semantic-interposition)
+  if(RVOXEL_WERROR)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+  if(RVOXEL_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_link_options(${target} PUBLIC -fsanitize=address,undefined)
+  endif()
+endfunction()
+
+# A static library rvoxel_<name>. A call into a layer that USES does not list fails to link.
+function(rvoxel_add_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES;PRIVATE")
+  add_library(rvoxel_${name} STATIC ${arg_SOURCES})
+  add_library(rvoxel::${name} ALIAS rvoxel_${name})
+  set_target_properties(rvoxel_${name} PROPERTIES EXPORT_NAME ${name})
+  target_link_libraries(rvoxel_${name} PUBLIC ${arg_USES} PRIVATE ${arg_PRIVATE})
+  rvoxel_configure_target(rvoxel_${name})
+endfunction()
+
+# The program apps/<name>.cpp.
+function(rvoxel_add_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES")
+  add_executable(${name} ${PROJECT_SOURCE_DIR}/apps/${name}.cpp)
+  target_link_libraries(${name} PRIVATE ${arg_USES})
+  rvoxel_configure_target(${name})
+endfunction()
+
+# A GoogleTest program <name>_tests, whose cases carry the CTest label <name>.
+function(rvoxel_add_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
+  add_executable(${name}_tests ${arg_SOURCES})
+  set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+  target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_definitions(${name}_tests PRIVATE RVOXEL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                   RVOXEL_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
+  target_link_libraries(${name}_tests PRIVATE ${arg_USES} GTest::gmock GTest::gtest_main)
+  rvoxel_configure_target(${name}_tests)
+  # The work is in the layers; optimising the test bodies would only slow the build.
+  target_compile_options(${name}_tests PRIVATE -O0)
+  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name})
+endfunction()

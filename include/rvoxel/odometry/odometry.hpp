@@ -1,0 +1,68 @@
+#pragma once
+
+#include <memory>
+#include <rvoxel/core/error.hpp>
+#include <rvoxel/core/options.hpp>
+#include <rvoxel/core/results.hpp>
+#include <rvoxel/core/types.hpp>
+#include <vector>
+
+namespace rvoxel {
+
+enum class Method {
+  kDefault,       ///< The paper's method with every improvement that measurement supports.
+  kPaper,         ///< R-VoxelMap as published (Xi et al., IEEE RA-L 2026).
+  kPaperNoCheck,  ///< The paper's ablation without the plane validity check.
+  kVoxelMap,      ///< The paper's baseline: one fit per node, planes in leaves only.
+};
+
+/// Switches off what `method` does not have. The sensor's values stay as they are.
+void apply_method(Method method, OdometryOptions& options);
+
+/// A scan after the work that needs no pose; see `Odometry::prepare`.
+class PreparedScan {
+ private:
+  friend class Odometry;
+  struct Data;
+  std::shared_ptr<const Data> data_;
+};
+
+/// LiDAR(-inertial) odometry: one scan in, one pose out. It touches no files, works in the calling
+/// thread's oneTBB arena, and gives the same bits for any number of threads.
+class Odometry {
+ public:
+  /// Throws InputError if an option is out of range.
+  explicit Odometry(const OdometryOptions& options = {});
+  Odometry(Odometry&& other) noexcept;
+  Odometry& operator=(Odometry&& other) noexcept;
+  ~Odometry();
+
+  /// Before each scan, add the samples up to the first one after its last point. Without any, the
+  /// odometry assumes a constant velocity. Samples that are out of order or not finite are ignored.
+  void add_imu(const ImuSample& sample);
+
+  /// Registers the scan and adds it to the map. Throws InputError, and changes nothing, unless the
+  /// scan is later than the one before and has either no point times or one for each point.
+  ScanResult process(const Scan& scan);
+
+  /// `process` in two steps, so that one thread can prepare the next scan while another processes
+  /// this one. Prepare the scans in order, one at a time.
+  PreparedScan prepare(const Scan& scan);
+  ScanResult process(const PreparedScan& scan);
+
+  /// The points of `scan`, the one processed last, filtered and deskewed but not downsampled, in
+  /// the world frame.
+  std::vector<Point> registered_points(const Scan& scan) const;
+
+  std::vector<MapPlane> planes() const;
+
+  /// The options in force, with the sizes chosen from the data once a scan with points is
+  /// processed.
+  const OdometryOptions& options() const;
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace rvoxel

@@ -1,0 +1,3 @@
+rvoxel_add_layer(core SOURCES setting.cpp simd.cpp so3.cpp USES Eigen3::Eigen PRIVATE hwy::hwy)
+target_include_directories(rvoxel_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(rvoxel_core PUBLIC cxx_std_20)
