@@ -17,6 +17,8 @@ struct Trajectory {
   bool has_times = true;
   /// False for position-only data, whose rotations are then the identity.
   bool has_rotations = true;
+  /// True for ground truth that holds only the poses at a recording's start and end.
+  bool ends_only = false;
 };
 
 }  // namespace rvoxel
