@@ -16,6 +16,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
@@ -30,7 +31,7 @@ if(RVOXEL_BUILD_TOOLS)
   find_package(fmt REQUIRED)
   find_package(nlohmann_json REQUIRED)
   find_package(spdlog REQUIRED)
-  foreach(layer io eval report run sweep sim)
+  foreach(layer support cli io eval report run sweep sim)
     add_subdirectory(src/${layer})
   endforeach()
 

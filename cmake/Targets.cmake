@@ -23,12 +23,29 @@ function(rvoxel_add_layer name)
   rvoxel_configure_target(rvoxel_${name})
 endfunction()
 
+# Builds FILES into `target`, as `rvoxel::EmbeddedFiles <function>()`. Give the function with its
+# namespace, and declare it where it is used.
+function(rvoxel_embed_files target function)
+  cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "FILES")
+  list(TRANSFORM arg_FILES PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/ REGEX "^[^/]")
+  string(MAKE_C_IDENTIFIER ${function} stem)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${stem}.cpp)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
+  add_custom_command(
+    OUTPUT ${output} DEPENDS ${arg_FILES} ${script} VERBATIM
+    COMMAND ${CMAKE_COMMAND} "-DFILES=${arg_FILES}" -DFUNCTION=${function} -DOUTPUT=${output} -P ${script})
+  target_sources(${target} PRIVATE ${output})
+  set_source_files_properties(${output} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                                                   COMPILE_OPTIONS -Wno-overlength-strings)
+endfunction()
+
 # The program apps/<name>.cpp.
 function(rvoxel_add_program name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES")
   add_executable(${name} ${PROJECT_SOURCE_DIR}/apps/${name}.cpp)
   target_link_libraries(${name} PRIVATE ${arg_USES})
   rvoxel_configure_target(${name})
+  install(TARGETS ${name})
 endfunction()
 
 # A GoogleTest program <name>_tests, whose cases carry the CTest label <name>.
