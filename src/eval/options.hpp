@@ -13,7 +13,7 @@ struct EvalOptions {
   std::string align = "se3";
   std::string pairing = "nearest";
   double max_diff_s = 0.01;
-  double max_gap_s = 0.2;
+  double max_gap_s = 0.5;
   Eigen::Vector3d lever_arm_m = Eigen::Vector3d::Zero();
   Eigen::Vector3d prism_lever_arm_m = Eigen::Vector3d::Zero();
   std::string submission_frame = "lidar";
