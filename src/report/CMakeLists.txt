@@ -1,3 +1,3 @@
-rvoxel_add_layer(report SOURCES html.cpp USES rvoxel::support PRIVATE fmt::fmt)
+rvoxel_add_layer(report SOURCES accuracy.cpp html.cpp USES rvoxel::eval rvoxel::support PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
 rvoxel_embed_files(rvoxel_report rvoxel::report::web_files
                    FILES web/axes.js web/page.css web/page.html web/plot.js)
