@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace rvoxel::sim {
+
+/// Every sensor turns at 10 Hz.
+inline constexpr double kScanPeriodS = 0.1;
+
+/// What to simulate. Equal options give equal bytes, on any number of threads.
+struct SimulationOptions {
+  std::string scene = "town";    ///< town, campus or corridor
+  std::string sensor = "hdl64";  ///< hdl64, vlp32, os16 or avia
+  int scans = 200;
+  std::uint64_t seed = 1;
+
+  /// Scans as KITTI's odometry set has them: deskewed, without point times or IMU, with every ray
+  /// `kKittiElevationErrorDeg` too low, and stamped from 0.
+  bool like_kitti = false;
+
+  int still_scans = 5;        ///< At rest, before the motion begins.
+  bool moving_start = false;  ///< At full speed from the first point; overrides `still_scans`.
+  /// The peak rate of swings to the side and back, in the hand-held scenes; 0 for none.
+  double swing_deg_s = 0;
+  /// A turn between two scans, to and fro every `jump_every` scans; 0 for none. No body can move
+  /// like that, so such a recording has no IMU.
+  double jump_deg = 0;
+  int jump_every = 20;
+  /// The scan before which `hole_scans` scans and their IMU samples are missing.
+  std::optional<int> hole_at = {};
+  int hole_scans = 10;
+  /// The scan from which all ranges are random, as in thick dust: nothing can track these.
+  std::optional<int> dust_from = {};
+};
+
+inline constexpr double kKittiElevationErrorDeg = 0.2;
+
+}  // namespace rvoxel::sim

@@ -1,0 +1,120 @@
+#include "sim/recording.hpp"
+
+#include <fmt/format.h>
+
+#include <rvoxel/core/error.hpp>
+
+#include "io/trajectory/writer.hpp"
+#include "sim/simulator.hpp"
+#include "sim/writers/writer.hpp"
+#include "support/output_file.hpp"
+
+namespace rvoxel::sim {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Tells a reader of the folder that the data is not real, and us that it may be replaced.
+constexpr const char* kLabelFile = "SIMULATED.md";
+
+void clear_earlier_simulation(const fs::path& folder) {
+  std::error_code error;
+  const bool ours = fs::exists(folder / kLabelFile, error);
+  for (const char* name : {"ground_truth.tum", "config.json", "sequences/00", "poses/00.txt",
+                           "data.bag", "points.csv", "imu.csv"}) {
+    if (!fs::exists(folder / name, error)) continue;
+    if (!ours) {
+      throw InputError((folder / name).string() +
+                       " exists and is not from an earlier simulation; give another --out");
+    }
+    fs::remove_all(folder / name, error);
+    if (error) {
+      throw InputError(fmt::format("cannot replace {}: {}; give another --out",
+                                   (folder / name).string(), error.message()));
+    }
+  }
+  // Only if they are empty; left behind, they would make a bag's folder look like KITTI's.
+  for (const char* name : {"sequences", "poses"}) {
+    if (ours) fs::remove(folder / name, error);
+  }
+}
+
+std::string config_text(const Pose& T_imu_lidar) {
+  std::string rows;
+  for (int row = 0; row < 4; ++row) {
+    // Adding zero turns -0 into 0.
+    const Eigen::RowVector4d v = T_imu_lidar.matrix().row(row).array() + 0.0;
+    rows += fmt::format("      [{}, {}, {}, {}]{}\n", v[0], v[1], v[2], v[3], row < 3 ? "," : "");
+  }
+  return "{\n  \"format_version\": 1,\n  \"imu\": {\n    \"T_imu_lidar\": [\n" + rows +
+         "    ]\n  }\n}\n";
+}
+
+std::unique_ptr<Writer> make_writer(const std::string& format, const fs::path& folder,
+                                    const Sensor& sensor) {
+  if (format == "kitti") return make_kitti_writer(folder);
+  if (format == "bag") return make_bag_writer(folder, sensor);
+  return make_livox_csv_writer(folder);
+}
+
+void check_format(const std::string& format, const SimulationOptions& options) {
+  if (format != "kitti" && format != "bag" && format != "livox-csv") {
+    throw InputError("unknown format \"" + format + "\"; choose kitti, bag or livox-csv");
+  }
+  if (format == "livox-csv" && options.jump_deg != 0) {
+    throw InputError("--jump leaves no IMU samples for imu.csv; use --format kitti or bag");
+  }
+}
+
+std::string shell_word(const fs::path& path) {
+  const std::string text = path.string();
+  if (text.find_first_of(" \t\n'\"\\$`&|;<>()*?[]#~!{}") == std::string::npos) return text;
+  std::string word = "'";
+  for (const char c : text) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  return word + "'";
+}
+
+}  // namespace
+
+RecordingSummary write_recording(SimulationOptions options, const std::string& format,
+                                 const fs::path& folder, const std::function<bool(int)>& proceed) {
+  check_format(format, options);
+  options.like_kitti = format == "kitti";
+  Simulator simulator(options);
+  clear_earlier_simulation(folder);
+  write_file(folder / kLabelFile,
+             fmt::format("Simulated by rvoxel_sim: scene {}, sensor {}, seed {}.\n", options.scene,
+                         options.sensor, options.seed));
+
+  const std::unique_ptr<Writer> writer = make_writer(format, folder, simulator.sensor());
+  RecordingSummary summary;
+  io::Frame frame;
+  StampedPose last = simulator.true_pose(0);
+  while (summary.scans < options.scans) {
+    simulator.render(summary.scans, frame);
+    const StampedPose truth = simulator.true_pose(summary.scans++);
+    writer->add(frame, truth);
+    summary.path_m += (truth.pose.translation() - last.pose.translation()).norm();
+    last = truth;
+    if (proceed && !proceed(summary.scans)) break;
+  }
+  writer->finish();
+
+  // A Livox CSV has no frames of its own: its reader may cut them anywhere.
+  Trajectory truth = simulator.ground_truth(format == "livox-csv" ? kImuSamplesPerScan : 1);
+  std::erase_if(truth.poses, [&](const StampedPose& pose) { return pose.time_ns > last.time_ns; });
+  write_file(folder / "config.json", config_text(simulator.sensor().T_imu_lidar));
+  write_file(folder / "ground_truth.tum", io::tum_text(truth.poses));
+  return summary;
+}
+
+std::string run_command(const std::string& format, const fs::path& folder) {
+  if (format == "kitti") return "rvoxel_run --dataset kitti --seq 00 --data " + shell_word(folder);
+  const std::string input = format == "bag" ? shell_word(folder / "data.bag")
+                                            : shell_word(folder / "points.csv") + " --imu " +
+                                                  shell_word(folder / "imu.csv");
+  return fmt::format("rvoxel_run {} --config {} --gt {}", input, shell_word(folder / "config.json"),
+                     shell_word(folder / "ground_truth.tum"));
+}
+
+}  // namespace rvoxel::sim

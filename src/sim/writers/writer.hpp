@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "core/trajectory.hpp"
+#include "io/source.hpp"
+#include "sim/sensor.hpp"
+
+namespace rvoxel::sim {
+
+/// Writes a recording in one format, a scan at a time.
+class Writer {
+ public:
+  virtual ~Writer() = default;
+  virtual void add(const io::Frame& frame, const StampedPose& truth) = 0;
+  virtual void finish() = 0;
+};
+
+/// A simulated point's exact time: a whole microsecond, which its float holds only nearly.
+inline TimeNs point_time_ns(const Scan& scan, std::size_t point) {
+  return scan.time_ns + 1000 * std::llround(1e6 * scan.point_times_s[point]);
+}
+
+/// `sequences/00/` and `poses/00.txt`, as in KITTI's odometry set.
+std::unique_ptr<Writer> make_kitti_writer(const std::filesystem::path& folder);
+
+/// `data.bag`: a ROS 1 bag of clouds, IMU samples and true poses.
+std::unique_ptr<Writer> make_bag_writer(const std::filesystem::path& folder, const Sensor& sensor);
+
+/// `points.csv` as Livox Viewer 1 exports it, and `imu.csv` with accelerations in g.
+std::unique_ptr<Writer> make_livox_csv_writer(const std::filesystem::path& folder);
+
+}  // namespace rvoxel::sim
