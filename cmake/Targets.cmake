@@ -13,14 +13,19 @@ function(rvoxel_configure_target target)
   endif()
 endfunction()
 
-# A static library rvoxel_<name>. A call into a layer that USES does not list fails to link.
+# A static library rvoxel::<name>. A call into a layer that USES does not list fails to link.
+# Its target is rvoxel_<name>, or rvoxel_<name>_layer where a program has that name.
 function(rvoxel_add_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES;PRIVATE")
-  add_library(rvoxel_${name} STATIC ${arg_SOURCES})
-  add_library(rvoxel::${name} ALIAS rvoxel_${name})
-  set_target_properties(rvoxel_${name} PROPERTIES EXPORT_NAME ${name})
-  target_link_libraries(rvoxel_${name} PUBLIC ${arg_USES} PRIVATE ${arg_PRIVATE})
-  rvoxel_configure_target(rvoxel_${name})
+  set(target rvoxel_${name})
+  if(name MATCHES "^(run|eval|sim|sweep)$")
+    string(APPEND target _layer)
+  endif()
+  add_library(${target} STATIC ${arg_SOURCES})
+  add_library(rvoxel::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
+  target_link_libraries(${target} PUBLIC ${arg_USES} PRIVATE ${arg_PRIVATE})
+  rvoxel_configure_target(${target})
 endfunction()
 
 # Builds FILES into `target`, as `rvoxel::EmbeddedFiles <function>()`. Give the function with its
