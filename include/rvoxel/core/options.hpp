@@ -56,6 +56,10 @@ struct FilterOptions {
   double converged_m = 0.00015;
   double velocity_noise_m2_s4 = 1.0;
   double angular_rate_noise_rad2_s4 = 0.5;
+  bool adaptive_noise = true;
+  bool narrow_gate = true;
+  double robust_sigmas = 0;
+  double min_conditioning = 0;
 };
 
 struct ImuOptions {

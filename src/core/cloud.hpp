@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace rvoxel {
+
+/// The most floats that a SIMD kernel handles at once. Arrays have this much slack at their end, so
+/// that kernels need no scalar tail.
+inline constexpr std::size_t kMaxLanes = 16;
+
+/// Points as one array per coordinate. The slack after the last point holds finite numbers.
+class Cloud {
+ public:
+  Cloud() { resize(0); }
+
+  std::size_t size() const { return size_; }
+  bool empty() const { return size_ == 0; }
+
+  void resize(std::size_t size) {
+    size_ = size;
+    if (x.size() >= size + kMaxLanes) return;
+    for (std::vector<float>* coordinate : {&x, &y, &z}) coordinate->resize(size + kMaxLanes);
+  }
+
+  void set(std::size_t i, float x_m, float y_m, float z_m) {
+    x[i] = x_m;
+    y[i] = y_m;
+    z[i] = z_m;
+  }
+
+  void push_back(float x_m, float y_m, float z_m) {
+    resize(size_ + 1);
+    set(size_ - 1, x_m, y_m, z_m);
+  }
+
+  /// At most `count` points, taken at even steps.
+  Cloud sample(std::size_t count) const {
+    if (count >= size_) return *this;
+    Cloud few;
+    few.resize(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      const std::size_t from = i * size_ / count;
+      few.set(i, x[from], y[from], z[from]);
+    }
+    return few;
+  }
+
+  std::vector<float> x, y, z;
+
+ private:
+  std::size_t size_ = 0;
+};
+
+}  // namespace rvoxel

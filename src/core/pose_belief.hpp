@@ -1,0 +1,30 @@
+#pragma once
+
+#include <rvoxel/core/types.hpp>
+
+#include "core/so3.hpp"
+
+namespace rvoxel {
+
+using Vector6d = Eigen::Matrix<double, 6, 1>;
+using Matrix6d = Eigen::Matrix<double, 6, 6>;
+
+/// The LiDAR's pose in the world frame, with the covariance of its error. The error is (δθ, δt)
+/// along the world's axes: a turn about the pose's own origin, and a shift.
+struct PoseBelief {
+  Pose pose = Pose::Identity();
+  Matrix6d covariance = Matrix6d::Zero();
+};
+
+Pose plus(const Pose& pose, const Vector6d& error);
+
+/// The error with plus(from, error) = to.
+Vector6d minus(const Pose& to, const Pose& from);
+
+/// A covariance with these standard deviations about and along every axis.
+Matrix6d isotropic_covariance(double sigma_rad, double sigma_m);
+
+/// Turns a covariance into an information matrix, and back. Finite for a singular one too.
+Matrix6d inverse_of_covariance(const Matrix6d& covariance);
+
+}  // namespace rvoxel

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <rvoxel/core/options.hpp>
+
+#include "estimation/motion_model.hpp"
+
+namespace rvoxel::estimation {
+
+/// Motion without an IMU: constant velocity in the world frame and angular rate in the LiDAR's.
+///
+/// The state holds at the middle of the sweep. There a wrong velocity bends the deskewed scan
+/// without moving it, so it does not feed back into the next velocity.
+class ConstantVelocity final : public MotionModel {
+ public:
+  ConstantVelocity(const FilterOptions& options, const Sweep& sweep, const Kinematics& start);
+
+  std::unique_ptr<MotionModel> clone() const override;
+  void predict(const Sweep& sweep) override;
+  PoseBelief belief() const override;
+  void widen(const Vector6d& surprise) override;
+  void correct(const PoseBelief& posterior) override;
+  void jump(const PoseBelief& posterior) override;
+  std::vector<Pose> path(std::size_t count) const override;
+  Kinematics kinematics() const override;
+
+  /// The error state is the pose's, then the angular rate's and the velocity's.
+  struct State {
+    Pose pose;
+    Vector6d rates;
+
+    State after(double dt_s) const;
+    /// The derivative of `after`'s pose by the rates; by the pose it is the identity.
+    Matrix6d pose_by_rates(double dt_s) const;
+  };
+
+ private:
+  void add_rate_noise(const Vector6d& variances);
+
+  FilterOptions options_;
+  Sweep sweep_;
+  double dt_s_ = 0;
+  State state_;
+  Eigen::Matrix<double, 12, 12> covariance_ = Eigen::Matrix<double, 12, 12>::Zero();
+  Matrix6d pose_by_rates_ = Matrix6d::Zero();
+  Eigen::Array2d seen_noise_ = Eigen::Array2d::Zero();  ///< Angular and linear, as in the options.
+  bool rates_known_ = false;
+};
+
+}  // namespace rvoxel::estimation

@@ -1,0 +1,162 @@
+#include "estimation/inertial.hpp"
+
+#include <algorithm>
+
+#include "core/time.hpp"
+
+namespace rvoxel::estimation {
+namespace {
+
+using Part = InertialState::Part;
+
+// Local gravity differs by 0.03 at most, which the accelerometer's bias takes up.
+constexpr double kGravityMS2 = 9.81;
+
+constexpr double kStartGyroscopeBiasSigmaRadS = 0.03;
+constexpr double kStartAccelerometerBiasSigmaMS2 = 0.3;
+constexpr double kStartGravitySigmaMS2 = 3;
+
+// The variance of the unseen acceleration and angular rate across a gap.
+constexpr double kGapNoise = 1;
+
+void add_variance(InertialState::Matrix& covariance, Part part, double variance) {
+  covariance.diagonal().segment<3>(part).array() += variance;
+}
+
+}  // namespace
+
+Inertial::Inertial(const ImuOptions& options, const ImuHistory& imu, const Sweep& sweep,
+                   const Kinematics& start)
+    : options_(options),
+      T_imu_lidar_(options.T_imu_lidar.value_or(Pose::Identity())),
+      imu_(&imu),
+      sweep_(sweep) {
+  T_imu_lidar_.linear() = so3::normalized(T_imu_lidar_.linear());
+  state_.T_world_imu = start.T_world_lidar * T_imu_lidar_.inverse();
+  state_.velocity_m_s = start.velocity_world_m_s - lever_velocity_m_s();
+  state_.gravity_m_s2 = -mean_specific_force_m_s2();
+  add_variance(covariance_, Part::kVelocity, std::pow(kStartVelocitySigmaMS, 2));
+  add_variance(covariance_, Part::kGyroscopeBias, std::pow(kStartGyroscopeBiasSigmaRadS, 2));
+  add_variance(covariance_, Part::kAccelerometerBias, std::pow(kStartAccelerometerBiasSigmaMS2, 2));
+  add_variance(covariance_, Part::kGravity, std::pow(kStartGravitySigmaMS2, 2));
+  normalise_gravity();
+}
+
+std::unique_ptr<MotionModel> Inertial::clone() const {
+  return std::make_unique<Inertial>(*this);
+}
+
+void Inertial::predict(const Sweep& sweep) {
+  for (const ImuStep& step : imu_->steps(sweep_.time_ns, sweep.time_ns)) {
+    // F P Fᵀ = F (F P)ᵀ, as P is symmetric.
+    state_.apply_transition(step, covariance_);
+    covariance_.transposeInPlace();
+    state_.apply_transition(step, covariance_);
+    add_noise(step);
+    state_.advance(step);
+  }
+  dt_s_ = to_seconds(sweep.time_ns - sweep_.time_ns);
+  sweep_ = sweep;
+}
+
+void Inertial::add_noise(const ImuStep& step) {
+  const double dt2 = step.dt_s * step.dt_s;
+  const double gap_noise = step.measured ? 0 : kGapNoise;
+  add_variance(covariance_, Part::kRotation, (options_.gyroscope_noise_rad2_s2 + gap_noise) * dt2);
+  add_velocity_noise((options_.accelerometer_noise_m2_s4 + gap_noise) * dt2, step.dt_s / 2);
+  add_variance(covariance_, Part::kGyroscopeBias, options_.gyroscope_bias_noise_rad2_s4 * dt2);
+  add_variance(covariance_, Part::kAccelerometerBias,
+               options_.accelerometer_bias_noise_m2_s6 * dt2);
+}
+
+// An unknown change of velocity that happened `lead_s` ago.
+void Inertial::add_velocity_noise(double variance_m2_s2, double lead_s) {
+  add_variance(covariance_, Part::kVelocity, variance_m2_s2);
+  add_variance(covariance_, Part::kPosition, variance_m2_s2 * lead_s * lead_s);
+  const Eigen::Matrix3d shared = Eigen::Matrix3d::Identity() * (variance_m2_s2 * lead_s);
+  covariance_.block<3, 3>(Part::kPosition, Part::kVelocity) += shared;
+  covariance_.block<3, 3>(Part::kVelocity, Part::kPosition) += shared;
+}
+
+PoseBelief Inertial::belief() const {
+  const Matrix6d jacobian = state_.lidar_jacobian(T_imu_lidar_).leftCols<6>();
+  return {lidar_pose(), jacobian * covariance_.topLeftCorner<6, 6>() * jacobian.transpose()};
+}
+
+void Inertial::widen(const Vector6d& surprise) {
+  add_variance(covariance_, Part::kRotation, surprise.head<3>().squaredNorm());
+  add_velocity_noise(surprise.tail<3>().squaredNorm() / std::max(dt_s_ * dt_s_, 1e-6), dt_s_);
+}
+
+void Inertial::correct(const PoseBelief& posterior) {
+  state_.add(condition_on_pose<InertialState::kSize>(
+      covariance_, state_.lidar_jacobian(T_imu_lidar_), lidar_pose(), posterior));
+  state_.T_world_imu = posterior.pose * T_imu_lidar_.inverse();
+  normalise_gravity();
+}
+
+void Inertial::jump(const PoseBelief& posterior) {
+  const Vector6d surprise = minus(posterior.pose, lidar_pose());
+  add_variance(covariance_, Part::kRotation, surprise.head<3>().squaredNorm());
+  add_variance(covariance_, Part::kPosition, surprise.tail<3>().squaredNorm());
+  correct(posterior);
+}
+
+// Only gravity's direction is unknown.
+void Inertial::normalise_gravity() {
+  const Eigen::Vector3d down =
+      state_.gravity_m_s2.norm() > 0 ? state_.gravity_m_s2.normalized() : Eigen::Vector3d(0, 0, -1);
+  state_.gravity_m_s2 = kGravityMS2 * down;
+  const Eigen::Matrix3d across = Eigen::Matrix3d::Identity() - down * down.transpose();
+  auto rows = covariance_.middleRows<3>(Part::kGravity);
+  auto columns = covariance_.middleCols<3>(Part::kGravity);
+  rows = across.lazyProduct(rows).eval();
+  columns = columns.lazyProduct(across).eval();
+}
+
+std::vector<Pose> Inertial::path(std::size_t count) const {
+  const Pose T_lidar_world = lidar_pose().inverse();
+  const double step_s = (sweep_.last_s - sweep_.first_s) / static_cast<double>(count - 1);
+  std::vector<Pose> poses(count);
+  InertialState state = state_;
+  TimeNs now_ns = sweep_.time_ns;
+  for (std::size_t k = count; k-- > 0;) {
+    const TimeNs then_ns =
+        sweep_.time_ns + to_nanoseconds(sweep_.first_s + static_cast<double>(k) * step_s);
+    for (const ImuStep& step : imu_->steps(now_ns, then_ns)) state.advance(step);
+    now_ns = then_ns;
+    poses[k] = T_lidar_world * state.T_world_imu * T_imu_lidar_;
+  }
+  return poses;
+}
+
+Kinematics Inertial::kinematics() const {
+  return {.T_world_lidar = lidar_pose(),
+          .velocity_world_m_s = state_.velocity_m_s + lever_velocity_m_s(),
+          .angular_rate_lidar_rad_s = T_imu_lidar_.linear().transpose() * angular_rate_imu_rad_s(),
+          .gyroscope_bias_rad_s = state_.gyroscope_bias_rad_s,
+          .accelerometer_bias_m_s2 = state_.accelerometer_bias_m_s2};
+}
+
+Eigen::Vector3d Inertial::angular_rate_imu_rad_s() const {
+  return imu_->at(sweep_.time_ns).angular_rate_rad_s - state_.gyroscope_bias_rad_s;
+}
+
+// How much faster the LiDAR moves than the IMU.
+Eigen::Vector3d Inertial::lever_velocity_m_s() const {
+  return state_.T_world_imu.linear() * angular_rate_imu_rad_s().cross(T_imu_lidar_.translation());
+}
+
+// Over the last tenth of a second, along the world's axes.
+Eigen::Vector3d Inertial::mean_specific_force_m_s2() const {
+  constexpr double kWindowS = 0.1;
+  InertialState state;
+  state.T_world_imu = state_.T_world_imu;
+  for (ImuStep step : imu_->steps(sweep_.time_ns, sweep_.time_ns - to_nanoseconds(kWindowS))) {
+    step.measured = true;
+    state.advance(step);
+  }
+  return -state.velocity_m_s / kWindowS;
+}
+
+}  // namespace rvoxel::estimation

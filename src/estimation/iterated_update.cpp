@@ -1,0 +1,99 @@
+#include "estimation/iterated_update.hpp"
+
+#include <Eigen/Eigenvalues>
+
+#include "map/point_noise.hpp"
+
+namespace rvoxel::estimation {
+namespace {
+
+// One Gauss-Newton step from `pose` on the residuals and the distance from the prior.
+PoseBelief solve_step(const map::Residuals& residuals, const PoseBelief& prior, const Pose& pose) {
+  const Vector6d from_prior = minus(pose, prior.pose);
+  Matrix6d jacobian = Matrix6d::Identity();
+  jacobian.topLeftCorner<3, 3>() = so3::right_jacobian(-from_prior.head<3>()).inverse();
+  const Matrix6d pull = jacobian.transpose() * inverse_of_covariance(prior.covariance);
+  const Matrix6d covariance = inverse_of_covariance(residuals.information + pull * jacobian);
+  return {plus(pose, -covariance * (residuals.gradient + pull * from_prior)), covariance};
+}
+
+// Along a corridor the noise of the normals poses as information, and drags the scan back to where
+// the last one was. Removing it leaves such a direction to the prediction.
+void drop_unobservable(map::Residuals& residuals, double min_conditioning) {
+  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> directions;
+  directions.computeDirect(residuals.normals);
+  for (int k = 0; k < 3; ++k) {
+    if (directions.eigenvalues()[k] >= min_conditioning * residuals.normals.trace()) break;
+    Vector6d free = Vector6d::Zero();
+    free.tail<3>() = directions.eigenvectors().col(k);
+    const Matrix6d keep = Matrix6d::Identity() - free * free.transpose();
+    residuals.information = keep * residuals.information * keep;
+    residuals.gradient = keep * residuals.gradient;
+  }
+}
+
+}  // namespace
+
+IteratedUpdate::IteratedUpdate(const map::VoxelMap& map, const NoiseOptions& noise,
+                               const FilterOptions& options)
+    : map_(map), noise_(noise), options_(options) {}
+
+Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
+                                 const PoseBelief& start) const {
+  Registration result;
+  result.posterior = start;
+  Matrix6d gate = start.covariance;
+  while (result.iterations++ < options_.max_iterations) {
+    const Pose pose = result.posterior.pose;
+    result.residuals = map::match_scan(map_, scan, pose, rule(gate));
+    if (options_.min_conditioning > 0)
+      drop_unobservable(result.residuals, options_.min_conditioning);
+    result.posterior = solve_step(result.residuals, prior, pose);
+    result.last_step = minus(result.posterior.pose, pose);
+    const double turn_rad = result.last_step.head<3>().norm();
+    const double shift_m = result.last_step.tail<3>().norm();
+    if (turn_rad < options_.converged_deg * kRadPerDeg && shift_m < options_.converged_m) break;
+    if (options_.narrow_gate) {
+      gate = result.posterior.covariance + isotropic_covariance(turn_rad / 2, shift_m / 2);
+    }
+  }
+  result.iterations = std::min(result.iterations, options_.max_iterations);
+  return result;
+}
+
+Pose IteratedUpdate::pull_in(const Cloud& scan, const PoseBelief& prior, const Pose& start,
+                             double reach_m) const {
+  constexpr int kMostStepsPerWidth = 6;
+  Pose pose = start;
+  for (double blur_m = reach_m / 3; blur_m > noise_.range_sigma_m; blur_m /= 2) {
+    map::MatchRule blurred = rule(isotropic_covariance(0, blur_m));
+    blurred.residual_noise.slack_m2 = static_cast<float>(blur_m * blur_m);
+    blurred.residual_noise.robustness = 1;
+    for (int i = 0; i < kMostStepsPerWidth; ++i) {
+      const Pose before = pose;
+      pose = solve_step(map::match_scan(map_, scan, pose, blurred), prior, pose).pose;
+      const Vector6d step = minus(pose, before);
+      if (step.tail<3>().norm() + 5 * reach_m * step.head<3>().norm() < blur_m / 8) break;
+    }
+  }
+  return pose;
+}
+
+map::Residuals IteratedUpdate::residuals_at(const Cloud& scan, const Pose& pose) const {
+  return map::match_scan(map_, scan, pose, rule(isotropic_covariance(0, noise_.range_sigma_m)));
+}
+
+map::MatchRule IteratedUpdate::rule(const Matrix6d& pose_covariance) const {
+  const auto square = [](double x) { return static_cast<float>(x * x); };
+  const double bearing_sigma_deg =
+      noise_.residual_bearing_sigma_deg.value_or(noise_.bearing_sigma_deg);
+  return {.gate_noise = map::ray_noise(noise_, pose_covariance),
+          .gate_sigmas = static_cast<float>(options_.gate_sigmas),
+          .residual_noise = {
+              .range_variance_m2 = square(noise_.range_sigma_m),
+              .bearing_variance_rad2 = square(bearing_sigma_deg * kRadPerDeg),
+              .robustness = options_.robust_sigmas > 0 ? square(1 / options_.robust_sigmas) : 0,
+              .close_m2 = square(2 * noise_.range_sigma_m)}};
+}
+
+}  // namespace rvoxel::estimation

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <rvoxel/core/options.hpp>
+
+#include "core/cloud.hpp"
+#include "core/pose_belief.hpp"
+#include "map/matching.hpp"
+
+namespace rvoxel::estimation {
+
+/// A scan's pose in the map, and how well it fits there.
+struct Registration {
+  PoseBelief posterior;
+  map::Residuals residuals;  ///< Of the last iteration, before its step.
+  Vector6d last_step = Vector6d::Zero();
+  int iterations = 0;
+};
+
+/// The measurement update of the iterated error-state Kalman filter, against one map.
+class IteratedUpdate {
+ public:
+  IteratedUpdate(const map::VoxelMap& map, const NoiseOptions& noise, const FilterOptions& options);
+
+  /// Finds the most probable pose given `prior` and the scan, matching again at every iteration.
+  /// The search begins at `start`, whose covariance opens the gate.
+  Registration run(const Cloud& scan, const PoseBelief& prior, const PoseBelief& start) const;
+
+  /// Draws the scan towards the map from up to about `reach_m` away, by robust steps under a gate
+  /// that narrows from there. `prior` only holds what the scan leaves free.
+  Pose pull_in(const Cloud& scan, const PoseBelief& prior, const Pose& start, double reach_m) const;
+
+  /// The residuals at a pose that is taken to be exact.
+  map::Residuals residuals_at(const Cloud& scan, const Pose& pose) const;
+
+ private:
+  map::MatchRule rule(const Matrix6d& pose_covariance) const;
+
+  const map::VoxelMap& map_;
+  NoiseOptions noise_;
+  FilterOptions options_;
+};
+
+}  // namespace rvoxel::estimation

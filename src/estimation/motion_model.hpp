@@ -1,0 +1,74 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "core/pose_belief.hpp"
+
+namespace rvoxel::estimation {
+
+/// When a scan was taken: its stamp, and its first and last point's time from there.
+struct Sweep {
+  TimeNs time_ns = 0;
+  double first_s = 0;
+  double last_s = 0;
+};
+
+/// The LiDAR's motion at a scan's stamp.
+struct Kinematics {
+  Pose T_world_lidar = Pose::Identity();
+  Eigen::Vector3d velocity_world_m_s = Eigen::Vector3d::Zero();
+  Eigen::Vector3d angular_rate_lidar_rad_s = Eigen::Vector3d::Zero();
+  Eigen::Vector3d gyroscope_bias_rad_s = Eigen::Vector3d::Zero();
+  Eigen::Vector3d accelerometer_bias_m_s2 = Eigen::Vector3d::Zero();
+};
+
+/// A recording may start at any speed, so a new model takes its velocity for a guess.
+inline constexpr double kStartVelocitySigmaMS = 20;
+
+/// The state of the error-state Kalman filter, and how it moves between scans.
+///
+/// A scan tells only the LiDAR's pose. So the iterated update runs on the pose alone, and `correct`
+/// carries its result to the rest of the state, which equals updating all of it together.
+class MotionModel {
+ public:
+  virtual ~MotionModel() = default;
+  virtual std::unique_ptr<MotionModel> clone() const = 0;
+
+  /// Moves the state to the next scan.
+  virtual void predict(const Sweep& sweep) = 0;
+
+  /// The pose that registration estimates. It holds at an instant of the sweep that the model
+  /// picks.
+  virtual PoseBelief belief() const = 0;
+
+  /// Admits that the prediction may be off by as much as `surprise`, because the motion changed.
+  virtual void widen(const Vector6d& surprise) = 0;
+
+  virtual void correct(const PoseBelief& posterior) = 0;
+
+  /// Takes the pose and leaves the motion as it was.
+  virtual void jump(const PoseBelief& posterior) = 0;
+
+  /// The LiDAR's poses at `count` even steps through the sweep, seen from the pose of `belief`.
+  virtual std::vector<Pose> path(std::size_t count) const = 0;
+
+  virtual Kinematics kinematics() const = 0;
+};
+
+/// Conditions a state on a new belief in the pose, whose error is `jacobian` times the state's.
+/// Updates `covariance` and returns the state's correction.
+template <int N>
+Eigen::Matrix<double, N, 1> condition_on_pose(Eigen::Matrix<double, N, N>& covariance,
+                                              const Eigen::Matrix<double, 6, N>& jacobian,
+                                              const Pose& predicted, const PoseBelief& posterior) {
+  const Eigen::Matrix<double, 6, N> shared = jacobian.lazyProduct(covariance);
+  const Matrix6d prior = shared.lazyProduct(jacobian.transpose());
+  const Eigen::Matrix<double, 6, N> gain = inverse_of_covariance(prior).lazyProduct(shared);
+  const Eigen::Matrix<double, 6, N> learnt = (prior - posterior.covariance).lazyProduct(gain);
+  covariance -= gain.transpose().lazyProduct(learnt);
+  covariance = (0.5 * (covariance + covariance.transpose())).eval();
+  return gain.transpose().lazyProduct(minus(posterior.pose, predicted));
+}
+
+}  // namespace rvoxel::estimation

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <rvoxel/core/options.hpp>
+#include <rvoxel/core/results.hpp>
+
+#include "estimation/health.hpp"
+#include "estimation/iterated_update.hpp"
+
+namespace rvoxel::estimation {
+
+/// A registration, and the verdict on it.
+struct Track {
+  Registration registration;
+  Health health;
+  Tracking state = Tracking::kGood;
+  bool recovered = false;  ///< The pose comes from a search, and lies outside the prior.
+};
+
+/// Registers scans, judges each result against the recent ones, and searches when it is poor.
+class Tracker {
+ public:
+  Tracker(const map::VoxelMap& map, const OdometryOptions& options);
+
+  /// `previous` is the pose of the scan before.
+  Track track(const Cloud& scan, const PoseBelief& prior, const Pose& previous) const;
+
+  /// Registers a better deskewed version of the scan, starting from an earlier result.
+  Track refine(const Cloud& scan, const PoseBelief& prior, const Track& earlier) const;
+
+  /// Call once with each scan's final result.
+  void learn(const Track& track);
+  void forget() { usual_.forget(); }
+
+ private:
+  Track judge(const Registration& registration) const;
+  Track settle(const Cloud& scan, const PoseBelief& prior, const Pose& found) const;
+  bool is_sound(const Track& track) const;
+
+  IteratedUpdate update_;
+  const OdometryOptions& options_;
+  UsualHealth usual_;
+};
+
+}  // namespace rvoxel::estimation

@@ -1,0 +1,110 @@
+#include "map/plane_set.hpp"
+
+#include <algorithm>
+
+#include "map/plane_covariance.hpp"
+
+namespace rvoxel::map {
+
+std::size_t PlaneSet::bytes() const {
+  std::size_t total = heap_bytes(table_.bytes()) + heap_bytes(planes_.capacity() * sizeof(Plane));
+  for (const Plane& plane : planes_) total += plane.moments ? heap_bytes(sizeof(NoiseMoments)) : 0;
+  return total;
+}
+
+void PlaneSet::add(const ExtractedPlane& extracted, std::span<const VoxelPoint> points,
+                   std::size_t node, int level, Workspace& work) {
+  const std::size_t i = planes_.size();
+  table_.grow();
+  planes_.reserve(table_.stride());
+  Plane& plane = planes_.emplace_back();
+  plane.sums = extracted.sums;
+  plane.node = static_cast<std::uint16_t>(node);
+  plane.level = static_cast<std::uint8_t>(level);
+  plane.moments = std::make_unique<NoiseMoments>();
+  set_geometry(i, extracted.fit, work.options);
+  work.timer.finish(Phase::kPlaneUpdate);
+
+  Eigen::Vector3f::Map(plane.moments->anchor.data()) = extracted.fit.centre.cast<float>();
+  add_noise_moments(points, work.viewpoints, work.voxel_centre_m, *plane.moments);
+  set_variance(i, extracted.fit);
+  work.timer.finish(Phase::kCovarianceUpdate);
+}
+
+void PlaneSet::remove(std::size_t i) {
+  std::swap(planes_[i], planes_.back());
+  planes_.pop_back();
+  table_.remove(i);
+}
+
+void PlaneSet::clear() {
+  planes_.clear();
+  table_.clear();
+}
+
+void PlaneSet::join(std::size_t i, const VoxelPoint& point, float distance_m2, Workspace& work) {
+  Plane& plane = planes_[i];
+  if (!plane.moments) return;
+  plane.margin_m2 += static_cast<float>(work.options.plane_threshold_m2) - distance_m2;
+  work.joined[i].push_back(point);
+}
+
+void PlaneSet::commit(Workspace& work) {
+  for (std::size_t i = 0; i < planes_.size(); ++i) {
+    std::vector<VoxelPoint>& points = work.joined[i];
+    if (points.empty()) continue;
+    Plane& plane = planes_[i];
+    plane.sums.add(points);
+    const PlaneFit fit = fit_plane(plane.sums);
+    set_geometry(i, fit, work.options);
+    work.timer.finish(Phase::kPlaneUpdate);
+
+    add_noise_moments(points, work.viewpoints, work.voxel_centre_m, *plane.moments);
+    plane.fresh = static_cast<std::uint16_t>(plane.fresh + points.size());
+    if (plane.fresh >= work.options.refresh_points) set_variance(i, fit);
+    points.clear();
+    work.timer.finish(Phase::kCovarianceUpdate);
+  }
+}
+
+void PlaneSet::freeze_above(std::size_t points) {
+  for (Plane& plane : planes_) {
+    if (plane.sums.count() > points) plane.moments.reset();
+  }
+}
+
+void PlaneSet::set_geometry(std::size_t i, const PlaneFit& fit, const MapOptions& options) {
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const auto row = static_cast<Eigen::Index>(axis);
+    table_.at(PlaneTable::kNormal + axis, i) = static_cast<float>(fit.axes(row, 0));
+    table_.at(PlaneTable::kCentre + axis, i) = static_cast<float>(fit.centre[row]);
+  }
+  table_.at(PlaneTable::kRadiusSquared, i) = static_cast<float>(9 * fit.variances[2]);
+
+  // A plane of noiseless points must still take points that were rounded for storage.
+  constexpr double kLeastReachM2 = 1e-6;
+  Plane& plane = planes_[i];
+  plane.reach_m2 = static_cast<float>(std::min(std::max(9 * fit.variances[0], kLeastReachM2),
+                                               std::pow(options.update_distance_m, 2)));
+  plane.margin_m2 = static_cast<float>(static_cast<double>(plane.sums.count()) *
+                                       (options.plane_threshold_m2 - fit.variances[0]));
+}
+
+void PlaneSet::set_variance(std::size_t i, const PlaneFit& fit) {
+  Plane& plane = planes_[i];
+  const std::array<float, 10> factors =
+      variance_polynomial(fit.normal(), plane_covariance(fit, plane.sums.count(), *plane.moments));
+  for (std::size_t k = 0; k < factors.size(); ++k) {
+    table_.at(PlaneTable::kVariance + k, i) = factors[k];
+  }
+  plane.fresh = 0;
+}
+
+bool PlaneSet::stays_thin(std::size_t i, const VoxelPoint& point, const Workspace& work) const {
+  PointSums sums = planes_[i].sums;
+  sums.add(work.joined[i]);
+  sums.add({&point, 1});
+  return fit_plane(sums).variances[0] < work.options.plane_threshold_m2;
+}
+
+}  // namespace rvoxel::map

@@ -1,0 +1,196 @@
+#include "map/voxel_map.hpp"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "map/point_noise.hpp"
+
+namespace rvoxel::map {
+namespace {
+
+constexpr double kBytesPerMb = 1024 * 1024;
+constexpr std::size_t kTimedVoxelStep = 16;
+constexpr std::uint32_t kViewpointSweepScans = 512;
+
+// Shares the update's wall time among its phases as the timed voxels' time was shared.
+void share_time(double wall_ms, tbb::enumerable_thread_specific<Workspace>& workspaces,
+                ModuleTimes& times_ms) {
+  Eigen::Array<double, 5, 1> phases = Eigen::Array<double, 5, 1>::Zero();
+  for (Workspace& work : workspaces) phases += decltype(phases)(work.timer.take_ms().data());
+  const auto share = [&](Phase phase) {
+    return wall_ms * phases[static_cast<Eigen::Index>(phase)] / std::max(phases.sum(), 1e-12);
+  };
+  times_ms.plane_update += share(Phase::kPlaneUpdate);
+  times_ms.covariance_update += share(Phase::kCovarianceUpdate);
+  times_ms.ransac += share(Phase::kRansac);
+  times_ms.plane_check += share(Phase::kPlaneCheck);
+  times_ms.map_other += share(Phase::kOther);
+}
+
+}  // namespace
+
+VoxelMap::VoxelMap(MapOptions options, const NoiseOptions& noise)
+    : options_(std::move(options)),
+      noise_(noise),
+      voxel_size_m_(options_.voxel_size_m.value()),
+      workspaces_([this] { return Workspace(options_, viewpoints_); }) {}
+
+void VoxelMap::insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& times_ms) {
+  Stopwatch watch;
+  const Eigen::Vector3d origin = from.pose.translation();
+  const std::uint32_t scan_number =
+      viewpoints_.add({{origin.x(), origin.y(), origin.z()}, ray_noise(noise_, from.covariance)});
+  locate(scan, from.pose, scan_number);
+  group_by_voxel(from.pose, scan_number);
+  times_ms.map_other += watch.lap_ms();
+
+  using Range = tbb::blocked_range<std::size_t>;
+  tbb::parallel_for(
+      Range(0, touched_.size(), 16),
+      [&](const Range& range) {
+        Workspace& work = workspaces_.local();
+        for (std::size_t i = range.begin(); i < range.end(); ++i) {
+          work.timer.start(i % kTimedVoxelStep == 0);
+          update(*touched_[i], work);
+          work.timer.finish(Phase::kOther);
+        }
+      },
+      tbb::simple_partitioner());
+  share_time(watch.lap_ms(), workspaces_, times_ms);
+
+  for (Voxel* voxel : touched_) {
+    voxel_bytes_ += voxel->bytes;
+    plane_count_ += voxel->planes;
+  }
+  evict();
+  if ((scan_number + 1) % kViewpointSweepScans == 0) forget_unused_viewpoints();
+  times_ms.map_other += watch.lap_ms();
+}
+
+void VoxelMap::clear() {
+  voxels_.clear();
+  index_.clear();
+  viewpoints_ = {};
+  voxel_bytes_ = plane_count_ = 0;
+}
+
+Placement VoxelMap::placement(const Pose& pose) const {
+  Placement placement;
+  Eigen::Matrix3f::Map(placement.rotation.data()) = pose.linear().cast<float>();
+  placement.voxel_size_m = static_cast<float>(voxel_size_m_);
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const double position_m = pose.translation()[static_cast<Eigen::Index>(axis)];
+    const double cell = std::floor(position_m / voxel_size_m_);
+    placement.sensor_cell[axis] = static_cast<std::int32_t>(std::fmod(cell, kCellMask + 1.0));
+    placement.sensor_offset_m[axis] = static_cast<float>(position_m - cell * voxel_size_m_);
+  }
+  return placement;
+}
+
+std::vector<MapPlane> VoxelMap::planes() const {
+  std::vector<MapPlane> all;
+  all.reserve(plane_count_);
+  for (const Voxel& voxel : voxels_) {
+    const PlaneSet& planes = voxel.octree.planes();
+    for (std::size_t i = 0; i < planes.size(); ++i) {
+      const PlaneFit fit = fit_plane(planes[i].sums);
+      all.push_back({.centre_m = fit.centre + Eigen::Vector3d::Map(voxel.centre_m.data()),
+                     .axes = fit.axes,
+                     .sigmas_m = fit.variances.cwiseSqrt(),
+                     .level = planes[i].level,
+                     .points = planes[i].sums.count()});
+    }
+  }
+  return all;
+}
+
+void VoxelMap::locate(const Cloud& scan, const Pose& pose, std::uint32_t scan_number) {
+  const Placement where = placement(pose);
+  located_.resize(scan.size());
+  points_.resize(scan.size());
+  tbb::parallel_for(std::size_t{0}, scan.size(), kBatchSize, [&](std::size_t first) {
+    PlacedBatch batch;
+    place_points(scan, first, where, batch);
+    for (std::size_t i = 0; i < batch.size; ++i) {
+      located_[first + i] = {batch.keys[i], index_.find(batch.keys[i])};
+      points_[first + i] = {batch.local[0][i], batch.local[1][i], batch.local[2][i], scan_number};
+    }
+  });
+}
+
+// A counting sort, which also moves the touched voxels to the front of the cache.
+void VoxelMap::group_by_voxel(const Pose& pose, std::uint32_t scan_number) {
+  touched_.clear();
+  for (auto& [key, voxel] : located_) {
+    if (voxel == nullptr) voxel = index_.find(key);
+    if (voxel == nullptr) voxel = &create_voxel(key, pose, scan_number);
+    if (voxel->incoming++ == 0) touched_.push_back(voxel);
+  }
+  std::uint32_t start = 0;
+  for (Voxel* voxel : touched_) {
+    voxel->end = start;
+    start += voxel->incoming;
+    voxels_.splice(voxels_.begin(), voxels_, voxel->self);
+    voxel_bytes_ -= voxel->bytes;
+    plane_count_ -= voxel->planes;
+  }
+  grouped_.resize(points_.size());
+  for (std::size_t i = 0; i < points_.size(); ++i) grouped_[located_[i].voxel->end++] = points_[i];
+}
+
+VoxelMap::Voxel& VoxelMap::create_voxel(CellKey key, const Pose& pose, std::uint32_t scan_number) {
+  Voxel& voxel = voxels_.emplace_front();
+  voxel.self = voxels_.begin();
+  voxel.key = key;
+  voxel.first_scan = scan_number;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    // Of the cells that share this key, the one nearest to the sensor.
+    const double sensor = pose.translation()[static_cast<Eigen::Index>(axis)] / voxel_size_m_;
+    const auto index = static_cast<double>(key >> axis * kCellBits & kCellMask);
+    const double period = kCellMask + 1.0;
+    voxel.centre_m[axis] =
+        (index + period * std::round((sensor - index) / period) + 0.5) * voxel_size_m_;
+  }
+  index_[key] = &voxel;
+  return voxel;
+}
+
+void VoxelMap::update(Voxel& voxel, Workspace& work) {
+  work.voxel_centre_m = voxel.centre_m;
+  // Seeded by the voxel and its history, so that no result depends on the thread.
+  const std::uint64_t history =
+      static_cast<std::uint64_t>(options_.seed) << 32 | voxel.octree.point_count();
+  work.random = Random(Random(history)() ^ voxel.key);
+  voxel.octree.add({&grouped_[voxel.end - voxel.incoming], voxel.incoming}, work);
+  voxel.incoming = 0;
+  voxel.bytes = static_cast<std::uint32_t>(heap_bytes(sizeof(Voxel) + 2 * sizeof(void*)) +
+                                           voxel.octree.bytes());
+  voxel.planes = static_cast<std::uint32_t>(voxel.octree.planes().size());
+}
+
+void VoxelMap::evict() {
+  const auto over_limit = [&] {
+    return voxels_.size() > static_cast<std::size_t>(options_.max_voxels) ||
+           static_cast<double>(bytes()) > options_.memory_budget_mb * kBytesPerMb;
+  };
+  while (!voxels_.empty() && over_limit()) {
+    const Voxel& oldest = voxels_.back();
+    voxel_bytes_ -= oldest.bytes;
+    plane_count_ -= oldest.planes;
+    index_.erase(oldest.key);
+    voxels_.pop_back();
+  }
+}
+
+void VoxelMap::forget_unused_viewpoints() {
+  std::size_t unused = viewpoints_.size();
+  for (const Voxel& voxel : voxels_) {
+    if (voxel.octree.is_full(options_)) continue;
+    unused = std::min(unused, viewpoints_.index_of(voxel.first_scan));
+  }
+  viewpoints_.forget_oldest(unused);
+}
+
+}  // namespace rvoxel::map

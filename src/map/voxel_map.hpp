@@ -1,0 +1,89 @@
+#pragma once
+
+#include <tbb/enumerable_thread_specific.h>
+
+#include <list>
+#include <rvoxel/core/options.hpp>
+#include <rvoxel/core/results.hpp>
+#include <vector>
+
+#include "core/cell_hash.hpp"
+#include "core/cloud.hpp"
+#include "core/pose_belief.hpp"
+#include "map/match_kernels.hpp"
+#include "map/octree.hpp"
+
+namespace rvoxel::map {
+
+/// The map: a hash of root voxels, each with an octree of planes, in a least-recently-used cache.
+class VoxelMap {
+ public:
+  /// `options.voxel_size_m` must be set.
+  VoxelMap(MapOptions options, const NoiseOptions& noise);
+  VoxelMap(const VoxelMap&) = delete;
+  VoxelMap& operator=(const VoxelMap&) = delete;
+
+  /// Adds a scan, given in the LiDAR's frame, and adds the time taken to `times_ms`.
+  void insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& times_ms);
+
+  void clear();
+
+  /// The planes of a root voxel, or null.
+  const PlaneTable* planes_at(CellKey key) const {
+    const Voxel* voxel = index_.find(key);
+    return voxel != nullptr ? &voxel->octree.planes().table() : nullptr;
+  }
+
+  /// How the kernels put a scan taken from `pose` into the grid of root voxels.
+  Placement placement(const Pose& pose) const;
+
+  double voxel_size_m() const { return voxel_size_m_; }
+  std::size_t voxel_count() const { return voxels_.size(); }
+  std::size_t plane_count() const { return plane_count_; }
+  std::vector<MapPlane> planes() const;
+
+  /// The heap memory of everything that grows with the map.
+  std::size_t bytes() const { return voxel_bytes_ + index_.bytes() + viewpoints_.bytes(); }
+
+ private:
+  struct Voxel {
+    Octree octree;
+    CellKey key = 0;
+    std::array<double, 3> centre_m = {};
+    std::list<Voxel>::iterator self;
+    std::uint32_t first_scan = 0;
+    std::uint32_t bytes = 0;  ///< As last counted.
+    std::uint32_t planes = 0;
+    std::uint32_t incoming = 0;  ///< Points of the scan being inserted.
+    std::uint32_t end = 0;       ///< Of those points in `grouped_`.
+  };
+
+  void locate(const Cloud& scan, const Pose& pose, std::uint32_t scan_number);
+  void group_by_voxel(const Pose& pose, std::uint32_t scan_number);
+  Voxel& create_voxel(CellKey key, const Pose& pose, std::uint32_t scan_number);
+  void update(Voxel& voxel, Workspace& work);
+  void evict();
+  void forget_unused_viewpoints();
+
+  MapOptions options_;
+  NoiseOptions noise_;
+  double voxel_size_m_;
+  std::list<Voxel> voxels_;  ///< The most recently updated first.
+  CellHash<Voxel*> index_;
+  Viewpoints viewpoints_;
+  std::size_t voxel_bytes_ = 0;
+  std::size_t plane_count_ = 0;
+
+  // The scan being inserted.
+  struct Located {
+    CellKey key;
+    Voxel* voxel;
+  };
+  std::vector<Located> located_;
+  std::vector<VoxelPoint> points_;
+  std::vector<VoxelPoint> grouped_;
+  std::vector<Voxel*> touched_;
+  tbb::enumerable_thread_specific<Workspace> workspaces_;
+};
+
+}  // namespace rvoxel::map

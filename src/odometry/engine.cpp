@@ -1,0 +1,219 @@
+#include "odometry/engine.hpp"
+
+#include "estimation/constant_velocity.hpp"
+#include "estimation/inertial.hpp"
+#include "preprocess/deskew.hpp"
+
+namespace rvoxel {
+namespace {
+
+using estimation::Kinematics;
+using estimation::MotionModel;
+using estimation::Sweep;
+using estimation::Track;
+using preprocess::Preprocessed;
+
+constexpr std::size_t kPathPoses = 25;
+constexpr int kLostScansBeforeNewMap = 3;
+constexpr int kMostDeskewPasses = 3;
+
+// How far a point at the usual range moves when the scan is deskewed by `b` instead of `a`.
+double deskew_change_m(const MotionModel& a, const MotionModel& b, double voxel_size_m) {
+  const std::vector<Pose> from = a.path(2);
+  const std::vector<Pose> to = b.path(2);
+  const Vector6d change = minus(to[1].inverse() * to[0], from[1].inverse() * from[0]);
+  return change.tail<3>().norm() + 5 * voxel_size_m * change.head<3>().norm();
+}
+
+Cloud straightened(const Preprocessed& scan, const MotionModel& motion) {
+  return preprocess::deskew(scan.dense, motion.path(kPathPoses));
+}
+
+void describe(const Track& track, ScanResult& result) {
+  const map::Residuals& residuals = track.registration.residuals;
+  result.tracking = track.state;
+  result.recovered = track.recovered && track.state != Tracking::kLost;
+  result.matches = residuals.matches;
+  result.iterations = track.registration.iterations;
+  result.conditioning = track.health.conditioning;
+  result.residual_rms_m = std::sqrt(residuals.squared_distances_m2 /
+                                    std::max(static_cast<double>(residuals.matches), 1.0));
+}
+
+}  // namespace
+
+Engine::Engine(OdometryOptions options, const estimation::ImuHistory& imu)
+    : options_(std::move(options)),
+      imu_(imu),
+      map_(options_.map, options_.noise),
+      tracker_(map_, options_) {}
+
+ScanResult Engine::process(TimeNs time_ns, const ScanPtr& scan) {
+  result_ = {};
+  watch_ = {};
+  const Sweep sweep = {time_ns, scan->dense.first_s, scan->dense.last_s};
+  if (motion_) {
+    follow(scan, sweep);
+  } else {
+    start_map({scan, sweep, Kinematics{}});
+  }
+
+  const Kinematics now = motion_->kinematics();
+  result_.time_ns = time_ns;
+  result_.T_world_lidar = now.T_world_lidar;
+  result_.velocity_world_m_s = now.velocity_world_m_s;
+  result_.gyroscope_bias_rad_s = now.gyroscope_bias_rad_s;
+  result_.accelerometer_bias_m_s2 = now.accelerometer_bias_m_s2;
+  result_.map_voxels = map_.voxel_count();
+  result_.map_bytes = map_.bytes();
+  return result_;
+}
+
+void Engine::follow(const ScanPtr& scan, const Sweep& sweep) {
+  predict(sweep);
+  if (std::max(scan->dense.points.size(), scan->downsampled.size()) <
+      preprocess::kFewestUsefulPoints) {
+    result_.tracking = Tracking::kDegraded;
+    return;
+  }
+
+  Estimate found = estimate(*scan);
+  if (first_ && first_->scan->has_times()) straighten_first_scan(*scan, sweep, found);
+  result_.points = found.points.size();
+  describe(found.track, result_);
+
+  if (found.track.state == Tracking::kLost) {
+    // The pose stays the prediction, and nothing enters the map.
+    if (++lost_in_a_row_ >= kLostScansBeforeNewMap || map_.plane_count() == 0) {
+      start_map({scan, sweep, motion_->kinematics()});
+    }
+    return;
+  }
+  lost_in_a_row_ = 0;
+  first_.reset();
+  tracker_.learn(found.track);
+  motion_ = std::move(found.motion);
+  map_.insert(found.points, motion_->belief(), result_.times_ms);
+}
+
+std::unique_ptr<MotionModel> Engine::new_motion(const Sweep& sweep, const Kinematics& start) {
+  sweep_ = sweep;
+  inertial_ = imu_.covers(sweep);
+  if (inertial_) return std::make_unique<estimation::Inertial>(options_.imu, imu_, sweep, start);
+  return std::make_unique<estimation::ConstantVelocity>(options_.filter, sweep, start);
+}
+
+void Engine::start_map(const FirstScan& first) {
+  first_ = first;
+  lost_in_a_row_ = 0;
+  motion_ = new_motion(first.sweep, first.kinematics);
+  tracker_.forget();
+  map_.clear();
+  const Preprocessed& scan = *first.scan;
+  const Cloud deskewed = scan.has_times() ? straightened(scan, *motion_) : Cloud();
+  const Cloud& untimed = scan.dense.points.empty() ? scan.downsampled : scan.dense.points;
+  const Cloud& points = scan.has_times() ? deskewed : untimed;
+  result_.points = points.size();
+  result_.times_ms.preprocess += watch_.lap_ms();
+  map_.insert(points, motion_->belief(), result_.times_ms);
+  watch_.lap_ms();
+}
+
+// The model changes where the IMU's samples end, and again once they cover two scans in a row.
+void Engine::predict(const Sweep& sweep) {
+  previous_pose_ = motion_->belief().pose;
+  const bool covered = imu_.covers(sweep);
+  if (inertial_ && !covered) {
+    motion_ = std::make_unique<estimation::ConstantVelocity>(options_.filter, sweep_,
+                                                             motion_->kinematics());
+    inertial_ = false;
+  } else if (!inertial_ && covered && imu_.covers(sweep_)) {
+    motion_ = new_motion(sweep_, motion_->kinematics());
+  }
+  motion_->predict(sweep);
+  sweep_ = sweep;
+  result_.times_ms.predict += watch_.lap_ms();
+}
+
+Cloud Engine::downsampled(const Preprocessed& scan, const MotionModel& motion) {
+  if (!scan.has_times()) return scan.downsampled;
+  downsampler_.add(straightened(scan, motion), scan.leaf_size_m);
+  Cloud points = downsampler_.take();
+  result_.times_ms.preprocess += watch_.lap_ms();
+  return points;
+}
+
+Engine::Estimate Engine::estimate(const Preprocessed& scan) {
+  Estimate found;
+  found.points = downsampled(scan, *motion_);
+  found.track = tracker_.track(found.points, motion_->belief(), previous_pose_);
+  found.motion = corrected_motion(found.track);
+  result_.times_ms.iekf_update += watch_.lap_ms();
+  if (scan.has_times() && !first_) deskew_again(scan, found);
+  return found;
+}
+
+std::unique_ptr<MotionModel> Engine::corrected_motion(const Track& track) const {
+  const PoseBelief& posterior = track.registration.posterior;
+  std::unique_ptr<MotionModel> motion = motion_->clone();
+  if (track.recovered) motion->widen(minus(posterior.pose, motion->belief().pose));
+  motion->correct(posterior);
+  return motion;
+}
+
+// The scan was deskewed by the predicted motion. Where its pose shows another, try that one.
+void Engine::deskew_again(const Preprocessed& scan, Estimate& found) {
+  std::unique_ptr<MotionModel> used = motion_->clone();
+  for (int pass = 1; pass < kMostDeskewPasses; ++pass) {
+    if (deskew_change_m(*used, *found.motion, scan.voxel_size_m) < options_.noise.range_sigma_m)
+      break;
+    Cloud points = downsampled(scan, *found.motion);
+    const Track track = tracker_.refine(points, motion_->belief(), found.track);
+    result_.times_ms.iekf_update += watch_.lap_ms();
+    if (track.health.support <= found.track.health.support) {
+      if (pass == 1 && found.track.recovered) {
+        // The sensor turned between the sweeps, not during this one.
+        found.motion = std::move(used);
+        found.motion->jump(found.track.registration.posterior);
+      }
+      break;
+    }
+    used = std::move(found.motion);
+    found = {corrected_motion(track), std::move(points), track};
+  }
+}
+
+// The first scan entered the map with a guessed velocity. Now that the second has told the true
+// one, start again from the first.
+void Engine::straighten_first_scan(const Preprocessed& scan, const Sweep& sweep, Estimate& found) {
+  for (int pass = 0; pass < kMostDeskewPasses; ++pass) {
+    if (deskew_change_m(*motion_, *found.motion, scan.voxel_size_m) <
+            options_.noise.range_sigma_m / 2 ||
+        found.track.state == Tracking::kLost) {
+      break;
+    }
+    const Kinematics guessed = motion_->kinematics();
+    const Kinematics seen = found.motion->kinematics();
+    FirstScan first = first_.value();
+    first.kinematics.velocity_world_m_s += seen.velocity_world_m_s - guessed.velocity_world_m_s;
+    first.kinematics.angular_rate_lidar_rad_s +=
+        seen.angular_rate_lidar_rad_s - guessed.angular_rate_lidar_rad_s;
+    start_map(first);
+    predict(sweep);
+    found = estimate(scan);
+  }
+}
+
+Cloud Engine::to_world(const preprocess::FilteredScan& scan) const {
+  Cloud points =
+      scan.times_s.empty() ? scan.points : preprocess::deskew(scan, motion_->path(kPathPoses));
+  const Pose pose = motion_->belief().pose;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Eigen::Vector3f p =
+        (pose * Eigen::Vector3d(points.x[i], points.y[i], points.z[i])).cast<float>();
+    points.set(i, p.x(), p.y(), p.z());
+  }
+  return points;
+}
+
+}  // namespace rvoxel

@@ -1,0 +1,15 @@
+#include <rvoxel/odometry/odometry.hpp>
+
+namespace rvoxel {
+
+void apply_method(Method method, OdometryOptions& options) {
+  if (method == Method::kDefault) return;
+  options.filter.adaptive_noise = false;
+  options.filter.narrow_gate = false;
+  options.filter.robust_sigmas = 0;
+  options.filter.min_conditioning = 0;
+  options.map.validity_check = method == Method::kPaper;
+  options.map.ransac = method != Method::kVoxelMap;
+}
+
+}  // namespace rvoxel

@@ -1,0 +1,67 @@
+#include "preprocess/downsample.hpp"
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <array>
+
+namespace rvoxel::preprocess {
+namespace {
+
+constexpr std::size_t kDownsampleBlock = 512;
+
+Eigen::Map<Eigen::Array4f, Eigen::Aligned16> lanes_of(WeightedPoint& point) {
+  return Eigen::Map<Eigen::Array4f, Eigen::Aligned16>(&point.x);
+}
+
+// Neighbours in a scan mostly share a cell. Summing such runs first, without a branch, leaves a
+// quarter of the hash look-ups. Works in place and returns the number of runs.
+std::size_t merge_runs(CellKey* keys, WeightedPoint* points, std::size_t count) {
+  alignas(16) static constexpr float kCarry[2][4] = {{1, 1, 1, 1}, {0, 0, 0, 0}};
+  keys[count] = kNoCell;
+  std::size_t runs = 0;
+  Eigen::Array4f sum = Eigen::Array4f::Zero();
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t ends = keys[i] != keys[i + 1] ? 1 : 0;
+    sum += lanes_of(points[i]);
+    keys[runs] = keys[i];
+    lanes_of(points[runs]) = sum;
+    runs += ends;
+    sum *= Eigen::Array4f::MapAligned(kCarry[ends]);
+  }
+  return runs;
+}
+
+}  // namespace
+
+void Downsampler::add(const Cloud& cloud, double leaf_size_m) {
+  std::array<CellKey, kDownsampleBlock + kMaxLanes> keys;
+  std::array<WeightedPoint, kDownsampleBlock + kMaxLanes> points;
+  for (std::size_t first = 0; first < cloud.size(); first += kDownsampleBlock) {
+    const std::size_t count = std::min(kDownsampleBlock, cloud.size() - first);
+    assign_cells(cloud, first, count, static_cast<float>(leaf_size_m), keys.data(), points.data());
+    const std::size_t runs = merge_runs(keys.data(), points.data(), count);
+    for (std::size_t i = 0; i < runs; ++i) {
+      std::uint32_t& number = numbers_[keys[i]];
+      if (number == 0) {
+        sums_.push_back(points[i]);
+        number = static_cast<std::uint32_t>(sums_.size());
+      } else {
+        lanes_of(sums_[number - 1]) += lanes_of(points[i]);
+      }
+    }
+  }
+}
+
+Cloud Downsampler::take() {
+  Cloud centroids;
+  centroids.resize(sums_.size());
+  for (std::size_t i = 0; i < sums_.size(); ++i) {
+    const Eigen::Array4f mean = lanes_of(sums_[i]) / sums_[i].weight;
+    centroids.set(i, mean.x(), mean.y(), mean.z());
+  }
+  numbers_.clear();
+  sums_.clear();
+  return centroids;
+}
+
+}  // namespace rvoxel::preprocess

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/cell_hash.hpp"
+#include "core/cloud.hpp"
+#include "preprocess/kernels.hpp"
+
+namespace rvoxel::preprocess {
+
+/// Replaces the points of each cell of a grid by their centroid. Keeps its memory between scans.
+class Downsampler {
+ public:
+  void add(const Cloud& cloud, double leaf_size_m);
+
+  /// The centroids of all that was added, in the order in which their cells were first met. Starts
+  /// the next scan.
+  Cloud take();
+
+ private:
+  CellHash<std::uint32_t> numbers_;  ///< A cell's position in `sums_`, plus one.
+  std::vector<WeightedPoint> sums_;
+};
+
+}  // namespace rvoxel::preprocess

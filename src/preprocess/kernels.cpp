@@ -1,0 +1,106 @@
+#include "preprocess/kernels.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "preprocess/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/cell_keys-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace rvoxel::preprocess::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Floats = hn::CappedTag<float, kMaxLanes>;
+using Words = hn::RebindToUnsigned<Floats>;
+using V = hn::Vec<Floats>;
+
+void filter_rays(std::span<const Point> points, const RayFilter& filter, Cloud& kept,
+                 std::uint32_t* indices) {
+  const Floats d;
+  const Words du;
+  const std::size_t lanes = Lanes(d);
+  const V min_range = Set(d, filter.min_range_m);
+  const V max_range = Set(d, filter.max_range_m);
+  const V min_sin = Set(d, filter.min_sin_elevation);
+  const V max_sin = Set(d, filter.max_sin_elevation);
+  const V sin_raise = Set(d, std::sin(filter.raise_rad));
+  const V cos_raise = Set(d, std::cos(filter.raise_rad));
+
+  kept.resize(points.size());
+  float* const out_x = kept.x.data();
+  float* const out_y = kept.y.data();
+  float* const out_z = kept.z.data();
+  std::array<Point, kMaxLanes> tail{};  // Zero points, which no filter passes.
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < points.size(); i += lanes) {
+    const Point* from = &points[i];
+    if (i + lanes > points.size()) {
+      std::copy(from, points.data() + points.size(), tail.begin());
+      from = tail.data();
+    }
+    V x, y, z, intensity;
+    LoadInterleaved4(d, &from->x, x, y, z, intensity);
+    const V flat_squared = MulAdd(x, x, Mul(y, y));
+    const V range = Sqrt(MulAdd(z, z, flat_squared));
+    // NaN fails every comparison.
+    const auto keep = And(And(Gt(range, min_range), Le(range, max_range)),
+                          And(Ge(z, Mul(min_sin, range)), Le(z, Mul(max_sin, range))));
+
+    const V flat = Max(Sqrt(flat_squared), Set(d, 1e-6F));
+    const V shrink = NegMulAdd(sin_raise, Div(z, flat), cos_raise);
+    // Zeroing keeps the slack of `kept` finite.
+    const auto store = [&](V value, float* to) HWY_ATTR {
+      return CompressStore(IfThenElseZero(keep, value), keep, d, to + count);
+    };
+    store(Mul(x, shrink), out_x);
+    store(Mul(y, shrink), out_y);
+    store(MulAdd(z, cos_raise, Mul(flat, sin_raise)), out_z);
+    count += CompressStore(Iota(du, static_cast<std::uint32_t>(i)), RebindMask(du, keep), du,
+                           indices + count);
+  }
+  kept.resize(count);
+}
+
+void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, float cell_size_m,
+                  CellKey* keys, WeightedPoint* points) {
+  const Floats d;
+  const Words du;
+  const V per_metre = Set(d, 1 / cell_size_m);
+  const auto index = [&](V coordinate) HWY_ATTR {
+    const auto cell = ConvertTo(hn::RebindToSigned<Floats>(), Floor(Mul(coordinate, per_metre)));
+    return BitCast(du, cell);
+  };
+  for (std::size_t i = 0; i < count; i += Lanes(d)) {
+    const V x = LoadU(d, &cloud.x[first + i]);
+    const V y = LoadU(d, &cloud.y[first + i]);
+    const V z = LoadU(d, &cloud.z[first + i]);
+    rvoxel::HWY_NAMESPACE::store_cell_keys(du, index(x), index(y), index(z), keys + i);
+    StoreInterleaved4(x, y, z, Set(d, 1), d, &points[i].x);
+  }
+}
+
+}  // namespace rvoxel::preprocess::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace rvoxel::preprocess {
+
+HWY_EXPORT(filter_rays);
+void filter_rays(std::span<const Point> points, const RayFilter& filter, Cloud& kept,
+                 std::uint32_t* indices) {
+  HWY_DYNAMIC_DISPATCH(filter_rays)(points, filter, kept, indices);
+}
+
+HWY_EXPORT(assign_cells);
+void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, float cell_size_m,
+                  CellKey* keys, WeightedPoint* points) {
+  HWY_DYNAMIC_DISPATCH(assign_cells)(cloud, first, count, cell_size_m, keys, points);
+}
+
+}  // namespace rvoxel::preprocess
+#endif

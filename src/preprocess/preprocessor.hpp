@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <rvoxel/core/options.hpp>
+
+#include "preprocess/downsample.hpp"
+#include "preprocess/point_filter.hpp"
+
+namespace rvoxel::preprocess {
+
+/// Fewer points than this say nothing about a pose or a place.
+inline constexpr std::size_t kFewestUsefulPoints = 30;
+
+/// A scan, taken as far as it can be without knowing the motion.
+struct Preprocessed {
+  /// Every kept point: of a scan that is to be deskewed, and of the first, which starts the map.
+  FilteredScan dense;
+  Cloud downsampled;  ///< Of a scan without times.
+  // Zero until a scan has had enough points.
+  double voxel_size_m = 0;
+  double leaf_size_m = 0;
+
+  bool has_times() const { return !dense.times_s.empty(); }
+};
+
+/// Filters and downsamples the scans of one recording, at sizes that the first of them settles.
+class Preprocessor {
+ public:
+  Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m);
+
+  Preprocessed run(const Scan& scan);
+
+ private:
+  PreprocessOptions options_;
+  std::optional<double> voxel_size_m_;
+  bool started_ = false;
+  Downsampler downsampler_;
+};
+
+}  // namespace rvoxel::preprocess

@@ -1,0 +1,29 @@
+#include "preprocess/scale.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+#include <cstdio>
+
+#include "preprocess/downsample.hpp"
+
+namespace rvoxel::preprocess {
+
+double voxel_size_for(const Cloud& scan) {
+  // Downsampling makes the median one of surfaces, not of the rays, which crowd near the sensor.
+  constexpr double kProbeLeafM = 0.25;
+  Downsampler downsampler;
+  downsampler.add(scan, kProbeLeafM);
+  const Cloud surfaces = downsampler.take();
+  std::vector<float> ranges_m(surfaces.size());
+  for (std::size_t i = 0; i < surfaces.size(); ++i) {
+    ranges_m[i] = std::hypot(surfaces.x[i], surfaces.y[i], surfaces.z[i]);
+  }
+  const auto median = ranges_m.begin() + std::ssize(ranges_m) / 2;
+  std::nth_element(ranges_m.begin(), median, ranges_m.end());
+  if (getenv("DBG")) fprintf(stderr, "median %.2f of %zu\n", *median, ranges_m.size());
+  // In steps, so that recordings of one place get the same size.
+  return std::clamp(std::round(*median / 5 * 2.0) / 2, 1.0, 3.0);
+}
+
+}  // namespace rvoxel::preprocess
