@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <rvoxel/core/error.hpp>
 #include <rvoxel/core/types.hpp>
 #include <string>
 #include <vector>
@@ -23,6 +24,11 @@ struct InputOptions {
   bool use_imu = true;
   double imu_time_offset_s = 0;
   int first_scan = 0;
+  std::string point_time_field = "auto";
+  std::string point_time_unit = "auto";
+  std::string point_time_origin = "auto";
+  std::string acceleration_unit = "auto";
+  std::string angular_rate_unit = "auto";
 };
 
 std::vector<Setting> settings_of(InputOptions& options);
@@ -34,10 +40,19 @@ struct Frame {
   std::vector<ImuSample> imu;
 };
 
+/// A topic of a bag.
+struct TopicSummary {
+  std::string name;
+  std::string type;
+  std::size_t messages = 0;
+  std::optional<double> rate_hz;  ///< Messages over the bag's duration.
+};
+
 /// What a source knows of its recording. It grows while the recording is read.
 struct SourceInfo {
   std::string format;
   std::optional<std::size_t> expected_scans;  ///< From `first_scan` on.
+  std::vector<TopicSummary> topics;
   bool has_imu = false;
   std::optional<Pose> T_imu_lidar;     ///< Where the recording holds its own calibration.
   std::optional<Pose> T_camera_lidar;  ///< KITTI odometry's `Tr`.
@@ -60,7 +75,14 @@ class Source {
   virtual std::optional<Trajectory> ground_truth() const { return std::nullopt; }
 };
 
-/// Recognises a file or folder by its content. Throws InputError.
+/// A bag lacks the topic that was asked for, or leaves no choice or several.
+class TopicError : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// Recognises a file or folder by its content, and reads the first frame, so that `info` already
+/// tells what was detected. Throws InputError, also for a recording without a scan.
 std::unique_ptr<Source> open_source(const std::filesystem::path& path, const InputOptions& options);
 
 }  // namespace rvoxel::io

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+
+namespace rvoxel::io {
+
+/// A file open for reading, without a buffer. Every failure is an InputError that names it.
+class InputFile {
+ public:
+  explicit InputFile(std::filesystem::path path);
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+  ~InputFile();
+
+  /// Reads on from the last `read`, which also works on a pipe. Returns the number of bytes, which
+  /// is short only at the end of the file.
+  std::size_t read(std::span<char> bytes);
+
+  /// The same from a given place.
+  std::size_t read_at(std::uint64_t offset, std::span<char> bytes) const;
+
+  const std::filesystem::path& path() const { return path_; }
+  std::uint64_t size() const { return size_; }
+
+ private:
+  std::filesystem::path path_;
+  int descriptor_;
+  std::uint64_t size_ = 0;
+};
+
+}  // namespace rvoxel::io

@@ -1,0 +1,55 @@
+#include "io/source.hpp"
+
+namespace rvoxel::io {
+
+std::vector<Setting> settings_of(InputOptions& options) {
+  return {
+      {"input.rate_hz",
+       &options.rate_hz,
+       "Scan rate of a folder without times, and frame rate for a Livox CSV.",
+       {0.01, 1000}},
+      {"input.first_scan",
+       &options.first_scan,
+       "The scan to start at, counted from 0.",
+       {0, std::numeric_limits<int>::max()}},
+      {"input.lidar_topic", &options.lidar_topic,
+       "A bag's point cloud topic; empty takes the only one."},
+      {"input.imu_topic", &options.imu_topic, "A bag's IMU topic; empty takes the only one."},
+      {"input.ground_truth_topic", &options.ground_truth_topic,
+       "A bag's pose or odometry topic to score against; empty takes one that is named as ground "
+       "truth, and \"none\" takes none."},
+      {"input.imu_file", &options.imu_file,
+       "A CSV file of IMU samples, used in place of the recording's own."},
+      {"input.use_imu", &options.use_imu, "Use the IMU where there is one."},
+      {"input.imu_time_offset_s",
+       &options.imu_time_offset_s,
+       "Added to the IMU's stamps to put them on the LiDAR's clock.",
+       {-4e9, 4e9}},
+      {"input.point_time_field", &options.point_time_field,
+       "The cloud's field that holds each point's time; \"auto\" finds it, \"none\" ignores point "
+       "times."},
+      {"input.point_time_unit",
+       &options.point_time_unit,
+       "The unit of that field.",
+       {},
+       {"auto", "s", "ms", "us", "ns"}},
+      {"input.point_time_origin",
+       &options.point_time_origin,
+       "What point times count from: the cloud's stamp (header) or zero (absolute); or they are "
+       "shifted to put the first point (scan_start) or the last (scan_end) at the stamp.",
+       {},
+       {"auto", "header", "absolute", "scan_start", "scan_end"}},
+      {"input.acceleration_unit",
+       &options.acceleration_unit,
+       "The unit of the IMU's acceleration.",
+       {},
+       {"auto", "m/s2", "g"}},
+      {"input.angular_rate_unit",
+       &options.angular_rate_unit,
+       "The unit of the IMU's angular rate.",
+       {},
+       {"auto", "rad/s", "deg/s"}},
+  };
+}
+
+}  // namespace rvoxel::io

@@ -1,0 +1,132 @@
+#include "io/text/table_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <rvoxel/core/error.hpp>
+
+#include "io/limits.hpp"
+
+namespace rvoxel::io {
+
+TableReader::TableReader(const std::filesystem::path& path) : lines_(path) {
+  constexpr std::size_t kSampleLines = 200;
+  std::size_t bytes = 0;
+  for (Line line; sample_.size() < kSampleLines && bytes < kMaxLineBytes && lines_.next(line);) {
+    if (trimmed(line.text).empty()) continue;
+    sample_.emplace_back(line.text);
+    sample_lines_.push_back(line);
+    bytes += line.text.size();
+  }
+  for (std::size_t i = 0; i < sample_.size(); ++i) sample_lines_[i].text = sample_[i];
+  layout_ = detect_layout(sample_);
+  next_sample_ = layout_.first_row;
+}
+
+std::optional<std::size_t> TableReader::column(std::initializer_list<std::string_view> keys) const {
+  for (const std::string_view key : keys) {
+    std::optional<std::size_t> found;
+    for (std::size_t i = 0; i < headings().size(); ++i) {
+      if (name_key(headings()[i]) != key) continue;
+      if (found) {
+        throw InputError(
+            fmt::format("{}: columns {} and {} are both named '{}'; rename or remove one",
+                        path().string(), *found + 1, i + 1, printable(headings()[i])));
+      }
+      found = i;
+    }
+    if (found) return found;
+  }
+  return std::nullopt;
+}
+
+bool TableReader::next() {
+  while (next_line()) {
+    if (is_comment(line_.text)) continue;
+    row_.split(line_.text, layout_.delimiter);
+    if (row_.size() > 0) return true;
+  }
+  row_ = {};
+  return false;
+}
+
+bool TableReader::next_line() {
+  if (next_sample_ == sample_lines_.size()) return lines_.next(line_);
+  line_ = sample_lines_[next_sample_++];
+  return true;
+}
+
+double TableReader::number(std::size_t column) {
+  const double value = any_number(column);
+  if (!std::isfinite(value))
+    refuse_cell(column, "is not a finite number; correct or remove the row");
+  return value;
+}
+
+double TableReader::any_number(std::size_t column) {
+  const std::string_view cell = row_[column];
+  if (layout_.decimal_mark == '.') {
+    double value = 0;
+    const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
+    if (error == std::errc() && end == cell.data() + cell.size()) return value;
+  }
+  const std::optional<double> value = parse_number(cell);
+  if (!value) {
+    refuse_cell(column,
+                "is not a number; write plain numbers, without units or thousands separators, or "
+                "remove the row");
+  }
+  check_decimal_mark(column);
+  return *value;
+}
+
+TimeNs TableReader::time_ns(std::size_t column, TimeUnit unit) {
+  const std::optional<Stamp> stamp = parse_stamp(row_[column], unit);
+  if (!stamp) {
+    number(column);
+    refuse_cell(column, fmt::format("is too large for a time stamp in {}; check the column's unit",
+                                    symbol_of(unit)));
+  }
+  check_decimal_mark(column);
+  if (stamp->coarse && !exponents_keep_digits(column, unit)) {
+    refuse_cell(column,
+                "is a time stamp that was rounded, as a spreadsheet does on saving, and its digits "
+                "are lost; use the original file, or export it again");
+  }
+  return stamp->time_ns;
+}
+
+// In a file with decimal points, 1,234 is a thousand and more; reading it as a decimal is wrong.
+void TableReader::check_decimal_mark(std::size_t column) {
+  const std::string_view cell = row_[column];
+  const auto mark = std::ranges::find_if(cell, [](char c) { return c == '.' || c == ','; });
+  if (mark == cell.end()) return;
+  if (layout_.decimal_mark == 0) layout_.decimal_mark = *mark;
+  if (*mark == layout_.decimal_mark) return;
+  refuse_cell(column, fmt::format("is ambiguous, as the file's decimal mark is '{}'; use one "
+                                  "decimal mark and no thousands separators",
+                                  layout_.decimal_mark));
+}
+
+// A program that writes every digit still writes a round stamp as 1.7e+18.
+bool TableReader::exponents_keep_digits(std::size_t column, TimeUnit unit) const {
+  return std::ranges::any_of(sample_, [&](const std::string& line) {
+    const std::optional<Stamp> stamp = parse_stamp(Row(line, layout_.delimiter)[column], unit);
+    return stamp && stamp->has_exponent && !stamp->coarse;
+  });
+}
+
+void TableReader::refuse(std::string_view problem) const {
+  refuse_line(path(), line_.number, problem);
+}
+
+void TableReader::refuse_cell(std::size_t column, std::string_view problem) const {
+  std::string name = fmt::format("column {}", column + 1);
+  if (column < headings().size()) name += fmt::format(" ({})", printable(headings()[column]));
+  if (row_[column].empty()) refuse(name + " has no value; complete or remove the row");
+  refuse(fmt::format("'{}' in {} {}", printable(row_[column]), name, problem));
+}
+
+}  // namespace rvoxel::io
