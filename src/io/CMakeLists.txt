@@ -11,6 +11,8 @@ rvoxel_add_layer(
           text/table_reader.cpp
           text/text_file.cpp
           text/words.cpp
+          trajectory/columns.cpp
+          trajectory/reader.cpp
           trajectory/writer.cpp
   USES rvoxel::core rvoxel::support
   PRIVATE fmt::fmt)

@@ -1,0 +1,186 @@
+#include "io/trajectory/reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <rvoxel/core/error.hpp>
+
+#include "core/time.hpp"
+#include "io/trajectory/columns.hpp"
+
+namespace rvoxel::io {
+namespace {
+
+/// Lets pass a rotation that was printed with two decimals.
+constexpr double kRotationTolerance = 0.03;
+
+bool is_rotation(const Eigen::Matrix3d& matrix) {
+  return matrix.allFinite() && matrix.isUnitary(kRotationTolerance) && matrix.determinant() > 0;
+}
+
+/// Newton's iteration for the polar decomposition.
+Eigen::Matrix3d nearest_rotation(Eigen::Matrix3d matrix) {
+  for (int i = 0; i < 4; ++i) matrix = (matrix + matrix.inverse().transpose()).eval() / 2;
+  return matrix;
+}
+
+double coordinate_m(TableReader& table, std::size_t column) {
+  constexpr double kFarthestM = 1e9;
+  const double value = table.number(column);
+  if (std::abs(value) > kFarthestM) {
+    table.refuse(fmt::format("the position in column {} is beyond {:g} m; check the columns' order",
+                             column + 1, kFarthestM));
+  }
+  return value;
+}
+
+/// Nothing for position-only rows, which includes the quaternion 0 0 0 0.
+std::optional<Eigen::Matrix3d> rotation_in_row(TableReader& table, const PoseColumns& columns) {
+  std::array<double, 9> values = {};
+  for (std::size_t i = 0; i < columns.rotation.size(); ++i) {
+    values.at(i) = table.number(columns.rotation[i]);
+  }
+  if (columns.rotation.size() == values.size()) {
+    const Eigen::Matrix3d matrix = Eigen::Matrix3d(values.data()).transpose();
+    if (!is_rotation(matrix)) {
+      table.refuse("the row holds no rotation; KITTI's format is a 3×4 matrix [R t], row by row");
+    }
+    return nearest_rotation(matrix);
+  }
+  const Eigen::Quaterniond quaternion(values.data());
+  if (quaternion.coeffs().isZero(0)) return std::nullopt;
+  if (std::abs(quaternion.norm() - 1) > kRotationTolerance) {
+    table.refuse(
+        fmt::format("the quaternion has the length {:.4g}, not 1; check the columns' order",
+                    quaternion.norm()));
+  }
+  return quaternion.normalized().toRotationMatrix();
+}
+
+/// Gathers the rows of a table of poses.
+class PoseRows {
+ public:
+  explicit PoseRows(TableReader& table) : table_(table), columns_(find_pose_columns(table)) {
+    trajectory_.has_times = columns_.time.has_value();
+  }
+
+  void add_row() {
+    if (columns_.width && table_.row().size() != *columns_.width) {
+      table_.refuse(fmt::format("has {} columns, where the first row has {}; complete or remove it",
+                                table_.row().size(), *columns_.width));
+    }
+    StampedPose stamped{row_time_ns(), Pose::Identity()};
+    for (int i = 0; i < 3; ++i) {
+      stamped.pose.translation()[i] = coordinate_m(table_, columns_.position.at(i));
+    }
+    const std::optional<Eigen::Matrix3d> rotation = rotation_in_row(table_, columns_);
+    if (rotation) stamped.pose.linear() = *rotation;
+    if (trajectory_.poses.empty()) trajectory_.has_rotations = rotation.has_value();
+    if (rotation.has_value() != trajectory_.has_rotations) {
+      table_.refuse("only some rows have the quaternion 0 0 0 0; remove those, or zero them all");
+    }
+    trajectory_.poses.push_back(stamped);
+  }
+
+  /// Recorders swap and repeat a message now and then; many repeats are damage.
+  Trajectory finish() {
+    std::vector<StampedPose>& poses = trajectory_.poses;
+    const std::size_t rows = poses.size();
+    std::ranges::stable_sort(poses, {}, &StampedPose::time_ns);
+    const auto repeats = std::ranges::unique(poses, {}, &StampedPose::time_ns);
+    if (repeats.size() > 1 + rows / 10) {
+      refuse_line(table_.path(), first_repeat_line_,
+                  fmt::format("repeats a time stamp, as {} of {} rows do; export the file again "
+                              "with all the digits of its stamps",
+                              repeats.size(), rows));
+    }
+    poses.erase(repeats.begin(), repeats.end());
+    return std::move(trajectory_);
+  }
+
+ private:
+  TimeNs row_time_ns() {
+    if (!columns_.time) return std::ssize(trajectory_.poses) * kNsPerSecond;
+    TimeNs time_ns = table_.time_ns(*columns_.time, columns_.time_unit);
+    if (columns_.extra_nanoseconds) {
+      time_ns += table_.time_ns(*columns_.extra_nanoseconds, TimeUnit::kNanoseconds) % kNsPerSecond;
+    }
+    if (trajectory_.poses.empty()) return time_ns;
+    const TimeNs back_ns = trajectory_.poses.back().time_ns - time_ns;
+    if (back_ns >= 0 && first_repeat_line_ == 0) first_repeat_line_ = table_.line().number;
+    if (back_ns > kNsPerSecond) {
+      table_.refuse(
+          fmt::format("the time jumps back by {:.3f} s; sort the rows, or if the file "
+                      "holds two runs, keep one",
+                      to_seconds(back_ns)));
+    }
+    return time_ns;
+  }
+
+  TableReader& table_;
+  PoseColumns columns_;
+  Trajectory trajectory_;
+  std::size_t first_repeat_line_ = 0;
+};
+
+/// "bag_time: 383s" gives 383 s. Nothing for another line.
+std::optional<TimeNs> bag_time_ns(const TableReader& table) {
+  std::string_view text = table.line().text;
+  if (!name_key(text).starts_with("bagtime")) return std::nullopt;
+  text.remove_prefix(std::min(text.find_first_of("0123456789"), text.size()));
+  text = text.substr(0, text.find_last_of("0123456789") + 1);
+  const std::optional<Stamp> stamp = parse_stamp(text, TimeUnit::kSeconds);
+  if (!stamp) table.refuse("holds no duration; write it as in 'bag_time: 383s'");
+  return stamp->time_ns;
+}
+
+/// M3DGR's file: three rows of a rotation, a translation, and the recording's duration. Nothing
+/// for a table that does not begin with a rotation.
+std::optional<Trajectory> read_start_to_end(const std::filesystem::path& path) {
+  TableReader table(path);
+  Eigen::Matrix3d rotation;
+  for (int i = 0; i < 3; ++i) {
+    if (!table.next() || table.row().size() != 3) return std::nullopt;
+    rotation.row(i) << table.number(0), table.number(1), table.number(2);
+  }
+  if (!is_rotation(rotation)) return std::nullopt;
+
+  std::vector<double> translation;
+  TimeNs duration_ns = 0;
+  while (translation.size() <= 3 && table.next()) {
+    if (const std::optional<TimeNs> stated_ns = bag_time_ns(table)) {
+      duration_ns = *stated_ns;
+      continue;
+    }
+    for (std::size_t i = 0; i < table.row().size(); ++i) {
+      translation.push_back(coordinate_m(table, i));
+    }
+  }
+  if (translation.size() != 3) {
+    table.refuse("a start-to-end transform needs three numbers of translation after its rotation");
+  }
+  Pose T_first_last(nearest_rotation(rotation));
+  T_first_last.translation() = Eigen::Vector3d(translation.data());
+  return Trajectory{.poses = {{0, Pose::Identity()}, {duration_ns, T_first_last}},
+                    .ends_only = true};
+}
+
+}  // namespace
+
+Trajectory read_trajectory(const std::filesystem::path& path) {
+  TableReader table(path);
+  if (!table.next()) {
+    throw InputError(path.string() +
+                     ": holds no row of numbers; give poses as text, in TUM or KITTI format or as "
+                     "CSV with named columns");
+  }
+  if (table.row().size() == 3) {
+    if (std::optional<Trajectory> ends = read_start_to_end(path)) return std::move(*ends);
+  }
+  PoseRows rows(table);
+  rows.add_row();
+  while (table.next()) rows.add_row();
+  return rows.finish();
+}
+
+}  // namespace rvoxel::io
