@@ -17,26 +17,23 @@ class Luck {
   explicit Luck(std::uint64_t bits) : bits_(bits) {}
 
   /// `index` is 0 to 3.
-  float normal(int index) const { return table()[(bits_ >> (kBits * index)) % kSize]; }
+  float normal(int index) const { return kTable[(bits_ >> (kBits * index)) % kSize]; }
   float uniform() const { return static_cast<float>(bits_ >> (4 * kBits)) * 0x1p-16F; }
 
  private:
   static constexpr int kBits = 12;
   static constexpr std::size_t kSize = 1 << kBits;
 
-  static const std::array<float, kSize>& table() {
-    static const std::array<float, kSize> kTable = [] {
-      std::array<float, kSize> values{};
-      Random random(0, Stream::kReturns);
-      // In pairs of opposite sign, so that the noise has no bias.
-      for (std::size_t i = 0; i < kSize; i += 2) {
-        values[i] = static_cast<float>(random.normal());
-        values[i + 1] = -values[i];
-      }
-      return values;
-    }();
-    return kTable;
-  }
+  static inline const std::array<float, kSize> kTable = []() noexcept {
+    std::array<float, kSize> values{};
+    Random random(0, Stream::kReturns);
+    // In pairs of opposite sign, so that the noise has no bias.
+    for (std::size_t i = 0; i < kSize; i += 2) {
+      values[i] = static_cast<float>(random.normal());
+      values[i + 1] = -values[i];
+    }
+    return values;
+  }();
 
   std::uint64_t bits_ = 0;
 };

@@ -56,10 +56,14 @@ void attach_quads(RTCScene scene, const Mesh& mesh, const Mesh* moved) {
 void intersect_packet(RTCScene scene, RTCRayHit8& packet) {
   alignas(32) static constexpr std::array<int, 8> kAllLanes = {-1, -1, -1, -1, -1, -1, -1, -1};
 #if RVOXEL_EMBREE_MAJOR >= 4
-  rtcIntersect8(kAllLanes.data(), scene, &packet);
+  RTCIntersectArguments arguments;
+  rtcInitIntersectArguments(&arguments);
+  arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
+  rtcIntersect8(kAllLanes.data(), scene, &packet, &arguments);
 #else
   RTCIntersectContext context;
   rtcInitIntersectContext(&context);
+  context.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
   rtcIntersect8(kAllLanes.data(), scene, &context, &packet);
 #endif
 }

@@ -59,11 +59,13 @@ class Campus : public Scene {
         add(make_pose(terrain_.point_m(place_m), route_.heading_rad(distance_m)));
       }
     };
-    scatter(14, 16, 28, 12, [&](const Pose& site) {
+    const auto house = [&](const Pose& site) {
       const Eigen::Vector2d half_size_m{random.uniform(5, 9), random.uniform(4, 6)};
       add_building(mesh, site * make_pose({0, 0, 0}, random.uniform(-0.5, 0.5)), half_size_m,
                    random);
-    });
+    };
+    scatter(14, 16, 28, 12, house);
+    scatter(10, 40, 70, 30, house);
     scatter(2.5, 3, 16, 1, [&](const Pose& site) { add_tree(mesh, site.translation(), random); });
     scatter(6, 3, 10, 1.2, [&](const Pose& site) { add_bush(mesh, site.translation(), random); });
     scatter(15, 2, 3, 0.3, [&](const Pose& site) { add_pole(mesh, site.translation(), random); });
