@@ -1,0 +1,44 @@
+# shellcheck shell=bash
+# Sourced by the other scripts. It moves to the project's root.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+step() { printf '\n== %s\n' "$*" >&2; }
+
+fail() {
+  printf 'error: %s\n' "$*" >&2
+  exit 2
+}
+
+# Prints the comment at the top of the calling script, if an argument asks for help.
+help_if_asked() {
+  if [[ " $* " == *" --help "* || " $* " == *" -h "* ]]; then
+    sed -n '2,/^[^#]/s/^# \?//p' "scripts/${0##*/}"
+    exit 0
+  fi
+}
+
+# One job for each core, as far as there are 2 GB of memory for each.
+job_count() {
+  awk -v cores="$(nproc)" '/^MemTotal/ { n = int($2 / 2e6); print (n < 1 ? 1 : n < cores ? n : cores) }' \
+    /proc/meminfo
+}
+
+# configure FOLDER [CMAKE_OPTION...]
+# A new folder gets a unity build, which parses Eigen once a target and so is several times faster.
+configure() {
+  local folder=$1 defaults=()
+  shift
+  if [[ ! -f $folder/CMakeCache.txt ]]; then
+    defaults=(-DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0)
+    if command -v ninja >/dev/null; then defaults+=(-G Ninja); fi
+  fi
+  cmake -S . -B "$folder" --log-level=WARNING "${defaults[@]}" "$@" >&2
+}
+
+# build FOLDER [TARGET...]
+build() {
+  local folder=$1
+  shift
+  cmake --build "$folder" --parallel "$(job_count)" --target "${@:-all}" >&2
+}

@@ -1,0 +1,72 @@
+#!/usr/bin/env bash
+# Usage: scripts/install.sh [GROUP...]
+#
+# Installs what is missing on Debian or Ubuntu: system packages through apt, as root or with sudo,
+# and Python packages into .venv. Each group includes "build".
+#   build      the compiler and the libraries (the default)
+#   test       the independent tools that the tests compare with
+#   lint       the linters
+#   benchmark  the odometry packages that scripts/benchmark.py compares with
+#   ci         test, lint, and the programs without which some tests are skipped
+source "$(dirname "$0")/common.sh"
+help_if_asked "$@"
+
+# libembree-dev is Embree 3 or 4, depending on the release. Both work.
+packages=(
+  g++ cmake ninja-build pkg-config
+  libbenchmark-dev libbz2-dev libcli11-dev libeigen3-dev libembree-dev libfmt-dev libgmock-dev
+  libgtest-dev libhwy-dev liblz4-dev libpcl-dev libspdlog-dev libsqlite3-dev libtbb-dev libzstd-dev
+  nlohmann-json3-dev
+)
+requirements=()
+
+add_group() {
+  case $1 in
+    build) return ;;
+    test | benchmark) ;;
+    lint) packages+=(clang-format clang-tidy git jq shellcheck) ;;
+    ci)
+      add_group lint
+      packages+=(chromium)
+      return
+      ;;
+    *) fail "unknown group \"$1\"; choose build, test, lint, benchmark or ci" ;;
+  esac
+  packages+=(ca-certificates python3-venv)
+  requirements+=(-r "scripts/requirements/$1.txt")
+}
+
+install_system_packages() {
+  if ! command -v apt-get >/dev/null; then
+    echo "No apt here, so trusting that the equivalents of these are installed: ${packages[*]}" >&2
+    return
+  fi
+  local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
+  for package in "${packages[@]}"; do
+    [[ $(dpkg-query -W -f '${db:Status-Abbrev}' "$package" 2>/dev/null) == ?i* ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  step "Installing ${missing[*]}"
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || fail "there is no sudo; as root, run: apt-get install ${missing[*]}"
+    apt=(sudo "${apt[@]}")
+  fi
+  # One unreachable third-party source fails the update, and need not stop the installation.
+  "${apt[@]}" update >&2 || true
+  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2 ||
+    fail "apt could not install the packages; on Ubuntu, check that \"universe\" is enabled"
+}
+
+install_python_packages() {
+  ((${#requirements[@]} > 0)) || return 0
+  if ! .venv/bin/python -m pip --version &>/dev/null; then
+    step "Creating .venv"
+    python3 -m venv --clear .venv
+  fi
+  .venv/bin/python -m pip install --quiet --disable-pip-version-check "${requirements[@]}" >&2
+}
+
+for group in "$@"; do add_group "$group"; done
+install_system_packages
+install_python_packages

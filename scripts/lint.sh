@@ -1,0 +1,55 @@
+#!/usr/bin/env bash
+# Usage: scripts/lint.sh [--quick | TARGET...]
+#
+# Checks the whole tree with clang-format, ruff, mypy, shellcheck and clang-tidy. --quick leaves out
+# clang-tidy, which takes minutes. With CMake targets, such as rvoxel_map or map_tests, it runs only
+# clang-tidy and only on those.
+source "$(dirname "$0")/common.sh"
+help_if_asked "$@"
+
+status=0
+
+# check PATTERN... -- COMMAND...: runs the command on the project's files that match.
+check() {
+  local patterns=()
+  while [[ $1 != -- ]]; do
+    patterns+=("$1")
+    shift
+  done
+  shift
+  step "$*"
+  git ls-files -z --cached --others --exclude-standard "${patterns[@]}" | xargs -0 -r "$@" || status=1
+}
+
+# The files that a unity build compiles for the targets: mostly one each, which includes the rest.
+translation_units() {
+  local IFS='|'
+  jq -r --arg targets "${*:-[^/]+}" '.[]
+    | select(.command | test("CMakeFiles/(" + $targets + ")\\.dir/")) | .file
+    | select(test("/Unity/unity_") or (contains("/build-lint/") | not))' build-lint/compile_commands.json
+}
+
+tidy() {
+  step clang-tidy "$@"
+  configure build-lint -DCMAKE_BUILD_TYPE=Release
+  local target
+  for target in "$@"; do
+    [[ -n $(translation_units "$target") ]] || fail "there is no target $target"
+  done
+  # The counts that are dropped are of findings in system headers.
+  translation_units "$@" |
+    xargs -d '\n' -n 1 -P "$(job_count)" clang-tidy -p build-lint --quiet \
+      --extra-arg=-Wno-unknown-warning-option --extra-arg=-Wno-ignored-optimization-argument 2>&1 |
+    sed -E '/^[0-9]+ warnings? generated/d' || status=1
+}
+
+scripts/install.sh lint
+if (($# == 0)) || [[ $1 == --quick ]]; then
+  check '*.cpp' '*.hpp' -- clang-format --dry-run --Werror
+  check '*.py' -- .venv/bin/ruff format --check --quiet
+  check '*.py' -- .venv/bin/ruff check --quiet
+  check '*.py' ':!tests' -- .venv/bin/mypy
+  check '*.sh' .ci/run -- shellcheck
+fi
+[[ ${1:-} == --quick ]] || tidy "$@"
+exit "$status"

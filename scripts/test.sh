@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Usage: scripts/test.sh [-DNAME=VALUE...] [CTEST_OPTION...]
+#
+# Installs what is missing, builds, and runs the tests: all of them, or with "-L map" one suite.
+# Tests on real data are skipped unless RVOXEL_DATA names its folder.
+source "$(dirname "$0")/common.sh"
+help_if_asked "$@"
+
+cmake_options=()
+while [[ ${1:-} == -D*=* ]]; do
+  cmake_options+=("$1")
+  shift
+done
+
+scripts/install.sh test
+step "Building"
+configure build -DRVOXEL_BUILD_TESTS=ON "${cmake_options[@]}"
+build build
+
+step "Testing"
+ctest --test-dir build --parallel "$(job_count)" --output-on-failure --no-tests=error "$@"
