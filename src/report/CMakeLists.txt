@@ -1,3 +1,8 @@
-rvoxel_add_layer(report SOURCES accuracy.cpp html.cpp USES rvoxel::eval rvoxel::support PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+rvoxel_add_layer(report
+  SOURCES accuracy.cpp html.cpp
+          run_figures.cpp run_page.cpp run_page_data.cpp run_record.cpp run_summary.cpp scans_csv.cpp
+          top_view.cpp
+  USES rvoxel::eval rvoxel::support
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
 rvoxel_embed_files(rvoxel_report rvoxel::report::web_files
-                   FILES web/axes.js web/page.css web/page.html web/plot.js)
+                   FILES web/axes.js web/page.css web/page.html web/plot.js web/run.html web/run.js)

@@ -1,0 +1,130 @@
+#include "report/run_page.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "report/accuracy.hpp"
+#include "report/html.hpp"
+#include "report/run_figures.hpp"
+#include "report/run_page_data.hpp"
+
+namespace rvoxel::report {
+namespace {
+
+using LabelledValues = std::vector<std::pair<std::string, std::string>>;
+
+std::string figure_text(std::optional<double> value, int decimals, std::string_view unit) {
+  return value ? fmt::format("{:.{}f} {}", *value, decimals, unit) : "n/a";
+}
+
+std::string tile(std::string_view label, std::string_view value, std::string_view detail,
+                 std::string_view style = "") {
+  return fmt::format(
+      "<div class=\"tile\"><span class=\"muted\">{}</span><strong class=\"{}\">{}</strong>"
+      "<span class=\"muted\">{}</span></div>\n",
+      label, style, value, detail);
+}
+
+std::string accuracy_tiles(const eval::Evaluation& scores) {
+  std::string tiles =
+      scores.ate_m ? tile("ATE (RMSE)", figure_text(scores.ate_m->rmse, 4, "m"),
+                          fmt::format("{} of {} poses", scores.pairs.size(), scores.estimate_poses))
+                   : tile("ATE (RMSE)", "n/a", "no poses to compare");
+  if (scores.end_to_end_m) {
+    tiles += tile("End-to-end error", figure_text(scores.end_to_end_m, 3, "m"),
+                  figure_text(scores.end_to_end_percent, 3, "%") + " of the path");
+  }
+  if (scores.drift) {
+    tiles += tile("KITTI drift", figure_text(scores.drift->translation_percent, 3, "%"),
+                  figure_text(scores.drift->rotation_deg_per_100m, 3, "°/100 m"));
+  }
+  return tiles;
+}
+
+std::string headline_tiles(const RunRecord& run) {
+  const std::optional<TimingFigures> timing = timing_of(run.scans);
+  if (!timing) return tile("Scans", "0", "nothing was processed");
+  const TrackingCounts counts = count_tracking(run.scans);
+  const char* health = counts.degraded > 0 ? "warn" : "good";
+  return accuracy_tiles(run.evaluation) +
+         tile(
+             "Time per scan", figure_text(timing->mean_ms, 2, "ms"),
+             fmt::format("{:.0f} scans/s, p99 {:.1f} ms", 1000 / timing->mean_ms, timing->p99_ms)) +
+         tile("Peak memory", figure_text(run.peak_rss_mb, 0, "MB"),
+              "map " + figure_text(peak_map_mb(run.scans), 1, "MB")) +
+         tile("Tracked well", fmt::format("{} of {}", counts.good, run.scans.size()),
+              fmt::format("{} degraded, {} lost", counts.degraded, counts.lost),
+              counts.lost > 0 ? "bad" : health);
+}
+
+std::string facts_table(const LabelledValues& facts) {
+  std::string rows;
+  for (const auto& [label, value] : facts) {
+    if (value.empty()) continue;
+    rows +=
+        fmt::format("<tr><th>{}</th><td>{}</td></tr>\n", escape_html(label), escape_html(value));
+  }
+  return "<table class=\"facts\">\n" + rows + "</table>";
+}
+
+std::string module_rows(const RunRecord& run) {
+  const std::optional<TimingFigures> timing = timing_of(run.scans);
+  if (!timing) return {};
+  const ModuleMs& mean_ms = timing->mean_module_ms;
+  const double sum_ms = std::accumulate(mean_ms.begin(), mean_ms.end(), 0.0);
+  std::string rows;
+  for (std::size_t i = 0; i < mean_ms.size(); ++i) {
+    rows += fmt::format("<tr><td>{}</td><td>{:.3f}</td><td>{:.1f}</td></tr>\n", kModuleNames[i],
+                        mean_ms[i], 100 * mean_ms[i] / sum_ms);
+  }
+  return rows + fmt::format("<tr><th>sum</th><th>{:.3f}</th><th>100</th></tr>\n", sum_ms);
+}
+
+std::string problems_section(const RunRecord& run) {
+  std::string items;
+  if (!run.error.empty()) items = "<li class=\"bad\">" + escape_html(run.error) + "</li>\n";
+  for (const std::string& warning : run.warnings)
+    items += "<li>" + escape_html(warning) + "</li>\n";
+  if (items.empty()) return {};
+  return "<section><h2 class=\"warn\">Warnings</h2><ul>\n" + items + "</ul></section>";
+}
+
+LabelledValues run_facts(const RunRecord& run) {
+  const RunIdentity& identity = run.identity;
+  LabelledValues facts = {
+      {"Command", identity.command_line},
+      {"Input", fmt::format("{} ({})", identity.input, identity.input_format)},
+      {"Ground truth", identity.ground_truth.empty() ? "none" : identity.ground_truth},
+      {"Started", fmt::format("{}, took {:.2f} s", identity.started_utc, run.wall_s)},
+      {"Program", fmt::format("rvoxel {} ({})", identity.version, identity.commit)},
+      {"CPU", fmt::format("{} ({})", identity.cpu, identity.simd_target)},
+      {"Threads", std::to_string(identity.threads)}};
+  for (const std::string& note : run.notes) facts.emplace_back("Note", note);
+  return facts;
+}
+
+std::string_view style_of(RunStatus status) {
+  if (status == RunStatus::kComplete) return "good";
+  return status == RunStatus::kInterrupted ? "warn" : "bad";
+}
+
+}  // namespace
+
+std::string run_page(const RunRecord& run, const TopView& map) {
+  const std::string title = title_of(run.identity);
+  const std::string body = fmt::format(
+      fmt::runtime(web_file("run.html")), fmt::arg("title", escape_html(title)),
+      fmt::arg("status", name_of(run.status)), fmt::arg("status_style", style_of(run.status)),
+      fmt::arg("method", escape_html(run.identity.method)), fmt::arg("seed", run.identity.seed),
+      fmt::arg("scans", run.scans.size()), fmt::arg("path_m", run.evaluation.path_length_m),
+      fmt::arg("tiles", headline_tiles(run)), fmt::arg("problems", problems_section(run)),
+      fmt::arg("accuracy", facts_table(accuracy_rows(run.evaluation, Detail::kFull))),
+      fmt::arg("modules", module_rows(run)),
+      fmt::arg("tracking", describe(count_tracking(run.scans))),
+      fmt::arg("facts", facts_table(run_facts(run))),
+      fmt::arg("config", escape_html(run.config_text)));
+  return render({title + " · rvoxel", body, run_page_data(run, map), web_file("run.js")});
+}
+
+}  // namespace rvoxel::report

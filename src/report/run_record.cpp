@@ -1,0 +1,25 @@
+#include "report/run_record.hpp"
+
+namespace rvoxel::report {
+
+std::string_view name_of(RunStatus status) {
+  if (status == RunStatus::kComplete) return "complete";
+  return status == RunStatus::kInterrupted ? "interrupted" : "failed";
+}
+
+std::string_view name_of(Tracking tracking) {
+  if (tracking == Tracking::kGood) return "good";
+  return tracking == Tracking::kDegraded ? "degraded" : "lost";
+}
+
+ModuleMs module_ms(const ScanRecord& scan) {
+  const ModuleTimes& ms = scan.result.times_ms;
+  return {scan.read_ms,         ms.preprocess, ms.predict,     ms.iekf_update, ms.plane_update,
+          ms.covariance_update, ms.ransac,     ms.plane_check, ms.map_other};
+}
+
+std::string title_of(const RunIdentity& identity) {
+  return identity.dataset.empty() ? identity.sequence : identity.dataset + " " + identity.sequence;
+}
+
+}  // namespace rvoxel::report

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <deque>
+#include <optional>
+#include <rvoxel/core/results.hpp>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "eval/evaluation.hpp"
+
+namespace rvoxel::report {
+
+inline constexpr int kRunFormatVersion = 1;
+inline constexpr double kBytesPerMb = 1024 * 1024;
+
+enum class RunStatus { kComplete, kInterrupted, kFailed };
+
+/// The odometry's result for one scan, and what the run measured around it.
+struct ScanRecord {
+  ScanResult result;
+  std::size_t number = 0;  ///< In the recording, from 0.
+  std::size_t input_points = 0;
+  std::size_t imu_samples = 0;
+  double read_ms = 0;
+  double wall_ms = 0;  ///< Since the pose before; for the first scan, since its read began.
+  std::optional<double> rss_mb;
+};
+
+/// What was run, by which program, on which machine.
+struct RunIdentity {
+  std::string version;
+  std::string commit;
+  std::string command_line;
+  std::string started_utc;
+  std::string input;
+  std::string input_format;
+  std::string ground_truth;  ///< Where it came from; empty without any.
+  std::string dataset;
+  std::string sequence;
+  std::string method;
+  int seed = 0;
+  int threads = 0;
+  std::string cpu;
+  std::string simd_target;
+};
+
+/// All that the summary and the report say of a run.
+struct RunRecord {
+  RunIdentity identity;
+  RunStatus status = RunStatus::kComplete;
+  std::string error;  ///< Why the status is `kFailed`.
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+  std::string config_text;
+  /// The settings that were left to the data, and the values that they got.
+  std::vector<std::pair<std::string, double>> chosen_settings;
+
+  std::deque<ScanRecord> scans;  ///< A vector's growth would double the peak of a long run.
+  eval::Evaluation evaluation;
+  double wall_s = 0;  ///< The whole run, opening and scoring included.
+  std::optional<double> peak_rss_mb;
+};
+
+std::string_view name_of(RunStatus status);
+std::string_view name_of(Tracking tracking);
+
+inline constexpr std::array<std::string_view, 9> kModuleNames = {
+    "read",   "preprocess",  "predict",  "iekf_update", "plane_update", "covariance_update",
+    "ransac", "plane_check", "map_other"};
+
+/// Milliseconds, in the order of `kModuleNames`.
+using ModuleMs = std::array<double, kModuleNames.size()>;
+
+ModuleMs module_ms(const ScanRecord& scan);
+
+/// Such as "kitti 04".
+std::string title_of(const RunIdentity& identity);
+
+}  // namespace rvoxel::report

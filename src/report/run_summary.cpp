@@ -1,0 +1,120 @@
+#include "report/run_summary.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "report/accuracy.hpp"
+#include "report/run_figures.hpp"
+
+namespace rvoxel::report {
+namespace {
+
+nlohmann::ordered_json null_if_empty(const std::string& text) {
+  return text.empty() ? nlohmann::ordered_json() : nlohmann::ordered_json(text);
+}
+
+nlohmann::ordered_json null_if_empty(std::optional<double> number) {
+  return number ? nlohmann::ordered_json(*number) : nlohmann::ordered_json();
+}
+
+nlohmann::ordered_json timing_json(const RunRecord& run) {
+  const std::optional<TimingFigures> measured = timing_of(run.scans);
+  const TimingFigures timing = measured.value_or(TimingFigures{});
+  const auto figure = [&](double value) {
+    return null_if_empty(measured ? std::optional(value) : std::nullopt);
+  };
+  nlohmann::ordered_json modules;
+  for (std::size_t i = 0; i < kModuleNames.size(); ++i) {
+    modules[std::string(kModuleNames[i])] = figure(timing.mean_module_ms[i]);
+  }
+  return {{"mean_ms", figure(timing.mean_ms)},
+          {"median_ms", figure(timing.median_ms)},
+          {"p99_ms", figure(timing.p99_ms)},
+          {"max_ms", figure(timing.max_ms)},
+          {"wall_s", run.wall_s},
+          {"modules_ms", modules}};
+}
+
+nlohmann::ordered_json tracking_json(const TrackingCounts& counts) {
+  return {{"good", counts.good},
+          {"degraded", counts.degraded},
+          {"lost", counts.lost},
+          {"recovered", counts.recovered}};
+}
+
+nlohmann::ordered_json identity_json(const RunIdentity& identity) {
+  return {{"version", identity.version},
+          {"commit", identity.commit},
+          {"command_line", identity.command_line},
+          {"started_utc", identity.started_utc},
+          {"input", identity.input},
+          {"input_format", identity.input_format},
+          {"ground_truth", null_if_empty(identity.ground_truth)},
+          {"dataset", null_if_empty(identity.dataset)},
+          {"sequence", identity.sequence},
+          {"method", identity.method},
+          {"seed", identity.seed},
+          {"threads", identity.threads},
+          {"cpu", null_if_empty(identity.cpu)},
+          {"simd_target", identity.simd_target}};
+}
+
+std::string table_row(std::string_view label, std::string_view value) {
+  return fmt::format("  {:<24}{}\n", label, value);
+}
+
+std::string timing_rows(const TimingFigures& timing, int threads) {
+  std::string rows = table_row(
+      "Time per scan",
+      fmt::format("{:.2f} ms, p99 {:.2f} ms ({:.0f} scans/s on {} thread{})", timing.mean_ms,
+                  timing.p99_ms, 1000 / timing.mean_ms, threads, threads == 1 ? "" : "s"));
+  for (std::size_t i = 0; i < kModuleNames.size(); ++i) {
+    rows += table_row(fmt::format("  {}", kModuleNames[i]),
+                      fmt::format("{:.2f} ms", timing.mean_module_ms[i]));
+  }
+  return rows;
+}
+
+}  // namespace
+
+std::string summary_json(const RunRecord& run) {
+  nlohmann::ordered_json chosen = nlohmann::ordered_json::object();
+  for (const auto& [key, value] : run.chosen_settings) chosen[key] = value;
+  nlohmann::ordered_json summary = {{"format_version", kRunFormatVersion},
+                                    {"status", name_of(run.status)},
+                                    {"error", null_if_empty(run.error)},
+                                    {"scans", run.scans.size()},
+                                    {"warnings", run.warnings},
+                                    {"notes", run.notes},
+                                    {"accuracy", accuracy_json(run.evaluation)},
+                                    {"tracking", tracking_json(count_tracking(run.scans))},
+                                    {"timing", timing_json(run)},
+                                    {"memory",
+                                     {{"peak_rss_mb", null_if_empty(run.peak_rss_mb)},
+                                      {"map_mb", null_if_empty(peak_map_mb(run.scans))}}},
+                                    {"chosen_settings", chosen}};
+  summary.update(identity_json(run.identity));
+  return summary.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+}
+
+std::string summary_table(const RunRecord& run, const std::filesystem::path& folder) {
+  std::string table = fmt::format("{}, method {}: {}\n", title_of(run.identity),
+                                  run.identity.method, name_of(run.status));
+  table += table_row("Scans",
+                     fmt::format("{}: {}", run.scans.size(), describe(count_tracking(run.scans))));
+  if (run.identity.ground_truth.empty()) table += table_row("Ground truth", "none");
+  for (const auto& [label, value] : accuracy_rows(run.evaluation, Detail::kBrief)) {
+    table += table_row(label, value);
+  }
+  if (const auto timing = timing_of(run.scans)) table += timing_rows(*timing, run.identity.threads);
+  if (run.peak_rss_mb) {
+    table += table_row("Peak memory", fmt::format("{:.1f} MB (map {:.1f} MB)", *run.peak_rss_mb,
+                                                  peak_map_mb(run.scans).value_or(0)));
+  }
+  if (!run.warnings.empty()) table += table_row("Warnings", std::to_string(run.warnings.size()));
+  return table + table_row("Results", folder.string()) +
+         table_row("Report", (folder / "report.html").string());
+}
+
+}  // namespace rvoxel::report
