@@ -1,0 +1,118 @@
+#include <gmock/gmock.h>
+
+#include <rvoxel/core/error.hpp>
+
+#include "io/trajectory/reader.hpp"
+#include "io/trajectory/writer.hpp"
+#include "paths.hpp"
+#include "support/files.hpp"
+
+namespace rvoxel::test {
+namespace {
+
+Trajectory read_poses(std::string_view text) {
+  return io::read_trajectory(TempDir().write("poses.txt", text));
+}
+
+void expect_refusal(std::string_view text, const char* message) {
+  EXPECT_THAT([&] { read_poses(text); },
+              testing::ThrowsMessage<InputError>(
+                  testing::AllOf(testing::HasSubstr("poses.txt"), testing::HasSubstr(message))))
+      << text;
+}
+
+std::string as_utf16(std::string_view ascii) {
+  std::string bytes = "\xFF\xFE";
+  for (const char c : ascii) bytes += {c, '\0'};
+  return bytes;
+}
+
+TEST(TrajectoryFiles, ReadBackWhatWasWritten) {
+  Trajectory path = winding_path(50, 7);
+  for (StampedPose& stamped : path.poses) stamped.time_ns -= 1'234'567'891;
+  std::string kitti;
+  for (const StampedPose& stamped : path.poses) kitti += io::kitti_row(stamped.pose);
+  const Trajectory from_tum = read_poses(io::tum_text(path.poses));
+  const Trajectory from_kitti = read_poses(kitti);
+  ASSERT_EQ(from_tum.poses.size(), 50);
+  ASSERT_EQ(from_kitti.poses.size(), 50);
+  EXPECT_FALSE(from_kitti.has_times);
+  for (int i = 0; i < 50; ++i) {
+    EXPECT_EQ(from_tum.poses[i].time_ns, path.poses[i].time_ns);
+    EXPECT_TRUE(from_tum.poses[i].pose.isApprox(path.poses[i].pose, 1e-8));
+    EXPECT_TRUE(from_kitti.poses[i].pose.isApprox(path.poses[i].pose, 1e-8));
+  }
+}
+
+TEST(TrajectoryFiles, GiveTheSamePoseInEveryFormatAndSpelling) {
+  const std::string tum = "1624182042.516937017 1.5 2 -3 0 0 0.6 0.8\n";
+  const std::vector<std::string> files = {
+      tum,
+      "\xEF\xBB\xBF" + tum,
+      as_utf16(tum),
+      "Run of Monday\r\n\r\n# timestamp tx ty tz qx qy qz qw\r\n" + tum,
+      "1624182042,516937017;1,5;2;-3;0;0;0,6;0,8\n",
+      "1624182042516937017\t1.5\t2\t-3\t0\t0\t0.6\t0.8\n",
+      "\"QW\",\"X\",\"Y\",\"Z\",\"QX\",\"QY\",\"QZ\",\"Time\"\n0.8,\"1.5\",2,-3,0,0,0.6,1624182042."
+      "516937017",
+      "sec,nsec,x,y,z,qx,qy,qz,qw\n1624182042,516937017,1.5,2,-3,0,0,0.6,0.8\n",
+      "1624182042516937017,0.28,-0.96,0,1.5,0.96,0.28,0,2,0,0,1,-3\n",
+      "1624182042516937017,1.5,2,-3,0.8,0,0,0.6,0,0,0,0,0,0,0,0,0\n",
+      ("#timestamp, p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x [], q_RS_y [], "
+       "q_RS_z []\n1624182042516937017,1.5,2,-3,0.8,0,0,0.6\n"),
+      ("%time,field.header.stamp,field.header.frame_id,field.pose.position.x,field.pose.position.y,"
+       "field.pose.position.z,field.pose.orientation.x,field.pose.orientation.y,"
+       "field.pose.orientation.z,field.pose.orientation.w\n"
+       "1624182042999999999,1624182042516937017,world,1.5,2,-3,0,0,0.6,0.8\n"),
+  };
+  const Pose expected = pose_of({0, 0, 2 * std::asin(0.6)}, {1.5, 2, -3});
+  for (const std::string& file : files) {
+    const Trajectory read = read_poses(file);
+    ASSERT_EQ(read.poses.size(), 1) << file;
+    EXPECT_EQ(read.poses[0].time_ns, 1624182042516937017) << file;
+    EXPECT_TRUE(read.poses[0].pose.isApprox(expected, 1e-12)) << file;
+  }
+}
+
+TEST(TrajectoryFiles, MayHoldPositionsOnly) {
+  for (const char* file : {"5 1 2 3\n", "5 1 2 3 0 0 0 0\n", "z,y,x,t\n3,2,1,5\n", "1 2 3\n"}) {
+    const Trajectory read = read_poses(file);
+    EXPECT_FALSE(read.has_rotations) << file;
+    EXPECT_EQ(read.poses.at(0).pose.translation(), Eigen::Vector3d(1, 2, 3)) << file;
+  }
+}
+
+TEST(TrajectoryFiles, MayHoldAStartToEndTransform) {
+  const Trajectory read =
+      read_poses("\n\n0 -1 0\n1  0 0\n0 0 1\n\n0.5\n-0.25\n2\n\nbag_time: 383s");
+  ASSERT_TRUE(read.ends_only);
+  EXPECT_EQ(read.poses[1].time_ns, 383 * kNsPerSecond);
+  EXPECT_TRUE(read.poses[1].pose.isApprox(pose_of({0, 0, 90 * kRadPerDeg}, {0.5, -0.25, 2})));
+}
+
+TEST(TrajectoryFiles, MaySwapOrRepeatAMessage) {
+  const Trajectory read = read_poses("1.0 0 0 0\n1.2 2 0 0\n1.1 1 0 0\n1.2 9 0 0\n");
+  ASSERT_EQ(read.poses.size(), 3);
+  for (int i = 0; i < 3; ++i) EXPECT_EQ(read.poses[i].pose.translation().x(), i);
+}
+
+TEST(TrajectoryFiles, AreRefusedWithTheLineAndTheCause) {
+  expect_refusal("", "no row of numbers");
+  expect_refusal("1 2 3 4 5\n", "line 1: 5 columns");
+  expect_refusal("1 0 0 0 0 0 0 1\n2 0 0", "line 2: has 3 columns");
+  expect_refusal("1 0 0 0 0 0 0 1\n2 nan 0 0 0 0 0 1\n", "line 2: 'nan'");
+  expect_refusal("1 1e300 0 0\n", "line 1: the position");
+  expect_refusal("1 0 0 0 5 0 0 1\n", "line 1: the quaternion");
+  expect_refusal("1 0 0 0 0 0 0 1\n2 0 0 0 0 0 0 0\n", "line 2: only some rows");
+  expect_refusal("1 2 3 4 5 6 7 8 9 10 11 12\n", "line 1: the row holds no rotation");
+  expect_refusal("9 0 0 0\n1 0 0 0\n", "line 2: the time jumps back by 8.000 s");
+  expect_refusal("1 0 0 0\n1 1 0 0\n1 2 0 0\n", "line 2: repeats a time stamp");
+  expect_refusal("time,x,y,z\n1.62418E+18,0,0,0\n", "rounded");
+  expect_refusal("1624182042516937017,1,2,3,1,0,0,0\n", "EuRoC's order");
+  expect_refusal("time,x,y,z,qx,qy,qz\n1,0,0,0,0,0,0\n", "only 3 of the 4");
+  expect_refusal("time,x [mm],y [mm],z [mm]\n1,0,0,0\n", "not in metres");
+  expect_refusal("1 0 0\n0 1 0\n0 0 1\n0.5\n", "three numbers of translation");
+}
+
+}  // namespace
+}  // namespace rvoxel::test
