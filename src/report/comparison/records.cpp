@@ -1,0 +1,89 @@
+#include "report/comparison/records.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+#include <set>
+
+namespace rvoxel::report {
+namespace {
+
+constexpr int kTableFormatVersion = 1;
+
+/// The headline figures first and always, so that scripts can rely on them.
+std::vector<std::string> figure_keys(const Comparison& comparison) {
+  std::vector<std::string> keys = {"ate_rmse_m",
+                                   "ate_paper_protocol_m",
+                                   "end_to_end_m",
+                                   "kitti_translation_percent",
+                                   "kitti_rotation_deg_per_100m",
+                                   "pairs",
+                                   "mean_ms",
+                                   "peak_rss_mb"};
+  std::set<std::string> others;
+  for (const RunResult& run : comparison.runs) {
+    for (const auto& [key, value] : run.figures) others.insert(key);
+  }
+  for (const std::string& key : keys) others.erase(key);
+  keys.insert(keys.end(), others.begin(), others.end());
+  return keys;
+}
+
+template <class T>
+nlohmann::ordered_json value_or_null(const std::optional<T>& value) {
+  return value ? nlohmann::ordered_json(*value) : nullptr;
+}
+
+nlohmann::ordered_json run_record(const RunResult& run, const std::vector<std::string>& keys) {
+  nlohmann::ordered_json json = {{"id", run.id},         {"sequence", run.sequence},
+                                 {"method", run.method}, {"seed", value_or_null(run.seed)},
+                                 {"status", run.status}, {"message", run.message},
+                                 {"scans", run.scans},   {"warnings", run.warnings}};
+  for (const std::string& key : keys) json[key] = value_or_null(run.figure(key));
+  return json;
+}
+
+nlohmann::ordered_json table_record(const Table& table) {
+  nlohmann::ordered_json rows = nlohmann::ordered_json::array();
+  for (const TableRow& row : table.rows) {
+    nlohmann::ordered_json values = nlohmann::ordered_json::array();
+    for (const Cell& cell : row.cells) values.push_back(value_or_null(cell.value));
+    rows.push_back({{"label", row.label}, {"published", row.published}, {"values", values}});
+  }
+  return {
+      {"title", table.title}, {"columns", table.columns}, {"rows", rows}, {"notes", table.notes}};
+}
+
+}  // namespace
+
+std::string runs_csv(const Comparison& comparison) {
+  const std::vector<std::string> keys = figure_keys(comparison);
+  std::string text = "sequence,method,seed,status,scans";
+  for (const std::string& key : keys) text += "," + csv_field(key);
+  text += ",id\n";
+  for (const RunResult& run : comparison.runs) {
+    text +=
+        fmt::format("{},{},{},{},{}", csv_field(run.sequence), csv_field(run.method),
+                    run.seed ? fmt::to_string(*run.seed) : "", csv_field(run.status), run.scans);
+    for (const std::string& key : keys) {
+      const std::optional<double> value = run.figure(key);
+      text += value ? fmt::format(",{}", *value) : ",";
+    }
+    text += "," + csv_field(run.id) + "\n";
+  }
+  return text;
+}
+
+std::string comparison_json(const Comparison& comparison, const Document& document) {
+  nlohmann::ordered_json json = {{"format_version", kTableFormatVersion},
+                                 {"title", document.title},
+                                 {"notes", document.notes},
+                                 {"runs", nlohmann::ordered_json::array()},
+                                 {"tables", nlohmann::ordered_json::object()}};
+  const std::vector<std::string> keys = figure_keys(comparison);
+  for (const RunResult& run : comparison.runs) json["runs"].push_back(run_record(run, keys));
+  for (const Table& table : document.tables) json["tables"][table.id] = table_record(table);
+  return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace rvoxel::report
