@@ -5,14 +5,14 @@ if(NOT embree_VERSION_MAJOR MATCHES "^[34]$")
 endif()
 
 rvoxel_add_layer(
-  simulation
+  sim
   SOURCES imu.cpp lidar.cpp mesh.cpp ray_caster.cpp recording.cpp sensor.cpp simulator.cpp
           scenes/campus.cpp scenes/corridor.cpp scenes/drive.cpp scenes/props.cpp scenes/route.cpp
           scenes/speed_profile.cpp scenes/terrain.cpp scenes/town.cpp scenes/walk.cpp
           writers/bag_file.cpp writers/bag_writer.cpp writers/kitti_writer.cpp
-          writers/livox_csv_writer.cpp ../io/trajectory/writer.cpp
+          writers/livox_csv_writer.cpp
   USES rvoxel::core
-  PRIVATE rvoxel::support embree fmt::fmt TBB::tbb)
-target_compile_definitions(rvoxel_simulation PRIVATE RVOXEL_EMBREE_MAJOR=${embree_VERSION_MAJOR})
+  PRIVATE rvoxel::io rvoxel::support embree fmt::fmt TBB::tbb)
+target_compile_definitions(rvoxel_sim_layer PRIVATE RVOXEL_EMBREE_MAJOR=${embree_VERSION_MAJOR})
 
-rvoxel_add_program(rvoxel_sim USES rvoxel::simulation rvoxel::cli TBB::tbb)
+rvoxel_add_program(rvoxel_sim USES rvoxel::sim rvoxel::cli TBB::tbb)

@@ -1,6 +1,7 @@
 #include "sim/recording.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <rvoxel/core/error.hpp>
 
@@ -20,8 +21,8 @@ constexpr const char* kLabelFile = "SIMULATED.md";
 void clear_earlier_simulation(const fs::path& folder) {
   std::error_code error;
   const bool ours = fs::exists(folder / kLabelFile, error);
-  for (const char* name : {"ground_truth.tum", "config.json", "sequences/00", "poses/00.txt",
-                           "data.bag", "points.csv", "imu.csv"}) {
+  for (const char* name : {"ground_truth.tum", "config.json", "true_imu_bias.csv", "sequences/00",
+                           "poses/00.txt", "data.bag", "points.csv", "imu.csv"}) {
     if (!fs::exists(folder / name, error)) continue;
     if (!ours) {
       throw InputError((folder / name).string() +
@@ -48,6 +49,19 @@ std::string config_text(const Pose& T_imu_lidar) {
   }
   return "{\n  \"format_version\": 1,\n  \"imu\": {\n    \"T_imu_lidar\": [\n" + rows +
          "    ]\n  }\n}\n";
+}
+
+std::string bias_text(const Simulator& simulator, int scans) {
+  std::string text =
+      "time_ns,gyroscope_bias_x_rad_s,gyroscope_bias_y_rad_s,gyroscope_bias_z_rad_s,"
+      "accelerometer_bias_x_m_s2,accelerometer_bias_y_m_s2,accelerometer_bias_z_m_s2\n";
+  for (int scan = 0; scan < scans; ++scan) {
+    const auto [gyroscope, accelerometer] = simulator.true_bias(scan);
+    text += fmt::format("{},{:.7f},{:.7f}\n", simulator.true_pose(scan).time_ns,
+                        fmt::join(gyroscope.data(), gyroscope.data() + 3, ","),
+                        fmt::join(accelerometer.data(), accelerometer.data() + 3, ","));
+  }
+  return text;
 }
 
 std::unique_ptr<Writer> make_writer(const std::string& format, const fs::path& folder,
@@ -103,6 +117,8 @@ RecordingSummary write_recording(SimulationOptions options, const std::string& f
   // A Livox CSV has no frames of its own: its reader may cut them anywhere.
   Trajectory truth = simulator.ground_truth(format == "livox-csv" ? kImuSamplesPerScan : 1);
   std::erase_if(truth.poses, [&](const StampedPose& pose) { return pose.time_ns > last.time_ns; });
+  if (simulator.has_imu())
+    write_file(folder / "true_imu_bias.csv", bias_text(simulator, summary.scans));
   write_file(folder / "config.json", config_text(simulator.sensor().T_imu_lidar));
   write_file(folder / "ground_truth.tum", io::tum_text(truth.poses));
   return summary;
