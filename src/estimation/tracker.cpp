@@ -1,7 +1,6 @@
 #include "estimation/tracker.hpp"
 
 #include "estimation/pose_search.hpp"
-#include <cstdio>
 
 namespace rvoxel::estimation {
 namespace {
@@ -36,7 +35,6 @@ Track Tracker::track(const Cloud& scan, const PoseBelief& prior, const Pose& pre
   Track direct;
   if (!starting) {
     direct = judge(update_.run(scan, prior, prior));
-    if (getenv("DBG")) fprintf(stderr, "direct share %.3f sup %.4f rel %.2f cond %.4f it %d step %.4f deg %.4f m inn %.3f deg %.3f m n %zu\n", direct.health.share, direct.health.support, usual_.relative(direct.health), direct.health.conditioning, direct.registration.iterations, direct.registration.last_step.head<3>().norm()/kRadPerDeg, direct.registration.last_step.tail<3>().norm(), minus(direct.registration.posterior.pose, prior.pose).head<3>().norm()/kRadPerDeg, minus(direct.registration.posterior.pose, prior.pose).tail<3>().norm(), scan.size());
     if (!options_.tracking.recovery) return direct;
     if (is_sound(direct) && !has_settled(direct.registration)) direct = refine(scan, prior, direct);
     if (is_sound(direct) && has_settled(direct.registration)) return direct;
@@ -47,21 +45,20 @@ Track Tracker::track(const Cloud& scan, const PoseBelief& prior, const Pose& pre
   PoseSearch search(update_, scan, guesses, options_.map.voxel_size_m.value());
   while (search.widen()) {
     const Health& best = search.best_health();
-    if (getenv("DBG")) fprintf(stderr, "   search share %.3f sup %.4f rel %.2f\n", best.share, best.support, usual_.relative(best));
     if (starting ? best.share > kSoundFirstShare : usual_.relative(best) > kSoundHealth) break;
   }
   Track found = settle(scan, prior, search.best_pose());
   found.recovered = !starting;
-  if (getenv("DBG")) fprintf(stderr, "   found share %.3f sup %.4f moved %.3f deg %.3f m\n", found.health.share, found.health.support, minus(found.registration.posterior.pose, prior.pose).head<3>().norm()/kRadPerDeg, minus(found.registration.posterior.pose, prior.pose).tail<3>().norm());
   constexpr double kClearlyBetter = 1.05;
   return starting || found.health.support > kClearlyBetter * direct.health.support ? found : direct;
 }
 
 Track Tracker::refine(const Cloud& scan, const PoseBelief& prior, const Track& earlier) const {
   const Pose& pose = earlier.registration.posterior.pose;
-  Track track = earlier.recovered
-                    ? settle(scan, prior, pose)
-                    : judge(update_.run(scan, prior, {pose, isotropic_covariance(kSettledRad, kSettledM)}));
+  Track track =
+      earlier.recovered
+          ? settle(scan, prior, pose)
+          : judge(update_.run(scan, prior, {pose, isotropic_covariance(kSettledRad, kSettledM)}));
   track.recovered = earlier.recovered;
   track.registration.iterations += earlier.registration.iterations;
   return track;
@@ -71,9 +68,10 @@ Track Tracker::refine(const Cloud& scan, const PoseBelief& prior, const Track& e
 Track Tracker::settle(const Cloud& scan, const PoseBelief& prior, const Pose& found) const {
   const Vector6d surprise = minus(found, prior.pose);
   const PoseBelief widened = {
-      prior.pose,
-      prior.covariance + isotropic_covariance(surprise.head<3>().norm(), surprise.tail<3>().norm())};
-  return judge(update_.run(scan, widened, {found, isotropic_covariance(kSettledRad, 2 * kSettledM)}));
+      prior.pose, prior.covariance +
+                      isotropic_covariance(surprise.head<3>().norm(), surprise.tail<3>().norm())};
+  return judge(
+      update_.run(scan, widened, {found, isotropic_covariance(kSettledRad, 2 * kSettledM)}));
 }
 
 Track Tracker::judge(const Registration& registration) const {

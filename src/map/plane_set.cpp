@@ -27,7 +27,7 @@ void PlaneSet::add(const ExtractedPlane& extracted, std::span<const VoxelPoint> 
 
   Eigen::Vector3f::Map(plane.moments->anchor.data()) = extracted.fit.centre.cast<float>();
   add_noise_moments(points, work.viewpoints, work.voxel_centre_m, *plane.moments);
-  set_variance(i, extracted.fit);
+  set_variance(i, extracted.fit, work.options);
   work.timer.finish(Phase::kCovarianceUpdate);
 }
 
@@ -61,7 +61,7 @@ void PlaneSet::commit(Workspace& work) {
 
     add_noise_moments(points, work.viewpoints, work.voxel_centre_m, *plane.moments);
     plane.fresh = static_cast<std::uint16_t>(plane.fresh + points.size());
-    if (plane.fresh >= work.options.refresh_points) set_variance(i, fit);
+    if (plane.fresh >= work.options.refresh_points) set_variance(i, fit, work.options);
     points.clear();
     work.timer.finish(Phase::kCovarianceUpdate);
   }
@@ -90,13 +90,16 @@ void PlaneSet::set_geometry(std::size_t i, const PlaneFit& fit, const MapOptions
                                        (options.plane_threshold_m2 - fit.variances[0]));
 }
 
-void PlaneSet::set_variance(std::size_t i, const PlaneFit& fit) {
+void PlaneSet::set_variance(std::size_t i, const PlaneFit& fit, const MapOptions& options) {
   Plane& plane = planes_[i];
   const std::array<float, 10> factors =
       variance_polynomial(fit.normal(), plane_covariance(fit, plane.sums.count(), *plane.moments));
   for (std::size_t k = 0; k < factors.size(); ++k) {
     table_.at(PlaneTable::kVariance + k, i) = factors[k];
   }
+  // A hedge is as flat as a wall by the threshold, but its next point lands less surely.
+  table_.at(PlaneTable::kVariance, i) +=
+      static_cast<float>(options.roughness_share * fit.variances[0]);
   plane.fresh = 0;
 }
 

@@ -51,7 +51,7 @@ class PlaneSet {
 
  private:
   void set_geometry(std::size_t i, const PlaneFit& fit, const MapOptions& options);
-  void set_variance(std::size_t i, const PlaneFit& fit);
+  void set_variance(std::size_t i, const PlaneFit& fit, const MapOptions& options);
   bool stays_thin(std::size_t i, const VoxelPoint& point, const Workspace& work) const;
 
   PlaneTable table_;

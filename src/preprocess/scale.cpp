@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <vector>
-#include <cstdio>
 
 #include "preprocess/downsample.hpp"
 
@@ -21,7 +20,6 @@ double voxel_size_for(const Cloud& scan) {
   }
   const auto median = ranges_m.begin() + std::ssize(ranges_m) / 2;
   std::nth_element(ranges_m.begin(), median, ranges_m.end());
-  if (getenv("DBG")) fprintf(stderr, "median %.2f of %zu\n", *median, ranges_m.size());
   // In steps, so that recordings of one place get the same size.
   return std::clamp(std::round(*median / 5 * 2.0) / 2, 1.0, 3.0);
 }

@@ -40,6 +40,7 @@ struct MapOptions {
   int check_min_inliers = 20;
   int check_grid_cells = 4;
   double update_distance_m = 0.1;
+  double roughness_share = 1;
   int refresh_points = 5;
   std::vector<int> rebuild_counts = {100, 200, 300, 500, 700, 1000};
   int freeze_points = 1000;
