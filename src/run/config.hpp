@@ -1,0 +1,56 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <rvoxel/core/options.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/setting.hpp"
+#include "eval/options.hpp"
+#include "io/source.hpp"
+
+namespace rvoxel::run {
+
+inline constexpr int kConfigFormatVersion = 1;
+
+/// The value of `run.ground_truth` that turns scoring off.
+inline constexpr std::string_view kNoGroundTruth = "none";
+
+/// What to run, and on what: the settings "run.*".
+struct RunOptions {
+  std::string dataset;
+  std::string method = "default";
+  std::string path;
+  std::string sequence;
+  std::string data_root;
+  std::string ground_truth;
+  std::string ground_truth_frame = "auto";
+  int max_scans = 0;
+  int threads = 0;
+};
+
+/// Everything that decides a run's results.
+struct Config {
+  RunOptions run;
+  io::InputOptions input;
+  OdometryOptions odometry;
+  eval::EvalOptions eval;
+};
+
+/// Every setting, in the order of `config.json` and of the reference page.
+std::vector<Setting> settings_of(Config& config);
+
+/// The names that `--method` takes.
+std::vector<std::string> method_names();
+
+/// Applies the method called `name`, which is one of `method_names`.
+void apply_named_method(const std::string& name, OdometryOptions& options);
+
+/// The content of `config.json`.
+nlohmann::ordered_json config_json(Config config);
+
+/// `config_json` as text, with a line for each setting.
+std::string config_text(const Config& config);
+
+}  // namespace rvoxel::run

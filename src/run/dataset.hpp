@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "run/config.hpp"
+
+namespace rvoxel::run {
+
+/// Where a run's files are.
+struct Recording {
+  std::filesystem::path path;
+  /// The user's file, or the data set's. Empty if there is none, or if it comes with the
+  /// recording itself, as KITTI's does.
+  std::filesystem::path ground_truth;
+  std::filesystem::path data_root;  ///< Empty for a recording given by its path.
+  std::string name;                 ///< The sequence, such as "04", or the path's stem.
+};
+
+/// Finds the recording that `run` names by a path, or by a data set and a sequence. Throws an
+/// InputError that says where it looked and which sequences are there.
+Recording locate_recording(const RunOptions& run);
+
+}  // namespace rvoxel::run

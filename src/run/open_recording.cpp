@@ -1,0 +1,45 @@
+#include "run/open_recording.hpp"
+
+#include <fmt/core.h>
+
+#include "run/load_config.hpp"
+
+namespace rvoxel::run {
+
+std::vector<io::InputOptions> without_preset_topics(const Config& config) {
+  const io::InputOptions preset = preset_config(config.run.dataset, config.run.method).input;
+  std::vector<io::InputOptions> choices = {config.input};
+  for (const auto topic : {&io::InputOptions::imu_topic, &io::InputOptions::lidar_topic}) {
+    if ((preset.*topic).empty() || config.input.*topic != preset.*topic) continue;
+    for (io::InputOptions options : std::vector(choices)) {
+      (options.*topic).clear();
+      choices.push_back(options);
+    }
+  }
+  choices.erase(choices.begin());
+  return choices;
+}
+
+std::string preset_topics_warning(const Config& config) {
+  return fmt::format(
+      "the recording does not have both {} and {}, as the preset {} expects, so its own topics are "
+      "used; check that imu.T_imu_lidar fits this sensor",
+      config.input.lidar_topic, config.input.imu_topic, config.run.dataset);
+}
+
+OpenRecording open_recording(const Recording& recording, const Config& config) {
+  try {
+    return {io::open_source(recording.path, config.input), {}};
+  } catch (const io::TopicError&) {
+    for (const io::InputOptions& options : without_preset_topics(config)) {
+      try {
+        return {io::open_source(recording.path, options), {preset_topics_warning(config)}};
+      } catch (const io::TopicError&) {
+        continue;  // The first error is the one that speaks of what the user asked for.
+      }
+    }
+    throw;
+  }
+}
+
+}  // namespace rvoxel::run

@@ -1,0 +1,210 @@
+#include "run/run.hpp"
+
+#include <fmt/core.h>
+#include <spdlog/spdlog.h>
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/task_arena.h>
+
+#include <csignal>
+#include <cstdio>
+#include <limits>
+
+#include "cli/interrupt.hpp"
+#include "cli/program.hpp"
+#include "io/trajectory/writer.hpp"
+#include "report/run_page.hpp"
+#include "report/run_summary.hpp"
+#include "run/identity.hpp"
+#include "run/machine.hpp"
+#include "run/open_recording.hpp"
+#include "run/pipeline.hpp"
+#include "run/progress.hpp"
+#include "run/run_folder.hpp"
+#include "run/scoring.hpp"
+#include "run/tracking_verdict.hpp"
+
+namespace rvoxel::run {
+namespace {
+
+/// One run from start to end. The members stand in the order in which they can refuse the request,
+/// with the folder last.
+class Run {
+ public:
+  explicit Run(const RunRequest& request)
+      : request_(request),
+        config_(request.config),
+        recording_(locate_recording(config_.run)),
+        input_(open_recording(recording_, config_)),
+        scoring_(recording_, config_),
+        map_files_(request.map),
+        folder_(request.out.empty() ? new_run_folder(config_.run, recording_.name) : request.out,
+                request.overwrite, input_.source->info().T_camera_lidar) {
+    record_.identity = identify(config_, recording_, request.command_line);
+    record_.identity.input_format = input_.source->info().format;
+    record_.config_text = config_text(anchored(config_, recording_));
+    folder_.write("config.json", record_.config_text);
+  }
+
+  int execute() {
+    spdlog::info("reading {} ({})", recording_.path.string(), record_.identity.input_format);
+    for (const std::string& warning : input_.warnings) warn(warning);
+    attempt([&] { track(); });
+    for (const std::string& warning : input_.source->info().warnings) warn(warning);
+    attempt([&] { judge(); });
+    attempt([&] { score(); });
+    attempt([&] { write_page(); });
+    attempt([&] { write_summary(); });
+    return exit_code_;
+  }
+
+ private:
+  /// A step that fails marks the run as failed, but the steps after it still save what they can.
+  void attempt(const std::function<void()>& step) {
+    std::string message;
+    const int code = cli::exit_code_of([&] { return step(), cli::kExitDone; }, message);
+    if (code == cli::kExitDone || record_.status == report::RunStatus::kFailed) return;
+    record_.status = report::RunStatus::kFailed;
+    record_.error = message;
+    exit_code_ = code;
+  }
+
+  void warn(const std::string& warning) {
+    spdlog::warn("{}", warning);
+    record_.warnings.push_back(warning);
+  }
+
+  void note(const std::string& text) {
+    spdlog::info("{}", text);
+    record_.notes.push_back(text);
+  }
+
+  void track() {
+    Odometry odometry(odometry_options());
+    attempt([&] { solve_scans(odometry); });
+    record_.chosen_settings = chosen_settings(config_.odometry, odometry.options());
+    for (const auto& [key, value] : record_.chosen_settings) {
+      note(fmt::format("chose {} = {:g}", key, value));
+    }
+    for (const std::string& warning : map_files_.finish(odometry, reached_end_)) warn(warning);
+  }
+
+  OdometryOptions odometry_options() {
+    OdometryOptions options = config_.odometry;
+    const io::SourceInfo& info = input_.source->info();
+    if (!options.imu.T_imu_lidar) options.imu.T_imu_lidar = info.T_imu_lidar;
+    if (info.has_imu && !options.imu.T_imu_lidar) {
+      warn(
+          "no extrinsic is given, so the IMU is taken to have the LiDAR's place and axes; set "
+          "imu.T_imu_lidar, or give --dataset or --no-imu");
+    }
+    if (info.T_camera_lidar && config_.run.dataset.empty()) {
+      note("no preset: add --dataset kitti for KITTI's values and its elevation correction");
+    }
+    return options;
+  }
+
+  void solve_scans(Odometry& odometry) {
+    const auto max_scans = static_cast<std::size_t>(config_.run.max_scans);
+    const std::size_t limit = max_scans > 0 ? max_scans : std::numeric_limits<std::size_t>::max();
+    Pipeline pipeline(*input_.source, odometry, top_view_, limit);
+    Progress progress(request_.quiet);
+    const MemoryGauge memory;
+    while (cli::interrupt_signal() == 0) {
+      std::optional<report::ScanRecord> scan = pipeline.next();
+      const io::SourceInfo& info = input_.source->info();
+      for (; source_notes_ < info.notes.size(); ++source_notes_) {
+        progress.clear();
+        note(info.notes[source_notes_]);
+      }
+      if (!scan) {
+        reached_end_ = true;
+        return;
+      }
+      scan->number += static_cast<std::size_t>(config_.input.first_scan);
+      scan->rss_mb = memory.resident_mb();
+      folder_.add(*scan);
+      record_.scans.push_back(*scan);
+      map_files_.add(odometry, pipeline.scan(), scan->result);
+      progress.update(record_.scans.size(),
+                      info.expected_scans ? std::optional(std::min(*info.expected_scans, limit))
+                                          : std::nullopt);
+    }
+    progress.clear();
+    record_.status = report::RunStatus::kInterrupted;
+    exit_code_ = cli::interrupt_exit_code();
+    warn(fmt::format("interrupted after {} scans", record_.scans.size()));
+  }
+
+  void judge() {
+    if (reached_end_ && std::ranges::none_of(record_.scans, [](const report::ScanRecord& scan) {
+          return scan.result.points > 0;
+        })) {
+      reached_end_ = false;  // Such a run must not replace an earlier one.
+      throw InputError(fmt::format(
+          "{}: {}; look at it with --inspect, and check --first-scan and the preprocess settings",
+          recording_.path.string(), record_.scans.empty() ? "no scan" : "no usable point"));
+    }
+    const TrackingVerdict verdict = judge_tracking(record_.scans);
+    for (const std::string& warning : verdict.warnings) warn(warning);
+    if (reached_end_ && !verdict.failure.empty()) throw std::runtime_error(verdict.failure);
+  }
+
+  void score() {
+    Score score = scoring_.score(record_.scans, *input_.source, reached_end_);
+    record_.identity.ground_truth = score.origin;
+    record_.evaluation = std::move(score.evaluation);
+    if (!score.note.empty()) note(score.note);
+    for (const std::string& warning : record_.evaluation.warnings) warn(warning);
+    if (record_.evaluation.pairs.size() == 0) return;
+    folder_.write("eval/estimate.tum", io::tum_text(record_.evaluation.pairs.estimate));
+    folder_.write("eval/reference.tum", io::tum_text(record_.evaluation.pairs.reference));
+  }
+
+  void measure() {
+    record_.wall_s = since_start_.elapsed_ms() / 1000;
+    record_.peak_rss_mb = peak_resident_mb();
+  }
+
+  void write_page() {
+    measure();
+    folder_.write("report.html", report::run_page(record_, top_view_));
+  }
+
+  void write_summary() {
+    measure();
+    const std::filesystem::path place = folder_.finish(report::summary_json(record_), reached_end_);
+    if (!request_.out.empty() && place != request_.out) {
+      spdlog::warn("the earlier run in {} is kept; this one is in {}", request_.out.string(),
+                   place.string());
+    }
+    std::fputs(report::summary_table(record_, place).c_str(), stdout);
+  }
+
+  const RunRequest& request_;
+  const Config& config_;
+  Stopwatch since_start_;
+  Recording recording_;
+  OpenRecording input_;
+  Scoring scoring_;
+  MapFiles map_files_;
+  RunFolder folder_;
+  report::RunRecord record_;
+  report::TopView top_view_;
+  std::size_t source_notes_ = 0;
+  bool reached_end_ = false;
+  int exit_code_ = cli::kExitDone;
+};
+
+}  // namespace
+
+int run_odometry(const RunRequest& request) {
+  cli::catch_interrupts();
+  std::signal(SIGPIPE, SIG_IGN);  // A closed log pipe must not cost the run.
+  const int asked = request.config.run.threads;
+  const int threads = asked > 0 ? asked : tbb::info::default_concurrency();
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+  return tbb::task_arena(threads).execute([&] { return Run(request).execute(); });
+}
+
+}  // namespace rvoxel::run

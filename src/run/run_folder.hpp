@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "report/run_record.hpp"
+#include "run/config.hpp"
+#include "support/output_file.hpp"
+
+namespace rvoxel::run {
+
+/// Creates a folder that no other run has, such as `results/runs/kitti-04-default-20260131-120000`.
+std::filesystem::path new_run_folder(const RunOptions& run, const std::string& recording_name);
+
+/// A run's folder. Poses are on disk as soon as they exist, and `summary.json` comes last, so a run
+/// that is killed keeps its poses and does not look complete. Where the folder holds an earlier
+/// run, the new one grows in the subfolder `unfinished` until it is fit to replace it.
+class RunFolder {
+ public:
+  /// Throws InputError if `path` cannot be written, is in use by a running process, or holds,
+  /// without `overwrite`, a complete run or files of the same names that are not a run's.
+  /// `T_kitti_lidar` gives the frame of `trajectory.kitti`, if that is not the LiDAR's.
+  RunFolder(std::filesystem::path path, bool overwrite, std::optional<Pose> T_kitti_lidar);
+
+  void add(const report::ScanRecord& scan);
+
+  /// Writes a file, whole or not at all.
+  void write(const std::filesystem::path& name, std::string_view bytes) const;
+
+  /// Writes the summary, and returns the folder in which the run then is. An earlier run is
+  /// replaced if this one `reached_end`, or if the earlier is incomplete and has no more poses.
+  std::filesystem::path finish(std::string_view summary, bool reached_end);
+
+ private:
+  /// Held for as long as the process lives, however that ends.
+  class Lock {
+   public:
+    explicit Lock(const std::filesystem::path& folder);
+    Lock(const Lock&) = delete;
+    Lock& operator=(const Lock&) = delete;
+    ~Lock();
+
+   private:
+    int descriptor_;
+  };
+
+  void replace_earlier_run() const;
+
+  std::filesystem::path path_;
+  Lock lock_;
+  std::filesystem::path working_;
+  std::optional<Pose> T_kitti_lidar_;
+  RecordFile tum_;
+  RecordFile kitti_;
+  RecordFile scans_;
+  std::size_t poses_ = 0;
+};
+
+}  // namespace rvoxel::run

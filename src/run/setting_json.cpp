@@ -1,0 +1,182 @@
+#include "run/setting_json.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <rvoxel/core/error.hpp>
+#include <type_traits>
+
+#include "io/text/words.hpp"
+#include "run/json_file.hpp"
+
+namespace rvoxel::run {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+/// How one type of setting is written, read and described. `read` is false for another kind.
+template <class T>
+struct Codec;
+
+template <>
+struct Codec<bool> {
+  static std::string kind() { return "true or false"; }
+  static Json write(bool flag) { return flag; }
+  static bool read(const Json& json, bool& flag) {
+    flag = json == true || json == 1;
+    return flag || json == false || json == 0;
+  }
+};
+
+template <>
+struct Codec<double> {
+  static std::string kind() { return "a number"; }
+  static Json write(double number) { return number; }
+  static bool read(const Json& json, double& number) {
+    if (json.is_number()) number = json.get<double>();
+    return json.is_number();
+  }
+};
+
+template <>
+struct Codec<int> {
+  static std::string kind() { return "a whole number"; }
+  static Json write(int number) { return number; }
+  static bool read(const Json& json, int& number) {
+    double real = 0;
+    if (!Codec<double>::read(json, real) || real != std::floor(real) ||
+        std::abs(real) > std::numeric_limits<int>::max()) {
+      return false;
+    }
+    number = static_cast<int>(real);
+    return true;
+  }
+};
+
+template <>
+struct Codec<std::string> {
+  static std::string kind() { return "text"; }
+  static Json write(const std::string& text) { return text; }
+  static bool read(const Json& json, std::string& text) {
+    if (!json.is_string() && !json.is_number_unsigned()) return false;
+    text = json.is_string() ? json.get<std::string>() : json.dump();  // A sequence's number.
+    return true;
+  }
+};
+
+template <class T>
+struct Codec<std::vector<T>> {
+  static std::string kind() { return "a list, each item " + Codec<T>::kind(); }
+  static Json write(const std::vector<T>& list) { return list; }
+  static bool read(const Json& json, std::vector<T>& list) {
+    list.clear();
+    if (!json.is_array()) return Codec<T>::read(json, list.emplace_back());
+    return std::all_of(json.begin(), json.end(),
+                       [&](const Json& item) { return Codec<T>::read(item, list.emplace_back()); });
+  }
+};
+
+template <>
+struct Codec<Eigen::Vector3d> {
+  static std::string kind() { return "three numbers"; }
+  static Json write(const Eigen::Vector3d& v) { return {v.x(), v.y(), v.z()}; }
+  static bool read(const Json& json, Eigen::Vector3d& vector) {
+    std::vector<double> numbers;
+    if (!Codec<std::vector<double>>::read(json, numbers) || numbers.size() != 3) return false;
+    vector = {numbers[0], numbers[1], numbers[2]};
+    return true;
+  }
+};
+
+template <>
+struct Codec<Pose> {
+  static std::string kind() { return "a 4x4 or 3x4 matrix, row by row"; }
+
+  static Json write(const Pose& pose) {
+    Json rows;
+    for (int r = 0; r < 4; ++r) rows.push_back({pose(r, 0), pose(r, 1), pose(r, 2), pose(r, 3)});
+    return rows;
+  }
+
+  static bool read(const Json& json, Pose& pose) {
+    std::vector<std::vector<double>> rows;
+    if (!Codec<decltype(rows)>::read(json, rows)) return false;
+    std::vector<double> numbers;
+    for (const std::vector<double>& row : rows) {
+      if (row.size() != 4 && rows.size() < 12) return false;
+      numbers.insert(numbers.end(), row.begin(), row.end());
+    }
+    if (numbers.size() != 12 && numbers.size() != 16) return false;
+    pose.setIdentity();
+    for (int i = 0; i < std::ssize(numbers); ++i) pose(i / 4, i % 4) = numbers[i];
+    return true;
+  }
+};
+
+template <class T>
+struct Codec<std::optional<T>> {
+  static std::string kind() { return Codec<T>::kind() + ", or null"; }
+  static Json write(const std::optional<T>& value) {
+    return value ? Codec<T>::write(*value) : Json();
+  }
+  static bool read(const Json& json, std::optional<T>& value) {
+    value.reset();
+    return json.is_null() || Codec<T>::read(json, value.emplace());
+  }
+};
+
+template <class Pointer>
+using CodecOf = Codec<std::remove_pointer_t<Pointer>>;
+
+/// The value that a user means by `text`, or the text itself if it means nothing.
+Json interpret(const std::string& text) {
+  const std::string word = io::to_lower(text);
+  if (word == "auto") return nullptr;
+  if (word == "on" || word == "yes") return true;
+  if (word == "off" || word == "no") return false;
+  double number = 0;  // Also spellings that JSON lacks: ".5", "007".
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
+  if (error == std::errc() && end == word.data() + word.size()) return number;
+  try {
+    const bool bare_list = !word.starts_with('[') && word.find(',') != std::string::npos;
+    return parse_json(bare_list ? "[" + word + "]" : word, "");
+  } catch (const InputError&) {
+    return text;
+  }
+}
+
+}  // namespace
+
+Json value_json(const Setting& setting) {
+  return std::visit([](auto* value) { return CodecOf<decltype(value)>::write(*value); },
+                    setting.value);
+}
+
+std::string kind_of(const Setting& setting) {
+  return std::visit([](auto* value) { return CodecOf<decltype(value)>::kind(); }, setting.value);
+}
+
+void assign(const Setting& setting, const Json& value) {
+  Json meant = value;
+  if (value.is_string() && !std::holds_alternative<std::string*>(setting.value)) {
+    meant = interpret(value.get<std::string>());
+  } else if (value.is_string()) {
+    for (const std::string& choice : setting.choices) {
+      if (io::to_lower(choice) == io::to_lower(value.get<std::string>())) meant = choice;
+    }
+  }
+  const auto store = [&](auto* target) { return CodecOf<decltype(target)>::read(meant, *target); };
+  if (!std::visit(store, setting.value)) {
+    throw InputError(fmt::format("setting {}: cannot take {}; give {}", setting.key,
+                                 io::printable(one_line(value)), kind_of(setting)));
+  }
+  validate(setting);
+}
+
+std::string one_line(const Json& value) {
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+}  // namespace rvoxel::run

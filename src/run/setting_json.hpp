@@ -1,0 +1,23 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <string>
+
+#include "core/setting.hpp"
+
+namespace rvoxel::run {
+
+/// The setting's value, in the form that `assign` restores bit for bit.
+nlohmann::ordered_json value_json(const Setting& setting);
+
+/// Stores and validates a value. For a setting that is not text, a string is read as on the command
+/// line: "0.5", "1,2,3", "auto". Throws an InputError that names the key.
+void assign(const Setting& setting, const nlohmann::ordered_json& value);
+
+/// What the setting takes, such as "a whole number".
+std::string kind_of(const Setting& setting);
+
+/// JSON text without line breaks. Bytes that are not UTF-8 are replaced.
+std::string one_line(const nlohmann::ordered_json& value);
+
+}  // namespace rvoxel::run
