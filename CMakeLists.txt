@@ -3,6 +3,7 @@ project(rvoxel VERSION 0.1.0 DESCRIPTION "Offline R-VoxelMap LiDAR(-inertial) od
 
 option(RVOXEL_BUILD_TOOLS "Build the command-line programs beside the library" ${PROJECT_IS_TOP_LEVEL})
 option(RVOXEL_BUILD_TESTS "Build the tests (needs the programs)" ${PROJECT_IS_TOP_LEVEL})
+option(RVOXEL_INSTALL "Install the library, its CMake package and the manual" ${PROJECT_IS_TOP_LEVEL})
 option(RVOXEL_WERROR "Treat compiler warnings as errors" OFF)
 option(RVOXEL_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -22,7 +23,8 @@ include(cmake/Targets.cmake)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(TBB REQUIRED)
 find_package(hwy REQUIRED)
-foreach(layer core preprocess map estimation odometry)
+set(library_layers core preprocess map estimation odometry)
+foreach(layer ${library_layers})
   add_subdirectory(src/${layer})
 endforeach()
 
@@ -39,4 +41,8 @@ if(RVOXEL_BUILD_TOOLS)
     enable_testing()
     add_subdirectory(tests)
   endif()
+endif()
+
+if(RVOXEL_INSTALL)
+  include(cmake/Install.cmake)
 endif()
