@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+
+#include "io/cloud/packed_cloud.hpp"
+#include "io/cloud/point_times.hpp"
+
+namespace rvoxel::io {
+
+/// Turns one sensor's packed clouds into scans, with point times where a field holds them.
+class CloudDecoder {
+ public:
+  CloudDecoder(const InputOptions& options, StampKind stamps, Findings& findings)
+      : time_field_(options.point_time_field),
+        findings_(findings),
+        clock_(options, stamps, findings) {}
+
+  /// Throws an InputError or a DamageError that does not name the place yet.
+  void decode(const PackedCloud& cloud, TimeNs stamp_ns, Scan& scan);
+
+ private:
+  void read_times(const PackedCloud& cloud);
+  bool read_split_times(const PackedCloud& cloud);
+  const PointField* find_time_field(const PackedCloud& cloud) const;
+
+  std::string time_field_;
+  Findings& findings_;
+  PointClock clock_;
+  RawTimes times_;
+  std::vector<double> nanoseconds_;
+};
+
+}  // namespace rvoxel::io

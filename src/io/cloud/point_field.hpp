@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+namespace rvoxel::io {
+
+/// Numbered as in sensor_msgs/PointField, and as in PCL, which adds the 64-bit integers.
+enum class FieldType : std::uint8_t {
+  kInt8 = 1,
+  kUint8,
+  kInt16,
+  kUint16,
+  kInt32,
+  kUint32,
+  kFloat32,
+  kFloat64,
+  kInt64,
+  kUint64,
+};
+
+/// One value of each point of a packed cloud.
+struct PointField {
+  std::string name;
+  std::size_t offset = 0;
+  FieldType type = FieldType::kFloat32;
+};
+
+}  // namespace rvoxel::io

@@ -1,0 +1,197 @@
+#include "io/cloud/point_times.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/time.hpp"
+#include "io/cloud/packed_cloud.hpp"
+#include "io/limits.hpp"
+#include "io/stream/recording.hpp"
+
+namespace rvoxel::io {
+namespace {
+
+/// Units are a thousandfold apart, so just one makes a sweep last between 1.5 ms and this.
+constexpr double kLongestSweepS = 1.5;
+constexpr std::array<std::string_view, 4> kOriginNames = {"header", "absolute", "scan_start",
+                                                          "scan_end"};
+
+double seconds_per(TimeUnit unit) {
+  return nanoseconds_per(unit) / kNsPerSecond;
+}
+
+/// Keeps the points, and their times if there are any, for whose index `keep` holds.
+template <class Keep>
+std::size_t keep_points(std::vector<Point>& points, std::vector<double>& times, Keep keep) {
+  const bool timed = !times.empty();
+  const std::size_t before = points.size();
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < before; ++i) {
+    if (!keep(i)) continue;
+    if (timed) times[kept] = times[i];
+    points[kept++] = points[i];
+  }
+  points.resize(kept);
+  if (timed) times.resize(kept);
+  return before - kept;
+}
+
+}  // namespace
+
+void set_point_times(TimeNs base_ns, std::span<const double> offsets_ns, Scan& scan) {
+  const TimeNs remainder_ns = (base_ns % 1000 + 1000) % 1000;
+  const double rounding_ns = static_cast<double>(remainder_ns) + 500;
+  const auto to_us = [&](double offset_ns) {
+    return static_cast<std::int64_t>((offset_ns + rounding_ns) * 1e-3);
+  };
+  const std::int64_t end_us = offsets_ns.empty() ? 0 : to_us(std::ranges::max(offsets_ns));
+  scan.time_ns = base_ns - remainder_ns + 1000 * end_us;
+  scan.point_times_s.resize(offsets_ns.size());
+  for (std::size_t i = 0; i < offsets_ns.size(); ++i) {
+    const auto before_end_us = static_cast<double>(to_us(offsets_ns[i]) - end_us);
+    scan.point_times_s[i] = static_cast<float>(before_end_us * 1e-6);
+  }
+}
+
+PointClock::PointClock(const InputOptions& options, StampKind stamps, Findings& findings)
+    : stamps_(stamps), findings_(findings), set_unit_(time_unit_in_name(options.point_time_unit)) {
+  const auto* name = std::ranges::find(kOriginNames, options.point_time_origin);
+  if (name != kOriginNames.end()) origin_ = static_cast<Origin>(name - kOriginNames.begin());
+}
+
+void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
+  std::vector<double>& values = times.values;
+  const Interval shots = extent(values);
+  keep_points(scan.points, values, [&](std::size_t i) { return has_return(scan.points[i]); });
+  Interval returns = extent(values);
+  if (!(returns.first < returns.last)) {
+    if (!unit_ && !values.empty()) {
+      findings_.note(
+          fmt::format("point times: none, as field '{}' is the same for all points", times.name));
+    }
+    scan.time_ns = std::clamp(stamp_ns + end_after_stamp_ns_, -kMaxStampNs, kMaxStampNs);
+    scan.point_times_s.clear();
+    return;
+  }
+
+  // A recording's first cloud may be a sliver of a sweep, and mislead the inference.
+  const auto too_long = [&] {
+    return (returns.last - returns.first) * seconds_per(*unit_) > kLongestSweepS;
+  };
+  if (!unit_ || too_long()) unit_ = infer_unit(stamp_ns, times);
+  if (too_long() || !std::ranges::all_of(values, [](double t) { return std::isfinite(t); })) {
+    drop_far_times(stamp_ns, times, scan);
+    returns = extent(values);
+  }
+
+  const TimeNs base_ns = first_point_time(stamp_ns, times, returns, shots);
+  const double unit_ns = nanoseconds_per(*unit_);
+  for (double& value : values) value = (value - returns.first) * unit_ns;
+  set_point_times(base_ns, values, scan);
+  end_after_stamp_ns_ = std::clamp(scan.time_ns - stamp_ns, -kMaxStampNs, kMaxStampNs);
+}
+
+PointClock::Interval PointClock::extent(std::span<const double> values) {
+  Interval interval = {std::numeric_limits<double>::max(), std::numeric_limits<double>::lowest()};
+  for (const double value : values) {
+    if (!std::isfinite(value)) continue;
+    interval = {std::min(interval.first, value), std::max(interval.last, value)};
+  }
+  return interval;
+}
+
+PointClock::Interval PointClock::central_extent(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  std::ranges::sort(values);
+  const std::size_t tail = values.size() / 20;
+  return {values[tail], values[values.size() - 1 - tail]};
+}
+
+TimeUnit PointClock::infer_unit(TimeNs stamp_ns, const RawTimes& times) const {
+  if (set_unit_) return *set_unit_;
+  if (times.unit) return *times.unit;
+  const auto [first, last] = central_extent(times.values);
+  const double stamp_s = to_seconds(stamp_ns);
+  for (const TimeUnit unit : kTimeUnits) {
+    const bool meets_stamp = std::abs(last * seconds_per(unit) - stamp_s) < kLongestSweepS;
+    if (stamp_s > 1e4 && meets_stamp) return unit;
+  }
+  // Offsets of a partial sweep still reach as far from zero as those of a whole one.
+  const double size = std::max(std::abs(first), std::abs(last));
+  const double reach = size < 10 * (last - first) ? std::max(size, last - first) : last - first;
+  for (const TimeUnit unit : kTimeUnits) {
+    if (reach * seconds_per(unit) <= kLongestSweepS) return unit;
+  }
+  return TimeUnit::kNanoseconds;
+}
+
+PointClock::Origin PointClock::infer_origin(TimeNs stamp_ns, FieldType type, Interval times_s) {
+  const auto distance_s = [&](double time_s) {
+    return std::max({times_s.first - time_s, time_s - times_s.last, 0.0});
+  };
+  const double from_zero_s = distance_s(0);
+  const double from_stamp_s = distance_s(to_seconds(stamp_ns));
+  const bool relative = from_zero_s < kLongestSweepS;
+  const bool absolute = from_stamp_s < kLongestSweepS;
+  if (relative && absolute) {
+    // Both fit while a clock that started at zero is young; later clouds settle it for good.
+    const bool wide = type >= FieldType::kFloat64;
+    const bool nearer =
+        wide ? from_stamp_s <= from_zero_s + 0.005 : from_stamp_s + 0.05 < from_zero_s;
+    return nearer ? Origin::kAbsolute : Origin::kHeader;
+  }
+  if (relative) return origin_.emplace(Origin::kHeader);
+  return origin_.emplace(absolute || stamps_ == StampKind::kNominal ? Origin::kAbsolute
+                                                                    : Origin::kScanStart);
+}
+
+void PointClock::drop_far_times(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
+  constexpr double kFarS = 5;
+  std::vector<double> finite = times.values;
+  std::erase_if(finite, [](double value) { return !std::isfinite(value); });
+  const auto median = finite.begin() + std::ssize(finite) / 2;
+  std::ranges::nth_element(finite, median);
+  const std::size_t dropped = keep_points(scan.points, times.values, [&](std::size_t i) {
+    return std::abs(times.values[i] - *median) * seconds_per(*unit_) <= kFarS;
+  });
+  if (dropped == 0) return;
+  findings_.count("points dropped because their time lies far outside their scan",
+                  "is in the scan at " + stamp_text(stamp_ns), dropped);
+}
+
+TimeNs PointClock::first_point_time(TimeNs stamp_ns, const RawTimes& times, Interval returns,
+                                    Interval shots) {
+  const double unit_s = seconds_per(*unit_);
+  const Origin origin =
+      origin_ ? *origin_
+              : infer_origin(stamp_ns, times.type, {returns.first * unit_s, returns.last * unit_s});
+  describe(times.name, origin);
+
+  // A sweep starts and ends with a shot, whether or not that returned.
+  const Interval sweep = (shots.last - shots.first) * unit_s <= kLongestSweepS ? shots : returns;
+  double value_at_stamp = 0;
+  if (origin == Origin::kScanStart) value_at_stamp = sweep.first;
+  if (origin == Origin::kScanEnd) value_at_stamp = sweep.last;
+  const long double time_ns =
+      static_cast<long double>(returns.first - value_at_stamp) * nanoseconds_per(*unit_) +
+      (origin == Origin::kAbsolute ? 0 : stamp_ns);
+  if (std::abs(time_ns) < kMaxStampNs) return std::llround(time_ns);
+  throw DamageError(fmt::format("{} {} in field '{}' is not a time; check input.point_time_unit",
+                                returns.first, symbol_of(*unit_), times.name));
+}
+
+void PointClock::describe(const std::string& field, Origin origin) {
+  constexpr std::array<std::string_view, 4> kMeanings = {
+      "counted from the cloud's stamp", "absolute",
+      "shifted from their own clock to put the first point at the cloud's stamp",
+      "shifted to put the last point at the cloud's stamp"};
+  const auto index = static_cast<std::size_t>(origin);
+  findings_.note(fmt::format(
+      "point times: field '{}' in {}, {} (input.point_time_unit={}, input.point_time_origin={})",
+      field, symbol_of(*unit_), kMeanings[index], symbol_of(*unit_), kOriginNames[index]));
+}
+
+}  // namespace rvoxel::io

@@ -1,0 +1,106 @@
+#include "io/folder/scan_folder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "io/folder/file_scans.hpp"
+#include "io/folder/scan_file.hpp"
+#include "io/folder/scan_times.hpp"
+#include "io/text/words.hpp"
+
+namespace rvoxel::io {
+namespace {
+
+class PclScans : public FileScans {
+ public:
+  PclScans(Paths files, std::vector<TimeNs> times_ns, CloudDecoder decoder)
+      : FileScans(std::move(files), std::move(times_ns)), decoder_(std::move(decoder)) {}
+
+ private:
+  void read(std::size_t /*index*/, const std::filesystem::path& file, Scan& scan) override {
+    read_pcl_scan(file, scan.time_ns, decoder_, scan);
+  }
+
+  CloudDecoder decoder_;
+};
+
+/// A map saved among its scans would otherwise be taken for one more of them.
+void drop_unnumbered(Paths& files, Findings& findings) {
+  const auto unnumbered = [](const std::filesystem::path& file) {
+    return std::ranges::none_of(file.stem().string(), is_digit);
+  };
+  if (2 * std::ranges::count_if(files, unnumbered) >= std::ssize(files)) return;
+  for (const std::filesystem::path& file : files) {
+    if (!unnumbered(file)) continue;
+    findings.count("files left out because, unlike the scans, they have no number",
+                   "is " + file.string());
+  }
+  std::erase_if(files, unnumbered);
+}
+
+/// For names such as 1624182042.316865.pcd, puts the files in the order of these times and returns
+/// them. Empty for other names.
+std::vector<TimeNs> order_by_times_in_names(Paths& files) {
+  std::multimap<TimeNs, std::filesystem::path> ordered;
+  bool any_decimal = false;
+  bool all_unix = true;
+  for (const std::filesystem::path& file : files) {
+    const std::string stem = file.stem().string();
+    const std::optional<TimeUnit> unit = time_unit_of_unix_stamp(parse_number(stem).value_or(0));
+    const std::optional<Stamp> stamp = parse_stamp(stem, unit.value_or(TimeUnit::kSeconds));
+    if (!stamp) return {};
+    any_decimal = any_decimal || stem.find('.') != std::string::npos;
+    all_unix = all_unix && unit;
+    ordered.emplace(stamp->time_ns, file);
+  }
+  if (!any_decimal && !all_unix) return {};
+  files.clear();
+  std::vector<TimeNs> times_ns;
+  for (const auto& [time_ns, file] : ordered) {
+    times_ns.push_back(time_ns);
+    files.push_back(file);
+  }
+  return times_ns;
+}
+
+std::vector<TimeNs> recorded_times(Paths& files, Findings& findings) {
+  if (std::vector<TimeNs> times_ns = order_by_times_in_names(files); !times_ns.empty()) {
+    findings.note("scan times: from the files' names");
+    return times_ns;
+  }
+  for (const char* name : {"times.txt", "timestamps.txt"}) {
+    const std::filesystem::path path = files.front().parent_path() / name;
+    if (!is_present(path)) continue;
+    findings.note("scan times: from " + path.string());
+    return read_times_of(files, path);
+  }
+  return {};
+}
+
+}  // namespace
+
+Paths scan_files(const Paths& entries) {
+  return with_commonest_ending(entries, {".bin", ".pcd", ".ply"});
+}
+
+Recording open_scan_files(Paths files, const InputOptions& options, Findings& findings) {
+  drop_unnumbered(files, findings);
+  const std::string ending = ending_of(files.front());
+  findings.info().format = fmt::format("folder of {} scans", ending);
+  findings.info().expected_scans = files.size();
+
+  std::vector<TimeNs> times_ns = recorded_times(files, findings);
+  const StampKind stamps = times_ns.empty() ? StampKind::kNominal : StampKind::kRecorded;
+  if (times_ns.empty()) {
+    findings.note(
+        fmt::format("scan times: none recorded; taken as {} Hz (--rate)", options.rate_hz));
+    times_ns = times_at_rate(rows_of(files, files.size()), options.rate_hz);
+  }
+  if (ending == ".bin") return {std::make_unique<FileScans>(std::move(files), std::move(times_ns))};
+  return {std::make_unique<PclScans>(std::move(files), std::move(times_ns),
+                                     CloudDecoder(options, stamps, findings))};
+}
+
+}  // namespace rvoxel::io

@@ -1,0 +1,87 @@
+#include "io/folder/scan_times.hpp"
+
+#include <fmt/core.h>
+
+#include <rvoxel/core/error.hpp>
+
+#include "core/time.hpp"
+#include "io/text/table_reader.hpp"
+
+namespace rvoxel::io {
+namespace {
+
+std::string_view without_padding(std::string_view line) {
+  constexpr std::string_view kPadding = " \t\",;";
+  line.remove_prefix(std::min(line.find_first_not_of(kPadding), line.size()));
+  return line.substr(0, line.find_last_not_of(kPadding) + 1);
+}
+
+/// Empty if the file's first row is not a date and time.
+std::vector<TimeNs> read_date_times(const std::filesystem::path& path) {
+  std::vector<TimeNs> times_ns;
+  LineReader lines(path);
+  for (Line line; lines.next(line);) {
+    const std::string_view text = without_padding(line.text);
+    if (text.empty() || is_comment(text)) continue;
+    if (const std::optional<TimeNs> time_ns = parse_date_time(text)) {
+      times_ns.push_back(*time_ns);
+    } else if (!times_ns.empty()) {
+      refuse_line(path, line.number,
+                  fmt::format("'{}' is not a time like 2011-09-26 13:10:51.158069617; correct the "
+                              "line, or copy the file again",
+                              printable(text)));
+    } else if (split_numbers(text).numeric_share() == 1) {
+      break;
+    }
+  }
+  return times_ns;
+}
+
+std::vector<TimeNs> read_number_times(const std::filesystem::path& path) {
+  TableReader table(path);
+  const std::optional<std::size_t> named = table.column({"time", "timestamp", "times", "t"});
+  const std::size_t column = named.value_or(0);
+  std::optional<TimeUnit> unit;
+  if (column < table.headings().size()) unit = time_unit_in_name(table.headings()[column]);
+  std::vector<TimeNs> times_ns;
+  while (table.next()) {
+    if (!named && table.row().size() > 1) {
+      table.refuse("has several columns; write one time a row, or name one column 'time'");
+    }
+    if (!unit) unit = time_unit_of_unix_stamp(table.number(column)).value_or(TimeUnit::kSeconds);
+    times_ns.push_back(table.time_ns(column, *unit));
+  }
+  return times_ns;
+}
+
+}  // namespace
+
+std::vector<TimeNs> read_times(const std::filesystem::path& path) {
+  std::vector<TimeNs> times_ns = read_date_times(path);
+  return times_ns.empty() ? read_number_times(path) : times_ns;
+}
+
+std::vector<TimeNs> read_times_of(const Paths& files, const std::filesystem::path& path) {
+  const std::vector<TimeNs> all_ns = read_times(path);
+  std::vector<TimeNs> times_ns;
+  for (const std::size_t row : rows_of(files, all_ns.size())) {
+    if (row >= all_ns.size()) {
+      throw InputError(fmt::format(
+          "{}: has {} times, and none for {}; use the file that belongs to these {} scans",
+          path.string(), all_ns.size(), files[times_ns.size()].filename().string(), files.size()));
+    }
+    times_ns.push_back(all_ns[row]);
+  }
+  return times_ns;
+}
+
+std::vector<TimeNs> times_at_rate(const std::vector<std::size_t>& rows, double rate_hz) {
+  std::vector<TimeNs> times_ns;
+  times_ns.reserve(rows.size());
+  for (const std::size_t row : rows) {
+    times_ns.push_back(to_nanoseconds(static_cast<double>(row) / rate_hz));
+  }
+  return times_ns;
+}
+
+}  // namespace rvoxel::io

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "core/trajectory.hpp"
+
+namespace rvoxel::io {
+
+/// The records of KITTI's inertial navigation unit.
+struct OxtsTrack {
+  std::vector<ImuSample> samples;
+  std::vector<StampedPose> poses;  ///< The IMU's, east-north-up from the first position.
+};
+
+/// Reads a drive's `oxts` folder. Throws InputError.
+OxtsTrack read_oxts(const std::filesystem::path& folder);
+
+}  // namespace rvoxel::io

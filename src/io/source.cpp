@@ -1,0 +1,19 @@
+#include "io/source.hpp"
+
+#include "io/formats.hpp"
+#include "io/stream/frame_source.hpp"
+
+namespace rvoxel::io {
+
+std::unique_ptr<Source> open_source(const std::filesystem::path& path,
+                                    const InputOptions& options) {
+  const auto findings = std::make_shared<Findings>();
+  auto source = std::make_unique<FrameSource>(path, options,
+                                              open_recording(path, options, *findings), findings);
+  if (const auto& problem = source->imu_problem()) {
+    throw InputError(path.string() + ": " + *problem);
+  }
+  return source;
+}
+
+}  // namespace rvoxel::io

@@ -1,0 +1,82 @@
+#include "io/stream/frame_source.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/time.hpp"
+
+namespace rvoxel::io {
+
+FrameSource::FrameSource(const std::filesystem::path& path, const InputOptions& options,
+                         Recording recording, std::shared_ptr<Findings> findings,
+                         std::function<void(const Scan&)> observe)
+    : findings_(std::move(findings)),
+      scans_(std::move(recording.scans)),
+      ordered_(
+          [this, observe = std::move(observe)](Scan& scan) {
+            if (!scans_->next(scan)) return false;
+            if (observe) observe(scan);
+            return true;
+          },
+          {"scans", GapRule(), *findings_}) {
+  read_first_scan(path, options.first_scan);
+
+  std::optional<std::size_t>& expected = findings_->info().expected_scans;
+  const double duration_s =
+      std::max(recording.duration_s, static_cast<double>(expected.value_or(0)) / options.rate_hz);
+  if (expected) *expected -= std::min(*expected, static_cast<std::size_t>(options.first_scan));
+  if (recording.imu.samples) start_imu(std::move(recording.imu), options, duration_s);
+}
+
+void FrameSource::read_first_scan(const std::filesystem::path& path, int first_scan) {
+  int skipped = 0;
+  while (skipped < first_scan && scans_->skip()) ++skipped;
+  if (ordered_.next(first_.emplace())) return;
+  if (skipped > 0) {
+    throw InputError(
+        fmt::format("{}: has {} scans, so none is left from scan {} on; give a lower "
+                    "--first-scan (the first is 0)",
+                    path.string(), skipped, first_scan));
+  }
+  const std::vector<std::string>& warnings = info().warnings;
+  throw InputError(fmt::format("{}: holds no readable scan{}; copy or record it again",
+                               path.string(),
+                               warnings.empty() ? "" : " (" + warnings.front() + ")"));
+}
+
+void FrameSource::start_imu(ImuChannel channel, const InputOptions& options, double duration_s) {
+  const std::string name = channel.name;
+  imu_ = std::make_unique<ImuFeed>(std::move(channel), options, *findings_);
+  if (imu_->empty()) {
+    imu_problem_ = fmt::format("IMU {} has no usable sample; give another, or --no-imu", name);
+  } else {
+    imu_problem_ = imu_->start_at(first_->time_ns, duration_s);
+  }
+  findings_->info().has_imu = !imu_problem_;
+}
+
+bool FrameSource::next(Frame& frame) {
+  Scan& scan = frame.scan;
+  if (first_) {
+    scan = std::move(*first_);
+    first_.reset();
+  } else if (!ordered_.next(scan)) {
+    return false;
+  }
+
+  std::ranges::minmax_result<float> sweep_s = {0, 0};
+  if (!scan.point_times_s.empty()) sweep_s = std::ranges::minmax(scan.point_times_s);
+  if (previous_ns_ && sweep_s.max - sweep_s.min > 3 * to_seconds(scan.time_ns - *previous_ns_)) {
+    findings_->count(
+        "scans whose point times span several scan periods (check input.point_time_unit)",
+        "is at " + stamp_text(scan.time_ns));
+  }
+  previous_ns_ = scan.time_ns;
+
+  frame.imu.clear();
+  if (info().has_imu) imu_->deal(scan.time_ns + to_nanoseconds(sweep_s.max), frame.imu);
+  return true;
+}
+
+}  // namespace rvoxel::io

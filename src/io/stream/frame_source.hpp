@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+
+#include "io/stream/imu_feed.hpp"
+#include "io/stream/recording.hpp"
+#include "io/stream/stamp_order.hpp"
+
+namespace rvoxel::io {
+
+/// Makes frames of any format's Recording, so that order, units and clocks are handled once.
+class FrameSource : public Source {
+ public:
+  /// Reads up to the first scan. `observe` sees every scan, also those that are then dropped.
+  FrameSource(const std::filesystem::path& path, const InputOptions& options, Recording recording,
+              std::shared_ptr<Findings> findings, std::function<void(const Scan&)> observe = {});
+  FrameSource(const FrameSource&) = delete;
+  FrameSource& operator=(const FrameSource&) = delete;
+
+  bool next(Frame& frame) override;
+  const SourceInfo& info() const override { return findings_->info(); }
+  std::optional<Trajectory> ground_truth() const override { return scans_->ground_truth(); }
+
+  /// Why the IMU cannot be used, with the fix. Frames then come without its samples.
+  const std::optional<std::string>& imu_problem() const { return imu_problem_; }
+
+  /// Null without an IMU.
+  ImuFeed* imu() { return imu_.get(); }
+
+ private:
+  void read_first_scan(const std::filesystem::path& path, int first_scan);
+  void start_imu(ImuChannel channel, const InputOptions& options, double duration_s);
+
+  std::shared_ptr<Findings> findings_;  ///< The streams refer to it, so it goes last.
+  std::unique_ptr<ScanStream> scans_;
+  InOrder<Scan> ordered_;
+  std::optional<Scan> first_;
+  std::optional<TimeNs> previous_ns_;
+  std::unique_ptr<ImuFeed> imu_;
+  std::optional<std::string> imu_problem_;
+};
+
+}  // namespace rvoxel::io

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/stream/recording.hpp"
+#include "io/stream/stamp_order.hpp"
+
+namespace rvoxel::io {
+
+/// Deals an IMU's samples out to the scans: in order, in SI units and on the LiDAR's clock.
+class ImuFeed {
+ public:
+  /// Reads the first seconds, to detect the units.
+  ImuFeed(ImuChannel channel, const InputOptions& options, Findings& findings);
+  ImuFeed(const ImuFeed&) = delete;
+  ImuFeed& operator=(const ImuFeed&) = delete;
+
+  /// Moves to shortly before the first scan. Returns why this IMU cannot be used with scans that
+  /// last about `duration_s`, and how to fix that; or nothing.
+  std::optional<std::string> start_at(TimeNs first_scan_ns, double duration_s);
+
+  /// Appends the samples not dealt yet, up to the first one after `end_ns`.
+  void deal(TimeNs end_ns, std::vector<ImuSample>& samples);
+
+  /// Reads to the end, so that the counts are of the whole recording.
+  void read_rest();
+
+  bool empty() const { return samples_in_order_ == 0; }
+  std::size_t samples_read() const { return samples_read_; }
+  std::optional<double> rate_hz() const;
+
+ private:
+  bool read_valid(ImuSample& sample);
+  bool read_ahead();
+  void choose_units(const InputOptions& options);
+  std::optional<std::string> check_clock(TimeNs first_scan_ns, double duration_s);
+
+  ImuChannel channel_;
+  Findings& findings_;
+  double offset_s_;
+  InOrder<ImuSample> ordered_;
+  std::deque<ImuSample> ahead_;  ///< Still in the sensor's units.
+  double to_m_s2_ = 1;
+  double to_rad_s_ = 1;
+  std::optional<std::string> unit_problem_;
+  std::size_t samples_read_ = 0;
+  TimeNs first_ns_ = 0;
+  TimeNs last_ns_ = 0;
+  std::size_t samples_in_order_ = 0;
+  std::optional<TimeNs> dealt_ns_;
+};
+
+}  // namespace rvoxel::io

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "io/source.hpp"
+
+namespace rvoxel::io {
+
+/// A format's scans as they were recorded: their stamps may still repeat or jump.
+class ScanStream {
+ public:
+  virtual ~ScanStream() = default;
+
+  /// Fills `scan`, reusing its buffers. False at the end.
+  virtual bool next(Scan& scan) = 0;
+
+  /// Passes over one scan, without decoding it if the format allows.
+  virtual bool skip() {
+    Scan ignored;
+    return next(ignored);
+  }
+
+  virtual std::optional<Trajectory> ground_truth() const { return std::nullopt; }
+};
+
+/// A format's IMU samples as they were recorded: in the sensor's units and on its clock.
+class ImuStream {
+ public:
+  virtual ~ImuStream() = default;
+
+  /// False at the end.
+  virtual bool next(ImuSample& sample) = 0;
+};
+
+struct ImuChannel {
+  std::unique_ptr<ImuStream> samples;      ///< Null without an IMU.
+  std::string name;                        ///< The topic or file, for messages.
+  std::string acceleration_unit = "auto";  ///< Where the file states it; as in InputOptions.
+  std::string angular_rate_unit = "auto";
+  /// The LiDAR's clock minus the IMU's, judged by when their messages arrived in one bag.
+  std::optional<double> clock_offset_s = {};
+};
+
+/// What each format's reader provides. The two streams are read independently, so it does not
+/// matter how a file interleaves them. Order, units and clocks are left to FrameSource.
+struct Recording {
+  std::unique_ptr<ScanStream> scans;
+  ImuChannel imu = {};
+  double duration_s = 0;  ///< Where it is known without reading the scans.
+};
+
+/// Bytes that are not what their format prescribes. A reader that can go on without them catches
+/// this and warns; any other InputError stops the reading.
+class DamageError : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+}  // namespace rvoxel::io

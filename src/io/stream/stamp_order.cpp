@@ -1,0 +1,55 @@
+#include "io/stream/stamp_order.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/time.hpp"
+
+namespace rvoxel::io {
+
+bool StampJudge::needs_following(TimeNs time_ns) const {
+  return intervals_ == 0 || is_gap(time_ns - *last_ns_);
+}
+
+bool StampJudge::accept(TimeNs time_ns, std::optional<TimeNs> following_ns) {
+  if (last_ns_ && time_ns <= *last_ns_) {
+    findings_.count(items_ + " dropped because their stamps jump back or repeat",
+                    fmt::format("goes from {} to {}", stamp_text(*last_ns_), stamp_text(time_ns)));
+    return false;
+  }
+  if (following_ns && is_stray(time_ns, *following_ns)) {
+    findings_.count(items_ + " dropped because their stamps jump out of line",
+                    fmt::format("is at {}, and the next at {}", stamp_text(time_ns),
+                                stamp_text(*following_ns)));
+    return false;
+  }
+  if (last_ns_) {
+    const TimeNs interval_ns = time_ns - *last_ns_;
+    if (is_gap(interval_ns)) {
+      findings_.count(
+          "gaps between " + items_,
+          fmt::format("lasts {:.3f} s from {}", to_seconds(interval_ns), stamp_text(*last_ns_)));
+    }
+    recent_intervals_ns_[intervals_++ % recent_intervals_ns_.size()] = interval_ns;
+  }
+  last_ns_ = time_ns;
+  return true;
+}
+
+bool StampJudge::is_gap(TimeNs interval_ns) const {
+  if (intervals_ == 0 || interval_ns <= rule_.shortest_ns) return false;
+  std::array sorted = recent_intervals_ns_;
+  const auto count = static_cast<std::ptrdiff_t>(std::min(intervals_, sorted.size()));
+  std::nth_element(sorted.begin(), sorted.begin() + count / 2, sorted.begin() + count);
+  return to_seconds(interval_ns) > rule_.periods * to_seconds(sorted[count / 2]);
+}
+
+bool StampJudge::is_stray(TimeNs time_ns, TimeNs following_ns) const {
+  if (last_ns_) return following_ns > *last_ns_ && following_ns < time_ns;
+  // A driver's first message may be stamped before its clock is set.
+  constexpr TimeNs kDayNs = 86'400 * kNsPerSecond;
+  return following_ns < time_ns - kNsPerSecond || following_ns > time_ns + kDayNs;
+}
+
+}  // namespace rvoxel::io
