@@ -45,6 +45,10 @@ class CellHash {
     return slots_[i].value;
   }
 
+  [[gnu::always_inline]] void prefetch(CellKey key) const {
+    __builtin_prefetch(&slots_[home(key)]);
+  }
+
   void erase(CellKey key) {
     std::size_t hole = probe(key);
     if (slots_[hole].key != key) return;

@@ -45,7 +45,10 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
   Matrix6d gate = start.covariance;
   while (result.iterations++ < options_.max_iterations) {
     const Pose pose = result.posterior.pose;
-    result.residuals = map::match_scan(map_, scan, pose, rule(gate));
+    map::MatchRule matching = rule(gate);
+    // Before the first step a large residual tells of the pose's error, not of an outlier.
+    if (result.iterations == 1) matching.residual_noise.robustness = 0;
+    result.residuals = map::match_scan(map_, scan, pose, matching);
     if (options_.min_conditioning > 0)
       drop_unobservable(result.residuals, options_.min_conditioning);
     result.posterior = solve_step(result.residuals, prior, pose);

@@ -1,5 +1,7 @@
 #include "map/fit_kernels.hpp"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "map/fit_kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -91,49 +93,64 @@ void score_hypotheses(std::span<const VoxelPoint> points, const SampleBatch& sam
   }
 }
 
-// Here the lanes are the six entries of one point's covariance.
-void add_noise_moments(std::span<const VoxelPoint> points, const Viewpoints& viewpoints,
-                       const std::array<double, 3>& voxel_centre_m, NoiseMoments& moments) {
+// Here the lanes are the entries of one point's covariance, from `first` on.
+HWY_INLINE V covariance_entries(const VoxelPoint& point, const Viewpoint& view,
+                                const std::array<double, 3>& voxel_centre_m, std::size_t first) {
   static constexpr float kUnitRows[16] = {0, 0, 0, 0, 0, 1};  // Row j starts at 5 - j.
   const Floats d;
-  std::array<RayNoise::Row, 10> totals;
-  for (std::size_t lane = 0; lane < 6; lane += Lanes(d)) {
-    V sums[10];
-    for (V& sum : sums) sum = Zero(d);
-    for (const VoxelPoint& point : points) {
-      const Viewpoint& view = viewpoints[point.scan];
-      const auto ray = [&](float coordinate, std::size_t axis) HWY_ATTR {
-        return Set(d, coordinate + static_cast<float>(voxel_centre_m[axis] - view.origin_m[axis]));
-      };
-      const Symmetric3 rr = outer({ray(point.x, 0), ray(point.y, 1), ray(point.z, 2)});
-      const V along = Div(Set(d, view.noise.range_variance_m2),
-                          Add(Add(rr.xx, rr.yy), Add(rr.zz, Set(d, 1e-12F))));
-      const auto factor = [&](std::size_t j) HWY_ATTR {
-        return MulAdd(along, LoadU(d, &kUnitRows[5 - j + lane]),
-                      LoadU(d, &view.noise.quadratic[j][lane]));
-      };
-      const V c = Add(Add(dot(rr.x(), {factor(0), factor(1), factor(2)}),
-                          dot({rr.yy, rr.yz, rr.zz}, {factor(3), factor(4), factor(5)})),
-                      LoadU(d, &view.noise.constant[lane]));
+  const auto ray = [&](float coordinate, std::size_t axis) HWY_ATTR {
+    return Set(d, coordinate + static_cast<float>(voxel_centre_m[axis] - view.origin_m[axis]));
+  };
+  const Vector3 r = {ray(point.x, 0), ray(point.y, 1), ray(point.z, 2)};
+  const V along = Div(Set(d, view.noise.range_variance_m2), Add(dot(r, r), Set(d, 1e-12F)));
+  const auto factor = [&](std::size_t j) HWY_ATTR {
+    return MulAdd(along, LoadU(d, &kUnitRows[5 - j + first]),
+                  LoadU(d, &view.noise.quadratic[j][first]));
+  };
+  const Vector3 rows = {dot(r, {factor(0), factor(1), factor(2)}),
+                        MulAdd(r.y, factor(3), Mul(r.z, factor(4))), Mul(r.z, factor(5))};
+  return Add(dot(r, rows), LoadU(d, &view.noise.constant[first]));
+}
 
-      const Vector3 p = {Set(d, point.x - moments.anchor[0]), Set(d, point.y - moments.anchor[1]),
-                         Set(d, point.z - moments.anchor[2])};
-      const Vector3 cp = scale(p, c);
-      sums[0] = Add(sums[0], c);
-      sums[1] = Add(sums[1], cp.x);
-      sums[2] = Add(sums[2], cp.y);
-      sums[3] = Add(sums[3], cp.z);
-      sums[4] = MulAdd(cp.x, p.x, sums[4]);
-      sums[5] = MulAdd(cp.x, p.y, sums[5]);
-      sums[6] = MulAdd(cp.x, p.z, sums[6]);
-      sums[7] = MulAdd(cp.y, p.y, sums[7]);
-      sums[8] = MulAdd(cp.y, p.z, sums[8]);
-      sums[9] = MulAdd(cp.z, p.z, sums[9]);
+void add_noise_moments(std::span<const VoxelPoint> points, const Viewpoints& viewpoints,
+                       const std::array<double, 3>& voxel_centre_m, NoiseMoments& moments) {
+  constexpr std::size_t kBlock = 64;
+  const Floats d;
+  for (std::size_t lane = 0; lane < 6; lane += Lanes(d)) {
+    const V zero = Zero(d);
+    V sums[10] = {zero, zero, zero, zero, zero, zero, zero, zero, zero, zero};
+    for (std::size_t first = 0; first < points.size(); first += kBlock) {
+      // Two short loops overlap better than one long one.
+      const auto block = points.subspan(first, std::min(kBlock, points.size() - first));
+      V covariances[kBlock];
+      for (std::size_t i = 0; i < block.size(); ++i) {
+        covariances[i] =
+            covariance_entries(block[i], viewpoints[block[i].scan], voxel_centre_m, lane);
+      }
+      for (std::size_t i = 0; i < block.size(); ++i) {
+        const VoxelPoint& point = block[i];
+        const V c = covariances[i];
+        const Vector3 p = {Set(d, point.x - moments.anchor[0]), Set(d, point.y - moments.anchor[1]),
+                           Set(d, point.z - moments.anchor[2])};
+        const Vector3 cp = scale(p, c);
+        sums[0] = Add(sums[0], c);
+        sums[1] = Add(sums[1], cp.x);
+        sums[2] = Add(sums[2], cp.y);
+        sums[3] = Add(sums[3], cp.z);
+        sums[4] = MulAdd(cp.x, p.x, sums[4]);
+        sums[5] = MulAdd(cp.x, p.y, sums[5]);
+        sums[6] = MulAdd(cp.x, p.z, sums[6]);
+        sums[7] = MulAdd(cp.y, p.y, sums[7]);
+        sums[8] = MulAdd(cp.y, p.z, sums[8]);
+        sums[9] = MulAdd(cp.z, p.z, sums[9]);
+      }
     }
-    for (std::size_t m = 0; m < 10; ++m) StoreU(sums[m], d, &totals[m][lane]);
-  }
-  for (std::size_t m = 0; m < 10; ++m) {
-    for (std::size_t j = 0; j < 6; ++j) moments.sums[m][j] += totals[m][j];
+    // A row's two spare lanes are zero, and fall on the next row or on the slack. Loading all rows
+    // before storing any keeps the overlap from stalling.
+    V totals[10];
+    for (std::size_t m = 0; m < 10; ++m)
+      totals[m] = Add(sums[m], LoadU(d, &moments.sums[6 * m + lane]));
+    for (std::size_t m = 0; m < 10; ++m) StoreU(totals[m], d, &moments.sums[6 * m + lane]);
   }
 }
 

@@ -37,7 +37,7 @@ void score_hypotheses(std::span<const VoxelPoint> points, const SampleBatch& sam
 /// offset from `anchor`, and C the six entries of its covariance.
 struct NoiseMoments {
   std::array<float, 3> anchor = {};
-  std::array<std::array<float, 6>, 10> sums = {};
+  std::array<float, 6 * 10 + 2> sums = {};  ///< Six for each m, then slack.
 };
 
 void add_noise_moments(std::span<const VoxelPoint> points, const Viewpoints& viewpoints,

@@ -1,6 +1,7 @@
 #include "map/match_kernels.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <limits>
 #include <utility>
 
@@ -73,64 +74,98 @@ HWY_INLINE V shifted_log(V x) {
   return Mul(Add(ConvertTo(d, bits), bulge), Set(d, kPerBit));
 }
 
-// Here the lanes are the planes of one voxel.
+// Up to a vector of a voxel's planes, against one point.
+struct PlaneTrial {
+  V distance;
+  V plane_variance;
+  V score;  ///< −2 ln p, shifted to be small and positive.
+  hn::Mask<Floats> passes;
+};
+
+HWY_INLINE PlaneTrial try_planes(const float* fields, std::size_t stride, const Vector3& point,
+                                 const Symmetric3& covariance, V gate_squared) {
+  const Floats d;
+  const auto field = [&]() HWY_ATTR { return LoadU(d, std::exchange(fields, fields + stride)); };
+  const Vector3 n = {field(), field(), field()};
+  const Vector3 v = sub(point, {field(), field(), field()});
+  const V distance = dot(n, v);
+  const V squared = Mul(distance, distance);
+  const auto inside = Le(Sub(dot(v, v), squared), field());
+
+  const V k[10] = {field(), field(), field(), field(), field(),
+                   field(), field(), field(), field(), field()};
+  const Vector3 slope = {MulAdd(v.z, k[6], MulAdd(v.y, k[5], MulAdd(v.x, k[4], k[1]))),
+                         MulAdd(v.z, k[8], MulAdd(v.y, k[7], k[2])), MulAdd(v.z, k[9], k[3])};
+  const V plane_variance = Max(Add(k[0], dot(v, slope)), Zero(d));
+  const Vector3 twice = add(n, n);
+  const Vector3 cn = {dot({n.x, twice.y, twice.z}, covariance.x()),
+                      MulAdd(n.y, covariance.yy, Mul(twice.z, covariance.yz)),
+                      Mul(n.z, covariance.zz)};
+  const V variance = Add(plane_variance, dot(n, cn));
+  const V ratio = Div(squared, variance);
+  return {distance, plane_variance, Add(ratio, Sub(shifted_log(variance), Set(d, 64))),
+          And(inside, Lt(ratio, gate_squared))};
+}
+
+// The best plane that each lane has seen. A positive float sorts like its bits, so the lowest bits
+// of the score can carry the plane's number.
+struct alignas(32) LaneWinners {
+  std::int32_t tagged_score[8];
+  float distance[8];
+  float plane_variance[8];
+};
+
+constexpr std::int32_t kPlaneBits = PlaneTable::kMaxPlanes - 1;
+constexpr std::int32_t kNoWinner = std::numeric_limits<std::int32_t>::max() & ~kPlaneBits;
+
+// Here the lanes are the planes of one voxel. The winners are read out in a second loop, which
+// keeps both loops' chains of dependent instructions short enough to overlap.
 void pick_planes(std::span<const Candidate> candidates, const PlacedBatch& batch,
                  const BatchOf<6>& covariances, float gate_sigmas, MatchBatch& matches) {
+  constexpr std::size_t kLookAhead = 4;
   const Floats d;
   const Ints di;
-  constexpr std::int32_t kPlaneBits = PlaneTable::kMaxPlanes - 1;
-  constexpr std::int32_t kNone = std::numeric_limits<std::int32_t>::max() & ~kPlaneBits;
-  const V gate = Set(d, gate_sigmas * gate_sigmas);
-  float distances[PlaneTable::kMaxPlanes];
-  float variances[PlaneTable::kMaxPlanes];
+  const V gate_squared = Set(d, gate_sigmas * gate_sigmas);
+  const auto lane_numbers = Iota(di, 0);
+  LaneWinners winners[kBatchSize];
 
-  for (const auto& [planes, i] : candidates) {
-    const std::size_t point = i;
-    const std::size_t stride = planes->stride();
-    const auto c = [&](std::size_t entry) HWY_ATTR { return Set(d, covariances[entry][point]); };
-    auto best = Set(di, kNone);
-    for (std::size_t first = 0; first < planes->size(); first += Lanes(d)) {
-      const float* next = planes->data() + first;
-      const auto field = [&]() HWY_ATTR { return LoadU(d, std::exchange(next, next + stride)); };
-      const Vector3 n = {field(), field(), field()};
-      const Vector3 v = {Sub(Set(d, batch.local[0][i]), field()),
-                         Sub(Set(d, batch.local[1][i]), field()),
-                         Sub(Set(d, batch.local[2][i]), field())};
-      const V distance = dot(n, v);
-      const V squared = Mul(distance, distance);
-      const auto inside = Le(Sub(dot(v, v), squared), field());
-
-      const V k[10] = {field(), field(), field(), field(), field(),
-                       field(), field(), field(), field(), field()};
-      const Vector3 slope = {MulAdd(v.z, k[6], MulAdd(v.y, k[5], MulAdd(v.x, k[4], k[1]))),
-                             MulAdd(v.z, k[8], MulAdd(v.y, k[7], k[2])), MulAdd(v.z, k[9], k[3])};
-      const V plane_variance = Max(Add(k[0], dot(v, slope)), Zero(d));
-      const Vector3 twice = add(n, n);
-      const Vector3 cn = {dot({n.x, twice.y, twice.z}, {c(0), c(1), c(2)}),
-                          MulAdd(n.y, c(3), Mul(twice.z, c(4))), Mul(n.z, c(5))};
-      const V variance = Add(plane_variance, dot(n, cn));
-      StoreU(distance, d, distances + first);
-      StoreU(plane_variance, d, variances + first);
-
-      // −2 ln p, shifted to be small and positive, so that it sorts as an integer with the plane's
-      // number in its lowest bits.
-      const V ratio = Div(squared, variance);
-      const V score = Add(ratio, Sub(shifted_log(variance), Set(d, 64)));
-      const auto number = Iota(di, static_cast<std::int32_t>(first));
-      const auto passes = And(RebindMask(di, And(inside, Lt(ratio, gate))),
-                              Lt(number, Set(di, static_cast<std::int32_t>(planes->size()))));
-      const auto tagged = Or(AndNot(Set(di, kPlaneBits), BitCast(di, score)), number);
-      best = Min(best, IfThenElse(passes, tagged, Set(di, kNone)));
+  for (std::size_t k = 0; k < candidates.size(); ++k) {
+    candidates[std::min(k + kLookAhead, candidates.size() - 1)].planes->prefetch();
+    const PlaneTable& planes = *candidates[k].planes;
+    const auto at = [&](const auto& array) HWY_ATTR { return Set(d, array[candidates[k].point]); };
+    const Vector3 point = {at(batch.local[0]), at(batch.local[1]), at(batch.local[2])};
+    const Symmetric3 covariance = {at(covariances[0]), at(covariances[1]), at(covariances[2]),
+                                   at(covariances[3]), at(covariances[4]), at(covariances[5])};
+    auto best = Set(di, kNoWinner);
+    V distance = Zero(d);
+    V plane_variance = Zero(d);
+    for (std::size_t first = 0; first < planes.size(); first += Lanes(d)) {
+      const PlaneTrial trial =
+          try_planes(planes.data() + first, planes.stride(), point, covariance, gate_squared);
+      const auto number = Add(lane_numbers, Set(di, static_cast<std::int32_t>(first)));
+      const auto exists = Lt(number, Set(di, static_cast<std::int32_t>(planes.size())));
+      const auto tagged = Or(AndNot(Set(di, kPlaneBits), BitCast(di, trial.score)), number);
+      const auto wins = And(And(RebindMask(di, trial.passes), exists), Lt(tagged, best));
+      best = IfThenElse(wins, tagged, best);
+      distance = IfThenElse(RebindMask(d, wins), trial.distance, distance);
+      plane_variance = IfThenElse(RebindMask(d, wins), trial.plane_variance, plane_variance);
     }
+    Store(best, di, winners[k].tagged_score);
+    Store(distance, d, winners[k].distance);
+    Store(plane_variance, d, winners[k].plane_variance);
+  }
 
-    const std::int32_t winner = GetLane(MinOfLanes(di, best));
+  for (std::size_t k = 0; k < candidates.size(); ++k) {
+    const auto [planes, i] = candidates[k];
+    const std::int32_t winner = GetLane(MinOfLanes(di, Load(di, winners[k].tagged_score)));
     const auto plane = static_cast<std::size_t>(winner & kPlaneBits);
-    const auto found = static_cast<float>(winner != kNone);
-    matches.matched[i] = winner != kNone;
-    matches.distance_m[i] = found * distances[plane];
-    matches.plane_variance_m2[i] = variances[plane];
+    const std::uint32_t mask = 0U - static_cast<std::uint32_t>(winner != kNoWinner);
+    matches.matched[i] = mask != 0;
+    matches.distance_m[i] = winners[k].distance[plane % Lanes(d)];
+    matches.plane_variance_m2[i] = winners[k].plane_variance[plane % Lanes(d)];
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      matches.normal[axis][i] = found * planes->at(PlaneTable::kNormal + axis, plane);
+      const auto bits = std::bit_cast<std::uint32_t>(planes->at(PlaneTable::kNormal + axis, plane));
+      matches.normal[axis][i] = std::bit_cast<float>(bits & mask);
     }
   }
 }

@@ -7,17 +7,6 @@
 namespace rvoxel::map {
 namespace {
 
-// Within a scan a point's uncertainty grows with its range.
-void sort_least_uncertain_first(std::span<VoxelPoint> points, const Workspace& work) {
-  const Eigen::Vector3f sensor =
-      (Eigen::Vector3d::Map(work.viewpoints[points.front().scan].origin_m.data()) -
-       Eigen::Vector3d::Map(work.voxel_centre_m.data()))
-          .cast<float>();
-  std::sort(points.begin(), points.end(), [&](const VoxelPoint& a, const VoxelPoint& b) {
-    return (position(a) - sensor).squaredNorm() < (position(b) - sensor).squaredNorm();
-  });
-}
-
 // Leaves `count` points, taken at even steps so that they still cover the voxel.
 std::span<VoxelPoint> thin_out(std::span<VoxelPoint> points, std::size_t count) {
   if (points.size() <= count) return points;
@@ -54,7 +43,6 @@ void Octree::add(std::span<VoxelPoint> points, Workspace& work) {
   if (next_rebuild != schedule.end() && point_count_ > *next_rebuild) {
     rebuild(points, work);
   } else {
-    if (planes_.size() > 0) sort_least_uncertain_first(points, work);
     work.touched_leaves.clear();
     for (const VoxelPoint& point : points) insert(point, work);
     work.timer.finish(Phase::kOther);
@@ -126,7 +114,7 @@ void Octree::hand_down(std::size_t node, int level, std::span<VoxelPoint> points
 // The point joins the nearest plane on the path to its leaf, or waits in that leaf.
 void Octree::insert(const VoxelPoint& point, Workspace& work) {
   const std::uint64_t code = work.coder.pack(point);
-  float nearest_m2 = std::numeric_limits<float>::infinity();
+  float nearest_m2 = PlaneSet::kNever;
   std::size_t owner = 0;
   std::size_t node = 0;
   int level = 0;
@@ -141,7 +129,7 @@ void Octree::insert(const VoxelPoint& point, Workspace& work) {
     node = nodes_[node].children + PointCode::octant(code, level);
   }
 
-  if (std::isfinite(nearest_m2)) {
+  if (nearest_m2 < PlaneSet::kNever) {
     planes_.join(static_cast<std::size_t>(nodes_[owner].plane), point, nearest_m2, work);
     if (rebuilds_left_) store_of(owner).add(code);
     return;

@@ -14,13 +14,21 @@ namespace rvoxel::map {
 /// kept current point by point and rebuilt as it fills (section III-D).
 class Octree {
  public:
-  /// Adds one scan's points, which it may reorder.
+  /// Adds one scan's points in their order, and leaves them in any.
   void add(std::span<VoxelPoint> points, Workspace& work);
 
   const PlaneSet& planes() const { return planes_; }
   std::size_t point_count() const { return static_cast<std::size_t>(point_count_); }
   bool is_full(const MapOptions& options) const { return point_count_ >= options.max_voxel_points; }
   std::size_t bytes() const;
+
+  /// Starts to load what `add` will read first.
+  [[gnu::always_inline]] void prefetch() const {
+    planes_.prefetch();
+    prefetch_lines<4>(nodes_.data());
+    leaf_points_.prefetch_end();
+    inner_points_.prefetch_end();
+  }
 
  private:
   static constexpr std::int16_t kNoPlane = -1;

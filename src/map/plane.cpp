@@ -17,7 +17,7 @@ double smallest_eigenvalue(const Eigen::Matrix3d& a) {
   for (int i = 0; i < 40; ++i) {
     const double value = determinant - root * (minors - root * (trace - root));
     const double slope = minors - root * (2 * trace - 3 * root);
-    if (value <= 1e-9 * slope * root || slope <= 1e-14 * trace * trace) break;
+    if (value <= 1e-7 * slope * root || slope <= 1e-14 * trace * trace) break;
     root += value / slope;
   }
   return root;

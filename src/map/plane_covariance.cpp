@@ -26,7 +26,7 @@ Vector6d bilinear(const Eigen::Vector3d& a, const Eigen::Vector3d& b) {
 Matrix6d plane_covariance(const PlaneFit& fit, std::size_t count, const NoiseMoments& moments) {
   // Each column is a weighted sum of the points' covariances; move them from the anchor to q.
   const Eigen::Matrix<double, 6, 10> sums =
-      Eigen::Matrix<float, 6, 10>::Map(moments.sums[0].data()).cast<double>();
+      Eigen::Matrix<float, 6, 10>::Map(moments.sums.data()).cast<double>();
   const Eigen::Vector3d q = fit.centre - Eigen::Vector3f::Map(moments.anchor.data()).cast<double>();
   const Eigen::Matrix<double, 6, 3> first = sums.middleCols<3>(1) - sums.col(0) * q.transpose();
   Matrix6d second;

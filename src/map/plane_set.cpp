@@ -46,6 +46,7 @@ void PlaneSet::join(std::size_t i, const VoxelPoint& point, float distance_m2, W
   Plane& plane = planes_[i];
   if (!plane.moments) return;
   plane.margin_m2 += static_cast<float>(work.options.plane_threshold_m2) - distance_m2;
+  prefetch_lines<5>(plane.moments.get());
   work.joined[i].push_back(point);
 }
 

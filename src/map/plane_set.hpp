@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <span>
 #include <vector>
@@ -14,6 +15,8 @@ namespace rvoxel::map {
 /// The planes of one root voxel: the table that matching reads, and the sums that keep it current.
 class PlaneSet {
  public:
+  static constexpr float kNever = std::numeric_limits<float>::infinity();
+
   struct Plane {
     PointSums sums;
     std::unique_ptr<NoiseMoments> moments;  ///< Null once the plane is frozen.
@@ -29,6 +32,11 @@ class PlaneSet {
   const PlaneTable& table() const { return table_; }
   std::size_t bytes() const;
 
+  [[gnu::always_inline]] void prefetch() const {
+    table_.prefetch();
+    prefetch_lines<10>(planes_.data());
+  }
+
   /// Adds the plane that was extracted from `points` for an octree node.
   void add(const ExtractedPlane& extracted, std::span<const VoxelPoint> points, std::size_t node,
            int level, Workspace& work);
@@ -37,7 +45,7 @@ class PlaneSet {
   void remove(std::size_t i);
   void clear();
 
-  /// The squared distance from the plane if the point may join it (section III-D), else infinity.
+  /// The squared distance from the plane if the point may join it (section III-D), else `kNever`.
   float joining_distance_m2(std::size_t i, const VoxelPoint& point, const Workspace& work) const;
 
   /// Lets a point join. The plane stays where it is until `commit`.
@@ -67,11 +75,16 @@ inline float PlaneSet::joining_distance_m2(std::size_t i, const VoxelPoint& poin
   const float distance = offset.dot(vector(PlaneTable::kNormal));
   const float squared = distance * distance;
   const Plane& plane = planes_[i];
-  const bool joins =
-      squared <= plane.reach_m2 &&
-      offset.squaredNorm() - squared <= table_.at(PlaneTable::kRadiusSquared, i) &&
-      (squared < plane.margin_m2 + work.options.plane_threshold_m2 || stays_thin(i, point, work));
-  return joins ? squared : std::numeric_limits<float>::infinity();
+  const float beyond =
+      std::max(squared - plane.reach_m2,
+               offset.squaredNorm() - squared - table_.at(PlaneTable::kRadiusSquared, i));
+  const bool surely_thin = squared < plane.margin_m2 + work.options.plane_threshold_m2;
+  if (plane.reach_m2 >= plane.margin_m2 && beyond <= 0 && !surely_thin &&
+      !stays_thin(i, point, work))
+    return kNever;
+  const std::array<float, 2> outcomes = {kNever,
+                                         squared};  // Indexed, as a branch would be a coin toss.
+  return outcomes[beyond <= 0 ? 1 : 0];
 }
 
 }  // namespace rvoxel::map

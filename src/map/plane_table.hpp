@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "map/memory.hpp"
+
 namespace rvoxel::map {
 
 /// All that matching needs of a root voxel's planes: one array for each field, one after the other.
@@ -26,6 +28,9 @@ class PlaneTable {
   std::size_t stride() const { return stride_; }
   const float* data() const { return values_.data(); }
   std::size_t bytes() const { return values_.capacity() * sizeof(float); }
+
+  /// Enough for eight planes.
+  [[gnu::always_inline]] void prefetch() const { prefetch_lines<9>(values_.data()); }
 
   float at(std::size_t field, std::size_t plane) const { return values_[field * stride_ + plane]; }
   float& at(std::size_t field, std::size_t plane) { return values_[field * stride_ + plane]; }

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "map/memory.hpp"
 #include "map/voxel_point.hpp"
 
 namespace rvoxel::map {
@@ -59,6 +60,10 @@ class PointCode {
 class PointStore {
  public:
   std::size_t bytes() const { return codes_.capacity() * sizeof(std::uint64_t); }
+
+  [[gnu::always_inline]] void prefetch_end() const {
+    prefetch_lines<2>(codes_.data() + codes_.size());
+  }
 
   void add(std::uint64_t code) {
     make_room(1);

@@ -23,7 +23,8 @@ class VoxelMap {
   VoxelMap(const VoxelMap&) = delete;
   VoxelMap& operator=(const VoxelMap&) = delete;
 
-  /// Adds a scan, given in the LiDAR's frame, and adds the time taken to `times_ms`.
+  /// Adds a scan, given in the LiDAR's frame with the least uncertain points first, and adds the
+  /// time taken to `times_ms`.
   void insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& times_ms);
 
   void clear();

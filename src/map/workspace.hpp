@@ -5,6 +5,7 @@
 #include <rvoxel/core/options.hpp>
 #include <vector>
 
+#include "map/memory.hpp"
 #include "map/phase_timer.hpp"
 #include "map/plane_table.hpp"
 #include "map/point_store.hpp"
@@ -12,11 +13,6 @@
 #include "map/viewpoint.hpp"
 
 namespace rvoxel::map {
-
-/// What an allocation takes from the heap: glibc adds a word and rounds up to 16 bytes.
-inline std::size_t heap_bytes(std::size_t requested) {
-  return requested == 0 ? 0 : (requested + 8 + 15) / 16 * 16;
-}
 
 /// One thread's settings and buffers for updating root voxels. No result depends on what an earlier
 /// voxel left here.

@@ -14,11 +14,13 @@ class Downsampler {
  public:
   void add(const Cloud& cloud, double leaf_size_m);
 
-  /// The centroids of all that was added, in the order in which their cells were first met. Starts
-  /// the next scan.
+  /// The centroids of all that was added, and starts the next scan. They come nearest first, to
+  /// within a leaf: least uncertain first, as the map wants them, and with neighbours close in
+  /// memory.
   Cloud take();
 
  private:
+  double leaf_size_m_ = 1;
   CellHash<std::uint32_t> numbers_;  ///< A cell's position in `sums_`, plus one.
   std::vector<WeightedPoint> sums_;
 };

@@ -30,6 +30,7 @@ void filter_rays(std::span<const Point> points, const RayFilter& filter, Cloud& 
   const V max_sin = Set(d, filter.max_sin_elevation);
   const V sin_raise = Set(d, std::sin(filter.raise_rad));
   const V cos_raise = Set(d, std::cos(filter.raise_rad));
+  const auto lane_numbers = Iota(du, 0);
 
   kept.resize(points.size());
   float* const out_x = kept.x.data();
@@ -54,14 +55,24 @@ void filter_rays(std::span<const Point> points, const RayFilter& filter, Cloud& 
     const V flat = Max(Sqrt(flat_squared), Set(d, 1e-6F));
     const V shrink = NegMulAdd(sin_raise, Div(z, flat), cos_raise);
     // Zeroing keeps the slack of `kept` finite.
-    const auto store = [&](V value, float* to) HWY_ATTR {
-      return CompressStore(IfThenElseZero(keep, value), keep, d, to + count);
-    };
-    store(Mul(x, shrink), out_x);
-    store(Mul(y, shrink), out_y);
-    store(MulAdd(z, cos_raise, Mul(flat, sin_raise)), out_z);
-    count += CompressStore(Iota(du, static_cast<std::uint32_t>(i)), RebindMask(du, keep), du,
-                           indices + count);
+    StoreU(IfThenElseZero(keep, Mul(x, shrink)), d, out_x + count);
+    StoreU(IfThenElseZero(keep, Mul(y, shrink)), d, out_y + count);
+    StoreU(IfThenElseZero(keep, MulAdd(z, cos_raise, Mul(flat, sin_raise))), d, out_z + count);
+    StoreU(Add(lane_numbers, Set(du, static_cast<std::uint32_t>(i))), du, indices + count);
+    if (AllTrue(d, keep)) {
+      count += lanes;
+    } else if (!AllFalse(d, keep)) {
+      // By hand, because Highway 1.0's CompressStore copies a table at each call under GCC.
+      std::uint8_t bits[8] = {};
+      StoreMaskBits(d, keep, bits);
+      for (std::size_t lane = 0, source = count; lane < lanes; ++lane, ++source) {
+        out_x[count] = out_x[source];
+        out_y[count] = out_y[source];
+        out_z[count] = out_z[source];
+        indices[count] = indices[source];
+        count += bits[lane / 8] >> lane % 8 & 1U;
+      }
+    }
   }
   kept.resize(count);
 }

@@ -59,7 +59,7 @@ struct FilterOptions {
   double angular_rate_noise_rad2_s4 = 0.5;
   bool adaptive_noise = true;
   bool narrow_gate = true;
-  double robust_sigmas = 0;
+  double robust_sigmas = 1.5;
   double min_conditioning = 0;
 };
 

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstddef>
+
+namespace rvoxel::map {
+
+/// What an allocation takes from the heap: glibc adds a word and rounds up to 16 bytes.
+inline std::size_t heap_bytes(std::size_t requested) {
+  return requested == 0 ? 0 : (requested + 8 + 15) / 16 * 16;
+}
+
+/// Asks for `Lines` cache lines from `start` on. They need not belong to any object.
+template <std::size_t Lines>
+[[gnu::always_inline]] inline void prefetch_lines(const void* start) {
+  constexpr std::size_t kLineBytes = 64;
+  if (start == nullptr) return;
+  for (std::size_t line = 0; line < Lines; ++line) {
+    __builtin_prefetch(static_cast<const char*>(start) + line * kLineBytes);
+  }
+}
+
+}  // namespace rvoxel::map
