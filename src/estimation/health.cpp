@@ -4,31 +4,52 @@
 #include <algorithm>
 
 namespace rvoxel::estimation {
+namespace {
+
+// Shares of a scan's points, for want of a usual figure.
+constexpr double kSoundFirstShare = 0.4;
+constexpr double kHopelessFirstAgreement = 0.3;
+constexpr double kHopelessShare = 0.05;
+
+}  // namespace
 
 Health::Health(const map::Residuals& residuals) {
-  // Keeps a direction that only a handful of points face from deciding the support.
+  // Keeps a direction that only a handful of points face from deciding the fit.
   constexpr double kFloor = 0.005;
   if (residuals.matches == 0) return;
+  const auto points = static_cast<double>(residuals.points);
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> directions;
-  directions.computeDirect(residuals.normals / static_cast<double>(residuals.points),
-                           Eigen::EigenvaluesOnly);
+  directions.computeDirect(residuals.normals / points, Eigen::EigenvaluesOnly);
   const Eigen::Array3d shares = directions.eigenvalues().array().max(0);
   share = shares.sum();
-  support = std::cbrt((shares + kFloor).prod()) - kFloor;
+  agreement = share * points / static_cast<double>(std::max(residuals.covered, residuals.matches));
+  fit = std::sqrt(3 * share * std::max(std::cbrt((shares + kFloor).prod()) - kFloor, 0.0));
   conditioning = share > 0 ? shares[0] / share : 0;
+}
+
+double merit(const Health& health, const Pose& pose, const PoseBelief& prior) {
+  const Vector6d error = minus(pose, prior.pose);
+  const double sigmas_squared = error.dot(inverse_of_covariance(prior.covariance) * error);
+  return health.fit / (1 + 0.05 * std::log1p(std::max(sigmas_squared, 0.0) / 9));
 }
 
 void UsualHealth::learn(const Health& health) {
   constexpr double kLearningRate = 0.25;
   if (!usual_) usual_ = health;
-  usual_->share += kLearningRate * (health.share - usual_->share);
-  usual_->support += kLearningRate * (health.support - usual_->support);
+  usual_->fit += kLearningRate * (health.fit - usual_->fit);
+  usual_->agreement += kLearningRate * (health.agreement - usual_->agreement);
 }
 
-double UsualHealth::relative(const Health& health) const {
-  if (!usual_) return 1;
-  return std::min(health.share / std::max(usual_->share, 1e-9),
-                  health.support / std::max(usual_->support, 1e-9));
+Grade UsualHealth::grade(const Health& health) const {
+  if (health.share < kHopelessShare) return Grade::kHopeless;
+  if (!usual_ && health.agreement < kHopelessFirstAgreement) return Grade::kHopeless;
+  if (!usual_) return health.share > kSoundFirstShare ? Grade::kSound : Grade::kWeak;
+  const double fit = health.fit / usual_->fit;
+  const double agreement = health.agreement / usual_->agreement;
+  if (fit > 0.8) return Grade::kSound;
+  if (fit > 0.65) return Grade::kFair;
+  if (fit < 0.45 && agreement < 0.7) return Grade::kHopeless;
+  return agreement < 0.75 ? Grade::kPoor : Grade::kWeak;
 }
 
 }  // namespace rvoxel::estimation

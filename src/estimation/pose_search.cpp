@@ -2,6 +2,8 @@
 
 #include <tbb/parallel_for.h>
 
+#include <utility>
+
 namespace rvoxel::estimation {
 namespace {
 
@@ -9,76 +11,90 @@ constexpr std::size_t kSteeringPoints = 3 * map::kBatchSize;
 constexpr std::size_t kJudgingPoints = 12 * map::kBatchSize;
 
 // An earlier start is the likelier one, so a later one must be clearly better.
-constexpr double kClearlyBetter = 1.03;
+constexpr double kClearlyBetter = 1.02;
 
-// Steps of `step_m` along one of the sensor's axes, `count` to either side.
-void add_shifts(const Pose& pose, int axis, double step_m, int count, std::vector<Pose>& starts) {
-  for (int k = 1; k <= count; ++k) {
-    for (const int side : {1, -1}) {
-      starts.push_back(pose *
-                       Eigen::Translation3d(side * k * step_m * Eigen::Vector3d::Unit(axis)));
-    }
-  }
+constexpr double kFastestStepM = 4.5;
+constexpr double kFarthestShiftM = 18;
+
+Eigen::AngleAxisd turn_about(int axis, double angle_deg) {
+  return {angle_deg * kRadPerDeg, Eigen::Vector3d::Unit(axis)};
 }
 
-void add_turns(const Pose& pose, int axis, double step_deg, int count, std::vector<Pose>& starts) {
-  for (int k = 1; k <= count; ++k) {
-    for (const int side : {1, -1}) {
-      starts.push_back(
-          pose * Eigen::AngleAxisd(side * k * step_deg * kRadPerDeg, Eigen::Vector3d::Unit(axis)));
-    }
-  }
+// Multiples of `step` up to `reach`, nearest first and to either side.
+std::vector<double> offsets(double step, double reach) {
+  std::vector<double> list;
+  for (int k = 1; k * step <= reach * 1.001; ++k) list.insert(list.end(), {k * step, -k * step});
+  return list;
 }
 
 }  // namespace
 
-PoseSearch::PoseSearch(const IteratedUpdate& update, const Cloud& scan, std::vector<Pose> guesses,
-                       double voxel_size_m)
+PoseSearch::PoseSearch(const IteratedUpdate& update, const Cloud& scan, PoseBelief prior,
+                       Pose previous, double voxel_size_m)
     : update_(update),
       steering_(scan.sample(kSteeringPoints)),
       judging_(scan.sample(kJudgingPoints)),
-      guesses_(std::move(guesses)),
+      prior_(std::move(prior)),
+      previous_(std::move(previous)),
       voxel_size_m_(voxel_size_m) {
-  best_.pose = guesses_.front();
+  best_.pose = prior_.pose;
 }
 
-bool PoseSearch::widen() {
-  const std::vector<Pose> poses = starts();
-  ++round_;
+void PoseSearch::run(Round round) {
+  const std::vector<Pose> poses = starts(round);
   std::vector<Attempt> attempts(poses.size());
   tbb::parallel_for(std::size_t{0}, poses.size(),
                     [&](std::size_t i) { attempts[i] = attempt(poses[i]); });
   for (const Attempt& tried : attempts) {
-    if (tried.health.support > kClearlyBetter * best_.health.support) best_ = tried;
+    if (tried.merit > kClearlyBetter * best_.merit) best_ = tried;
   }
-  return !poses.empty();
 }
 
-std::vector<Pose> PoseSearch::starts() const {
-  const double step_m = voxel_size_m_ / 2;
+std::vector<Pose> PoseSearch::starts(Round round) const {
   std::vector<Pose> poses;
-  switch (round_) {
-    case 0:
-      poses = guesses_;
-      add_shifts(guesses_.front(), 0, step_m, 3, poses);
-      add_shifts(guesses_.front(), 1, step_m, 2, poses);
+  // A start is drawn in from a quarter of a voxel away, or more.
+  const auto add_shifts = [&](const Pose& from, int axis, double reach_m) {
+    for (const double shift_m : offsets(voxel_size_m_ / 2, reach_m)) {
+      poses.emplace_back(from * Eigen::Translation3d(shift_m * Eigen::Vector3d::Unit(axis)));
+    }
+  };
+  const auto add_turns = [&](const Pose& from, int axis, double step_deg, double reach_deg) {
+    for (const double deg : offsets(step_deg, reach_deg))
+      poses.push_back(from * turn_about(axis, deg));
+  };
+
+  switch (round) {
+    case Round::kGuesses:
+      poses = {prior_.pose, previous_};
       break;
-    case 1:
-      for (const Pose& guess : guesses_) {
-        add_turns(guess, 2, 10, 7, poses);
-        add_turns(guess, 0, 12, 4, poses);
-        add_turns(guess, 1, 12, 4, poses);
+    case Round::kAnySpeed:
+      add_shifts(prior_.pose, 0, kFastestStepM);
+      add_shifts(prior_.pose, 1, kFastestStepM * 2 / 3);
+      break;
+    case Round::kTurns:
+      for (const Pose& guess : {prior_.pose, previous_}) {
+        add_turns(guess, 2, 10, 70);
+        add_turns(guess, 0, 12, 48);
+        add_turns(guess, 1, 12, 48);
       }
       break;
-    case 2:
-      add_turns(guesses_.back(), 2, 12, 15, poses);
-      for (const Pose& centre : {guesses_.front(), best_.pose}) {
-        add_shifts(centre, 0, step_m, 12, poses);
-        add_shifts(centre, 1, step_m, 6, poses);
-        add_shifts(centre, 2, step_m, 2, poses);
+    case Round::kFarShifts:
+      add_turns(previous_, 2, 12, 180);
+      for (const Pose& guess : {prior_.pose, best_.pose}) {
+        add_shifts(guess, 0, std::min(kFarthestShiftM, 10 * voxel_size_m_));
+        add_shifts(guess, 1, 3 * voxel_size_m_);
+        add_shifts(guess, 2, voxel_size_m_);
       }
       break;
-    default:
+    case Round::kTumbles:
+      for (const double roll_deg : {0, 18, -18}) {
+        for (const double pitch_deg : {0, 18, -18, 36, -36}) {
+          const Pose tilted = previous_ * turn_about(1, pitch_deg) * turn_about(0, roll_deg);
+          for (const double yaw_deg : offsets(15, 75)) {
+            poses.push_back(previous_ * turn_about(2, yaw_deg) * previous_.inverse() * tilted);
+          }
+        }
+      }
       break;
   }
   return poses;
@@ -87,7 +103,8 @@ std::vector<Pose> PoseSearch::starts() const {
 PoseSearch::Attempt PoseSearch::attempt(const Pose& start) const {
   const PoseBelief loose = {start, isotropic_covariance(0.5, voxel_size_m_)};
   const Pose pose = update_.pull_in(steering_, loose, start, voxel_size_m_ / 2);
-  return {pose, Health(update_.residuals_at(judging_, pose))};
+  const Health health(update_.residuals_at(judging_, pose));
+  return {pose, health, merit(health, pose, prior_)};
 }
 
 }  // namespace rvoxel::estimation

@@ -12,12 +12,19 @@ namespace rvoxel::estimation {
 /// trusted.
 class PoseSearch {
  public:
-  /// `guesses` are the poses to search around, the likeliest first.
-  PoseSearch(const IteratedUpdate& update, const Cloud& scan, std::vector<Pose> guesses,
+  /// Ever wider sets of starts.
+  enum class Round {
+    kGuesses,    ///< The prediction, and the pose before.
+    kAnySpeed,   ///< Shifts by what a vehicle covers between two scans.
+    kTurns,      ///< Turns about each axis.
+    kFarShifts,  ///< Longer shifts, and any heading.
+    kTumbles,    ///< Turns about all three axes at once.
+  };
+
+  PoseSearch(const IteratedUpdate& update, const Cloud& scan, PoseBelief prior, Pose previous,
              double voxel_size_m);
 
-  /// Tries the next and wider set of starts. False when there is none left.
-  bool widen();
+  void run(Round round);
 
   const Pose& best_pose() const { return best_.pose; }
   const Health& best_health() const { return best_.health; }
@@ -26,17 +33,18 @@ class PoseSearch {
   struct Attempt {
     Pose pose = Pose::Identity();
     Health health;
+    double merit = 0;
   };
 
-  std::vector<Pose> starts() const;
+  std::vector<Pose> starts(Round round) const;
   Attempt attempt(const Pose& start) const;
 
   const IteratedUpdate& update_;
   Cloud steering_;
   Cloud judging_;
-  std::vector<Pose> guesses_;
+  PoseBelief prior_;
+  Pose previous_;
   double voxel_size_m_;
-  int round_ = 0;
   Attempt best_;
 };
 

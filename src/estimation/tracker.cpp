@@ -5,14 +5,6 @@
 namespace rvoxel::estimation {
 namespace {
 
-// Shares of the usual health.
-constexpr double kSoundHealth = 0.8;
-constexpr double kLostHealth = 0.4;
-
-// Shares of a scan's points.
-constexpr double kSoundFirstShare = 0.4;
-constexpr double kLostShare = 0.1;
-
 constexpr double kDegenerateConditioning = 0.005;
 
 // A last step beyond these has not converged, whatever the thresholds for stopping early are.
@@ -24,6 +16,10 @@ bool has_settled(const Registration& registration) {
          registration.last_step.tail<3>().norm() < kSettledM;
 }
 
+const Pose& pose_of(const Track& track) {
+  return track.registration.posterior.pose;
+}
+
 }  // namespace
 
 Tracker::Tracker(const map::VoxelMap& map, const OdometryOptions& options)
@@ -31,34 +27,41 @@ Tracker::Tracker(const map::VoxelMap& map, const OdometryOptions& options)
 
 Track Tracker::track(const Cloud& scan, const PoseBelief& prior, const Pose& previous) const {
   // With no velocity known yet, the prior is too wide for the filter alone.
-  const bool starting = !usual_.known();
-  Track direct;
-  if (!starting) {
-    direct = judge(update_.run(scan, prior, prior));
-    if (!options_.tracking.recovery) return direct;
-    if (is_sound(direct) && !has_settled(direct.registration)) direct = refine(scan, prior, direct);
-    if (is_sound(direct) && has_settled(direct.registration)) return direct;
-  }
+  if (!usual_.known()) return search(scan, prior, previous);
 
-  std::vector<Pose> guesses = {prior.pose};
-  if (!starting) guesses.push_back(previous);
-  PoseSearch search(update_, scan, guesses, options_.map.voxel_size_m.value());
-  while (search.widen()) {
-    const Health& best = search.best_health();
-    if (starting ? best.share > kSoundFirstShare : usual_.relative(best) > kSoundHealth) break;
+  Track direct = judge(scan, update_.run(scan, prior, prior));
+  if (!options_.tracking.recovery) return direct;
+  if (!has_settled(direct.registration) && direct.state != Tracking::kLost) {
+    direct = refine(scan, prior, direct);
   }
-  Track found = settle(scan, prior, search.best_pose());
-  found.recovered = !starting;
-  constexpr double kClearlyBetter = 1.05;
-  return starting || found.health.support > kClearlyBetter * direct.health.support ? found : direct;
+  if (usual_.grade(direct.health) == Grade::kSound && has_settled(direct.registration) &&
+      !is_vague(prior))
+    return direct;
+
+  Track found = search(scan, prior, previous);
+  found.recovered = true;
+  constexpr double kWorthTheRisk = 1.05;
+  return merit(found.health, pose_of(found), prior) >
+                 kWorthTheRisk * merit(direct.health, pose_of(direct), prior)
+             ? found
+             : direct;
+}
+
+Track Tracker::search(const Cloud& scan, const PoseBelief& prior, const Pose& previous) const {
+  using enum PoseSearch::Round;
+  PoseSearch search(update_, scan, prior, previous, options_.map.voxel_size_m.value());
+  for (const PoseSearch::Round round : {kGuesses, kAnySpeed, kTurns, kFarShifts, kTumbles}) {
+    search.run(round);
+    if (round == kGuesses && (is_vague(prior) || !usual_.known())) continue;
+    if (usual_.grade(search.best_health()) <= Grade::kFair) break;
+  }
+  return settle(scan, prior, search.best_pose());
 }
 
 Track Tracker::refine(const Cloud& scan, const PoseBelief& prior, const Track& earlier) const {
-  const Pose& pose = earlier.registration.posterior.pose;
-  Track track =
-      earlier.recovered
-          ? settle(scan, prior, pose)
-          : judge(update_.run(scan, prior, {pose, isotropic_covariance(kSettledRad, kSettledM)}));
+  const PoseBelief start = {pose_of(earlier), isotropic_covariance(kSettledRad, kSettledM)};
+  Track track = earlier.recovered ? settle(scan, prior, start.pose)
+                                  : judge(scan, update_.run(scan, prior, start));
   track.recovered = earlier.recovered;
   track.registration.iterations += earlier.registration.iterations;
   return track;
@@ -67,25 +70,40 @@ Track Tracker::refine(const Cloud& scan, const PoseBelief& prior, const Track& e
 // Runs the filter from a pose that a search found, under a prior wide enough to hold it.
 Track Tracker::settle(const Cloud& scan, const PoseBelief& prior, const Pose& found) const {
   const Vector6d surprise = minus(found, prior.pose);
-  const PoseBelief widened = {
-      prior.pose, prior.covariance +
-                      isotropic_covariance(surprise.head<3>().norm(), surprise.tail<3>().norm())};
-  return judge(
-      update_.run(scan, widened, {found, isotropic_covariance(kSettledRad, 2 * kSettledM)}));
+  PoseBelief widened = prior;
+  widened.covariance += isotropic_covariance(surprise.head<3>().norm(), surprise.tail<3>().norm());
+  const PoseBelief start = {found, isotropic_covariance(kSettledRad, 2 * kSettledM)};
+  return judge(scan, update_.run(scan, widened, start));
 }
 
-Track Tracker::judge(const Registration& registration) const {
+Track Tracker::judge(const Cloud& scan, const Registration& registration) const {
   Track track = {registration, Health(registration.residuals)};
-  if (track.health.share < kLostShare || usual_.relative(track.health) < kLostHealth) {
+  const Grade grade = usual_.grade(track.health);
+  if (grade == Grade::kHopeless || fits_anywhere(scan, track)) {
     track.state = Tracking::kLost;
-  } else if (track.health.conditioning < kDegenerateConditioning) {
+  } else if (grade == Grade::kPoor || track.health.conditioning < kDegenerateConditioning) {
     track.state = Tracking::kDegraded;
   }
   return track;
 }
 
-bool Tracker::is_sound(const Track& track) const {
-  return track.state != Tracking::kLost && usual_.relative(track.health) > kSoundHealth;
+// Along a road a scan fits fairly well a metre off, so a good fit alone does not settle such a
+// prior.
+bool Tracker::is_vague(const PoseBelief& prior) const {
+  const double sigma_m = std::sqrt(prior.covariance.diagonal().tail<3>().maxCoeff());
+  return sigma_m > options_.map.voxel_size_m.value() / 4;
+}
+
+// Dust, snow or spray fill the map with small planes, and every point finds one by chance. Such a
+// scan fits as well at a pose that is clearly wrong.
+bool Tracker::fits_anywhere(const Cloud& scan, const Track& track) const {
+  constexpr double kChanceShare = 0.7;
+  Vector6d wrong;
+  wrong.head<3>().setConstant(3 * kRadPerDeg);
+  wrong.tail<3>().setConstant(options_.map.voxel_size_m.value() / 8);
+  const Health chance(
+      update_.residuals_at(scan.sample(map::kBatchSize), plus(pose_of(track), wrong)));
+  return chance.share > kChanceShare * track.health.share;
 }
 
 void Tracker::learn(const Track& track) {

@@ -32,9 +32,11 @@ class Tracker {
   void forget() { usual_.forget(); }
 
  private:
-  Track judge(const Registration& registration) const;
+  Track search(const Cloud& scan, const PoseBelief& prior, const Pose& previous) const;
   Track settle(const Cloud& scan, const PoseBelief& prior, const Pose& found) const;
-  bool is_sound(const Track& track) const;
+  Track judge(const Cloud& scan, const Registration& registration) const;
+  bool is_vague(const PoseBelief& prior) const;
+  bool fits_anywhere(const Cloud& scan, const Track& track) const;
 
   IteratedUpdate update_;
   const OdometryOptions& options_;

@@ -14,6 +14,7 @@ namespace {
 struct BatchResult {
   ResidualSums sums;
   std::size_t matches;
+  std::size_t covered;
 };
 
 // Describes the point from the voxel beyond the face that it is nearest to.
@@ -49,6 +50,7 @@ BatchResult match_batch(const VoxelMap& map, const Cloud& scan, std::size_t firs
     count = 0;
   };
   for (std::size_t i = 0; i < batch.size; ++i) propose(i);
+  const std::size_t covered = count;
   pick();
 
   std::array<std::size_t, kBatchSize> unmatched;
@@ -65,7 +67,8 @@ BatchResult match_batch(const VoxelMap& map, const Cloud& scan, std::size_t firs
 
   return {
       sum_residuals(batch, matches, rule.residual_noise),
-      static_cast<std::size_t>(std::count(matches.matched.begin(), matches.matched.end(), true))};
+      static_cast<std::size_t>(std::count(matches.matched.begin(), matches.matched.end(), true)),
+      covered};
 }
 
 template <class Matrix>
@@ -90,12 +93,13 @@ Residuals match_scan(const VoxelMap& map, const Cloud& scan, const Pose& pose,
   // Fixed batches, added in a fixed order: the same bits for any number of threads.
   Residuals total;
   total.points = scan.size();
-  for (const auto& [sums, matches] : batches) {
+  for (const auto& [sums, matches, covered] : batches) {
     add_upper_triangle(sums.information.data(), total.information);
     add_upper_triangle(sums.normals.data(), total.normals);
     total.gradient += Eigen::Matrix<float, 6, 1>::Map(sums.gradient.data()).cast<double>();
     total.squared_distances_m2 += sums.squared_distances_m2;
     total.matches += matches;
+    total.covered += covered;
   }
   return total;
 }

@@ -22,6 +22,7 @@ struct Residuals {
   Eigen::Matrix3d normals = Eigen::Matrix3d::Zero();  ///< Σ n nᵀ over the close matches
   double squared_distances_m2 = 0;
   std::size_t matches = 0;
+  std::size_t covered = 0;  ///< Points in root voxels that have planes.
   std::size_t points = 0;
 };
 

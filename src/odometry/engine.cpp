@@ -137,8 +137,8 @@ void Engine::predict(const Sweep& sweep) {
 
 Cloud Engine::downsampled(const Preprocessed& scan, const MotionModel& motion) {
   if (!scan.has_times()) return scan.downsampled;
-  downsampler_.add(straightened(scan, motion), scan.leaf_size_m);
-  Cloud points = downsampler_.take();
+  Cloud points = downsampler_.run(straightened(scan, motion), scan.leaf_size_m,
+                                  options_.preprocess.target_points);
   result_.times_ms.preprocess += watch_.lap_ms();
   return points;
 }
@@ -170,7 +170,7 @@ void Engine::deskew_again(const Preprocessed& scan, Estimate& found) {
     Cloud points = downsampled(scan, *found.motion);
     const Track track = tracker_.refine(points, motion_->belief(), found.track);
     result_.times_ms.iekf_update += watch_.lap_ms();
-    if (track.health.support <= found.track.health.support) {
+    if (track.health.fit <= found.track.health.fit) {
       if (pass == 1 && found.track.recovered) {
         // The sensor turned between the sweeps, not during this one.
         found.motion = std::move(used);

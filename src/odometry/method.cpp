@@ -4,6 +4,7 @@ namespace rvoxel {
 
 void apply_method(Method method, OdometryOptions& options) {
   if (method == Method::kDefault) return;
+  options.preprocess.target_points = 0;
   options.filter.adaptive_noise = false;
   options.filter.narrow_gate = false;
   options.filter.robust_sigmas = 0;

@@ -35,6 +35,10 @@ std::vector<Setting> section(PreprocessOptions& o) {
        &o.leaf_size_m,
        "Edge of the downsampling cells; null takes a sixth of the root voxel's.",
        {0.01, 10}},
+      {"preprocess.target_points",
+       &o.target_points,
+       "Halve the leaf, up to twice, for a scan that would keep fewer points; 0 is off.",
+       {0, 1e6}},
   };
 }
 

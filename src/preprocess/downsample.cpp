@@ -38,7 +38,6 @@ std::size_t merge_runs(CellKey* keys, WeightedPoint* points, std::size_t count) 
 }  // namespace
 
 void Downsampler::add(const Cloud& cloud, double leaf_size_m) {
-  leaf_size_m_ = leaf_size_m;
   std::array<CellKey, kDownsampleBlock + kMaxLanes> keys = {};
   std::array<WeightedPoint, kDownsampleBlock + kMaxLanes> points;
   for (std::size_t first = 0; first < cloud.size(); first += kDownsampleBlock) {
@@ -58,10 +57,10 @@ void Downsampler::add(const Cloud& cloud, double leaf_size_m) {
   }
 }
 
-Cloud Downsampler::take() {
+Cloud Downsampler::centroids(double leaf_size_m) {
   // A counting sort by range.
   std::array<std::uint32_t, kRangeBands + 1> starts = {};
-  const auto bands_per_m = static_cast<float>(1 / leaf_size_m_);
+  const auto bands_per_m = static_cast<float>(1 / leaf_size_m);
   std::vector<std::uint16_t> bands(sums_.size());
   for (std::size_t i = 0; i < sums_.size(); ++i) {
     const WeightedPoint& sum = sums_[i];
@@ -70,15 +69,13 @@ Cloud Downsampler::take() {
   }
   for (const std::uint16_t band : bands) ++starts[band + 1U];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  Cloud centroids;
-  centroids.resize(sums_.size());
+  Cloud cloud;
+  cloud.resize(sums_.size());
   for (std::size_t i = 0; i < sums_.size(); ++i) {
     const Eigen::Array4f mean = lanes_of(sums_[i]) / sums_[i].weight;
-    centroids.set(starts[bands[i]]++, mean.x(), mean.y(), mean.z());
+    cloud.set(starts[bands[i]]++, mean.x(), mean.y(), mean.z());
   }
-  numbers_.clear();
-  sums_.clear();
-  return centroids;
+  return cloud;
 }
 
 }  // namespace rvoxel::preprocess

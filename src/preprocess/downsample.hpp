@@ -12,15 +12,29 @@ namespace rvoxel::preprocess {
 /// Replaces the points of each cell of a grid by their centroid. Keeps its memory between scans.
 class Downsampler {
  public:
-  void add(const Cloud& cloud, double leaf_size_m);
+  /// The centroids come nearest first, to within a leaf: least uncertain first, as the map wants
+  /// them, and with neighbours close in memory. Where fewer than `target_points` would be left, as
+  /// in front of a wall, the leaf is halved up to twice.
+  Cloud run(const Cloud& cloud, double leaf_size_m, int target_points = 0) {
+    return run_on_blocks([&](const auto& add_block) { add_block(cloud); }, leaf_size_m,
+                         target_points);
+  }
 
-  /// The centroids of all that was added, and starts the next scan. They come nearest first, to
-  /// within a leaf: least uncertain first, as the map wants them, and with neighbours close in
-  /// memory.
-  Cloud take();
+  /// The same for a cloud that `source(add_block)` hands over piece by piece.
+  template <class Source>
+  Cloud run_on_blocks(const Source& source, double leaf_size_m, int target_points) {
+    for (int halvings = 0;; ++halvings, leaf_size_m /= 2) {
+      numbers_.clear();
+      sums_.clear();
+      source([&](const Cloud& block) { add(block, leaf_size_m); });
+      if (halvings == 2 || std::ssize(sums_) >= target_points) return centroids(leaf_size_m);
+    }
+  }
 
  private:
-  double leaf_size_m_ = 1;
+  void add(const Cloud& cloud, double leaf_size_m);
+  Cloud centroids(double leaf_size_m);
+
   CellHash<std::uint32_t> numbers_;  ///< A cell's position in `sums_`, plus one.
   std::vector<WeightedPoint> sums_;
 };

@@ -9,8 +9,8 @@ Preprocessor::Preprocessor(const PreprocessOptions& options, std::optional<doubl
 
 Preprocessed Preprocessor::run(const Scan& scan) {
   Preprocessed out;
-  const bool keep_dense = !started_ || (options_.deskew && !scan.point_times_s.empty());
-  if (keep_dense) out.dense = filter_scan(scan, options_);
+  if (!started_ || (options_.deskew && !scan.point_times_s.empty()))
+    out.dense = filter_scan(scan, options_);
   if (!started_) {
     if (out.dense.points.size() < kFewestUsefulPoints) return out;
     if (!voxel_size_m_) voxel_size_m_ = voxel_size_for(out.dense.points);
@@ -20,14 +20,11 @@ Preprocessed Preprocessor::run(const Scan& scan) {
   out.leaf_size_m = options_.leaf_size_m.value_or(out.voxel_size_m / kLeavesPerVoxel);
   if (out.has_times()) return out;
 
-  if (keep_dense) {
-    downsampler_.add(out.dense.points, out.leaf_size_m);
-  } else {
-    filter_scan(scan, options_, [&](const Cloud& block, std::span<const std::uint32_t>) {
-      downsampler_.add(block, out.leaf_size_m);
-    });
-  }
-  out.downsampled = downsampler_.take();
+  const auto filtered = [&](const auto& add_block) {
+    filter_scan(scan, options_,
+                [&](const Cloud& block, std::span<const std::uint32_t>) { add_block(block); });
+  };
+  out.downsampled = downsampler_.run_on_blocks(filtered, out.leaf_size_m, options_.target_points);
   return out;
 }
 

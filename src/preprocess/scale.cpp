@@ -11,9 +11,7 @@ namespace rvoxel::preprocess {
 double voxel_size_for(const Cloud& scan) {
   // Downsampling makes the median one of surfaces, not of the rays, which crowd near the sensor.
   constexpr double kProbeLeafM = 0.25;
-  Downsampler downsampler;
-  downsampler.add(scan, kProbeLeafM);
-  const Cloud surfaces = downsampler.take();
+  const Cloud surfaces = Downsampler().run(scan, kProbeLeafM);
   std::vector<float> ranges_m(surfaces.size());
   for (std::size_t i = 0; i < surfaces.size(); ++i) {
     ranges_m[i] = std::hypot(surfaces.x[i], surfaces.y[i], surfaces.z[i]);

@@ -18,6 +18,7 @@ struct PreprocessOptions {
   double max_elevation_deg = 90;
   bool deskew = true;
   std::optional<double> leaf_size_m;
+  int target_points = 2000;
 };
 
 struct NoiseOptions {
@@ -60,7 +61,7 @@ struct FilterOptions {
   bool adaptive_noise = true;
   bool narrow_gate = true;
   double robust_sigmas = 1.5;
-  double min_conditioning = 0;
+  double min_conditioning = 0.004;
 };
 
 struct ImuOptions {
