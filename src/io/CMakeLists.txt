@@ -1,3 +1,8 @@
+find_package(BZip2 REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_library(LZ4_LIBRARY lz4 REQUIRED)
+find_library(ZSTD_LIBRARY zstd REQUIRED)
+
 rvoxel_add_layer(
   io
   SOURCES formats.cpp
@@ -5,10 +10,27 @@ rvoxel_add_layer(
           inspect.cpp
           settings.cpp
           source.cpp
+          bag/bag.cpp
+          bag/bag_file.cpp
+          bag/bare_cloud.cpp
+          bag/byte_window.cpp
+          bag/decompress.cpp
+          bag/mcap.cpp
+          bag/open_bag_file.cpp
+          bag/record_file.cpp
+          bag/record_walker.cpp
+          bag/ros1_bag.cpp
+          bag/sqlite_bag.cpp
+          bag/wire_reader.cpp
           cloud/cloud_decoder.cpp
           cloud/map_writers.cpp
           cloud/packed_cloud.cpp
           cloud/point_times.cpp
+          csv/imu_csv.cpp
+          csv/livox_csv.cpp
+          csv/livox_rows.cpp
+          csv/livox_scans.cpp
+          csv/log_table.cpp
           folder/file_scans.cpp
           folder/listing.cpp
           folder/pcd_header.cpp
@@ -19,6 +41,10 @@ rvoxel_add_layer(
           kitti/odometry_sequence.cpp
           kitti/oxts.cpp
           kitti/raw_drive.cpp
+          ros/bag_recording.cpp
+          ros/messages.cpp
+          ros/topic_choice.cpp
+          ros/topic_stream.cpp
           stream/findings.cpp
           stream/frame_source.cpp
           stream/imu_feed.cpp
@@ -34,5 +60,7 @@ rvoxel_add_layer(
           trajectory/reader.cpp
           trajectory/writer.cpp
   USES rvoxel::core rvoxel::support
-  PRIVATE fmt::fmt ${CMAKE_DL_LIBS})
+  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 ${LZ4_LIBRARY} ${ZSTD_LIBRARY} ${CMAKE_DL_LIBS})
+# Parsing the same headers takes most of the time of these many small files.
+set_target_properties(rvoxel_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 18)
 add_subdirectory(pcl)

@@ -61,4 +61,10 @@ std::size_t InputFile::read_at(std::uint64_t offset, std::span<char> bytes) cons
   });
 }
 
+std::string first_bytes(const std::filesystem::path& path) {
+  std::string bytes(32, '\0');
+  bytes.resize(InputFile(path).read(bytes));
+  return bytes;
+}
+
 }  // namespace rvoxel::io

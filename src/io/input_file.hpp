@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <span>
+#include <string>
 
 namespace rvoxel::io {
 
@@ -29,5 +30,8 @@ class InputFile {
   int descriptor_;
   std::uint64_t size_ = 0;
 };
+
+/// Enough of a file to recognise its format.
+std::string first_bytes(const std::filesystem::path& path);
 
 }  // namespace rvoxel::io

@@ -51,7 +51,8 @@ struct TopicSummary {
 /// What a source knows of its recording. It grows while the recording is read.
 struct SourceInfo {
   std::string format;
-  std::optional<std::size_t> expected_scans;  ///< From `first_scan` on.
+  /// From `first_scan` on. An estimate until the recording has been read to its end.
+  std::optional<std::size_t> expected_scans;
   std::vector<TopicSummary> topics;
   bool has_imu = false;
   std::optional<Pose> T_imu_lidar;     ///< Where the recording holds its own calibration.

@@ -122,10 +122,7 @@ TimeUnit PointClock::infer_unit(TimeNs stamp_ns, const RawTimes& times) const {
   // Offsets of a partial sweep still reach as far from zero as those of a whole one.
   const double size = std::max(std::abs(first), std::abs(last));
   const double reach = size < 10 * (last - first) ? std::max(size, last - first) : last - first;
-  for (const TimeUnit unit : kTimeUnits) {
-    if (reach * seconds_per(unit) <= kLongestSweepS) return unit;
-  }
-  return TimeUnit::kNanoseconds;
+  return time_unit_of_interval(reach, kLongestSweepS);
 }
 
 PointClock::Origin PointClock::infer_origin(TimeNs stamp_ns, FieldType type, Interval times_s) {

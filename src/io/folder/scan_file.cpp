@@ -36,9 +36,7 @@ void* open_pcl_module() {
 
 LoadedCloud load_through_pcl(const std::filesystem::path& path) {
   LoadedCloud cloud;
-  std::array<char, 3> magic = {};
-  InputFile(path).read(magic);
-  const bool is_ply = std::string_view(magic.data(), 3) == "ply" || ending_of(path) == ".ply";
+  const bool is_ply = first_bytes(path).starts_with("ply") || ending_of(path) == ".ply";
   if (!is_ply && check_pcd_header(path) == 0) return cloud;
 
   static void* const module = open_pcl_module();

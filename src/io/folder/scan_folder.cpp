@@ -40,22 +40,31 @@ void drop_unnumbered(Paths& files, Findings& findings) {
   std::erase_if(files, unnumbered);
 }
 
+/// Names with a decimal point are seconds. Whole numbers are times if they are Unix times, or as
+/// far apart as scans are in nanoseconds.
+std::optional<TimeUnit> time_unit_of_names(const Paths& files) {
+  const auto has_point = [](const std::filesystem::path& file) {
+    return file.stem().has_extension();
+  };
+  if (std::ranges::any_of(files, has_point)) return TimeUnit::kSeconds;
+  const double first = parse_number(files.front().stem().string()).value_or(0);
+  const double last = parse_number(files.back().stem().string()).value_or(0);
+  const double interval = (last - first) / std::max(static_cast<double>(files.size()) - 1, 1.0);
+  if (interval >= 1e7 && interval < 1e10) return TimeUnit::kNanoseconds;
+  return time_unit_of_unix_stamp(first);
+}
+
 /// For names such as 1624182042.316865.pcd, puts the files in the order of these times and returns
 /// them. Empty for other names.
 std::vector<TimeNs> order_by_times_in_names(Paths& files) {
+  const std::optional<TimeUnit> unit = time_unit_of_names(files);
+  if (!unit) return {};
   std::multimap<TimeNs, std::filesystem::path> ordered;
-  bool any_decimal = false;
-  bool all_unix = true;
   for (const std::filesystem::path& file : files) {
-    const std::string stem = file.stem().string();
-    const std::optional<TimeUnit> unit = time_unit_of_unix_stamp(parse_number(stem).value_or(0));
-    const std::optional<Stamp> stamp = parse_stamp(stem, unit.value_or(TimeUnit::kSeconds));
+    const std::optional<Stamp> stamp = parse_stamp(file.stem().string(), *unit);
     if (!stamp) return {};
-    any_decimal = any_decimal || stem.find('.') != std::string::npos;
-    all_unix = all_unix && unit;
     ordered.emplace(stamp->time_ns, file);
   }
-  if (!any_decimal && !all_unix) return {};
   files.clear();
   std::vector<TimeNs> times_ns;
   for (const auto& [time_ns, file] : ordered) {

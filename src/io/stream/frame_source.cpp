@@ -62,8 +62,10 @@ bool FrameSource::next(Frame& frame) {
     scan = std::move(*first_);
     first_.reset();
   } else if (!ordered_.next(scan)) {
+    findings_->info().expected_scans = frames_;
     return false;
   }
+  ++frames_;
 
   std::ranges::minmax_result<float> sweep_s = {0, 0};
   if (!scan.point_times_s.empty()) sweep_s = std::ranges::minmax(scan.point_times_s);

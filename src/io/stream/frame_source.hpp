@@ -37,6 +37,7 @@ class FrameSource : public Source {
   std::unique_ptr<ScanStream> scans_;
   InOrder<Scan> ordered_;
   std::optional<Scan> first_;
+  std::size_t frames_ = 0;
   std::optional<TimeNs> previous_ns_;
   std::unique_ptr<ImuFeed> imu_;
   std::optional<std::string> imu_problem_;

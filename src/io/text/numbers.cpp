@@ -109,6 +109,13 @@ std::optional<TimeUnit> time_unit_of_unix_stamp(double value) {
   return std::nullopt;
 }
 
+TimeUnit time_unit_of_interval(double interval, double longest_s) {
+  for (const TimeUnit unit : kTimeUnits) {
+    if (interval * nanoseconds_per(unit) <= longest_s * kNsPerSecond) return unit;
+  }
+  return TimeUnit::kNanoseconds;
+}
+
 std::optional<Stamp> parse_stamp(std::string_view text, TimeUnit unit) {
   const bool negative = take_sign(text);
   const std::string_view whole = take_digits(text);

@@ -27,6 +27,10 @@ std::optional<TimeUnit> time_unit_in_name(std::string_view name);
 /// The unit in which `value` is a Unix time between the years 2001 and 2096.
 std::optional<TimeUnit> time_unit_of_unix_stamp(double value);
 
+/// The largest unit in which `interval` lasts no longer than `longest_s`. Units are a thousandfold
+/// apart, so a rough idea of a sensor's rate is enough to tell them apart.
+TimeUnit time_unit_of_interval(double interval, double longest_s);
+
 struct Stamp {
   TimeNs time_ns = 0;
   bool has_exponent = false;

@@ -1,0 +1,136 @@
+#include "io/bag/bag.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/time.hpp"
+#include "io/bag/decompress.hpp"
+#include "io/bag/open_bag_file.hpp"
+#include "io/text/line_reader.hpp"
+#include "io/text/words.hpp"
+
+namespace rvoxel::io {
+namespace {
+
+bool has_bag_ending(std::filesystem::path path) {
+  if (ending_of(path) == ".zstd" || ending_of(path) == ".active") path.replace_extension();
+  const std::string ending = ending_of(path);
+  return ending == ".bag" || ending == ".mcap" || ending == ".db3";
+}
+
+/// Nothing else of metadata.yaml is needed, so a bag reads the same without it.
+void warn_of_missing_parts(const std::filesystem::path& metadata, Findings& findings) {
+  LineReader lines(metadata);
+  for (Line line; lines.next(line);) {
+    const std::string_view item = trimmed(line.text);
+    if (!item.starts_with("- ") || item.find(": ") != std::string_view::npos) continue;
+    const std::filesystem::path part =
+        metadata.parent_path() / std::filesystem::path(item.substr(2)).filename();
+    const bool there = is_present(part) || is_present(part.parent_path() / part.stem()) ||
+                       is_present(part.string() + ".zstd");
+    if (there || !has_bag_ending(part)) continue;
+    findings.count("files that metadata.yaml lists, but that are missing",
+                   "is " + printable(part.string(), 4096));
+  }
+}
+
+}  // namespace
+
+Paths bag_files(const Paths& entries) {
+  Paths files;
+  for (const std::filesystem::path& entry : entries) {
+    if (!has_bag_ending(entry) || is_folder(entry)) continue;
+    // 'ros2 bag play' leaves an unpacked copy beside a compressed file; 'rosbag reindex' a backup.
+    const bool copied =
+        ending_of(entry) == ".zstd" && is_present(entry.parent_path() / entry.stem());
+    if (!copied && ending_of(entry.stem()) != ".orig") files.push_back(entry);
+  }
+  return files;
+}
+
+Bag::Bag(const Paths& paths, Findings& findings) {
+  for (const std::filesystem::path& path : paths) {
+    try {
+      parts_.push_back({path.string(), open_bag_file(path, findings)});
+    } catch (const InputError& error) {
+      // A recorder that dies just after a split leaves an empty or unreadable last file.
+      if (parts_.empty() || &path != &paths.back()) throw;
+      findings.warn(fmt::format("the last file is left out: {}", error.what()));
+    }
+  }
+  std::ranges::stable_sort(parts_, {},
+                           [](const Part& part) { return part.file->contents().first_ns; });
+  const std::filesystem::path metadata = paths.front().parent_path() / "metadata.yaml";
+  if (is_present(metadata)) {
+    warn_of_missing_parts(metadata, findings);
+  } else {
+    check_continuity();
+  }
+}
+
+void Bag::check_continuity() const {
+  constexpr double kLongestPauseS = 10;
+  TimeNs reached_ns = parts_.front().file->contents().last_ns;
+  for (const Part& part : parts_) {
+    const BagContents& contents = part.file->contents();
+    const double pause_s = to_seconds(contents.first_ns - reached_ns);
+    if (contents.first_ns <= contents.last_ns && pause_s > kLongestPauseS) {
+      throw InputError(fmt::format(
+          "{}: starts {:.0f} s after the bag before it ends, so these are not the parts of one "
+          "recording; give one file, or a folder with the parts of one recording",
+          part.name, pause_s));
+    }
+    reached_ns = std::max(reached_ns, contents.last_ns);
+  }
+}
+
+std::string Bag::format() const {
+  const std::string_view kind = parts_.front().file->format();
+  return parts_.size() == 1 ? std::string(kind)
+                            : fmt::format("{} in {} files", kind, parts_.size());
+}
+
+double Bag::duration_s() const {
+  TimeNs last_ns = 0;
+  for (const Part& part : parts_) last_ns = std::max(last_ns, part.file->contents().last_ns);
+  return std::max(to_seconds(last_ns - parts_.front().file->contents().first_ns), 0.0);
+}
+
+std::vector<TopicSummary> Bag::topics() const {
+  std::map<std::string, TopicSummary> by_name;
+  for (const Part& part : parts_) {
+    for (const auto& [id, channel] : part.file->contents().channels) {
+      TopicSummary& topic = by_name[channel.topic];
+      topic = {channel.topic, channel.type, topic.messages + channel.messages, std::nullopt};
+    }
+  }
+  const double seconds = duration_s();
+  std::vector<TopicSummary> topics;
+  for (auto& [name, topic] : by_name) {
+    if (topic.messages > 1 && seconds > 0)
+      topic.rate_hz = static_cast<double>(topic.messages) / seconds;
+    topics.push_back(topic);
+  }
+  return topics;
+}
+
+bool TopicReader::next(Message& message) {
+  while (!cursor_ || !cursor_->next(message)) {
+    if (next_part_ == bag_->parts_.size()) return false;
+    cursor_ = bag_->parts_[next_part_++].file->read(topic_);
+    messages_ = 0;
+  }
+  ++messages_;
+  if (message.channel->encoding == Encoding::kCdr && message.data.starts_with(kZstdMagic)) {
+    unpacked_ = decompress("zstd", message.data, kMaxMessageBytes);
+    message.data = unpacked_;
+  }
+  return true;
+}
+
+std::string TopicReader::place() const {
+  return fmt::format("{}, message {} of {}", bag_->parts_[next_part_ - 1].name, messages_, topic_);
+}
+
+}  // namespace rvoxel::io

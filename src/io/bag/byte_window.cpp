@@ -1,0 +1,33 @@
+#include "io/bag/byte_window.hpp"
+
+#include <fmt/core.h>
+
+#include "io/stream/recording.hpp"
+
+namespace rvoxel::io {
+
+void ByteWindow::require(std::uint64_t offset, std::uint64_t count) const {
+  const std::uint64_t left = size_ - std::min(offset, size_);
+  if (offset <= size_ && count <= left) return;
+  throw DamageError(fmt::format("a record claims {} bytes where {} are left", count, left));
+}
+
+std::string_view ByteWindow::read(std::uint64_t offset, std::uint64_t count) {
+  require(offset, count);
+  if (chunk_) return std::string_view(*chunk_).substr(offset, count);
+  if (offset < buffer_begin_ || offset + count > buffer_end_) {
+    constexpr std::uint64_t kReadAhead = 4096;
+    const std::uint64_t wanted = std::max(count, kReadAhead);
+    if (buffer_.size() < wanted) buffer_.resize(wanted);
+    buffer_begin_ = offset;
+    buffer_end_ = offset + file_->read_at(offset, {buffer_.data(), wanted});
+    if (offset + count > buffer_end_) throw DamageError("it has shrunk while being read");
+  }
+  return std::string_view(buffer_).substr(offset - buffer_begin_, count);
+}
+
+std::string_view ByteWindow::read_up_to(std::uint64_t offset, std::uint64_t count) {
+  return read(offset, std::min(count, size_ - std::min(offset, size_)));
+}
+
+}  // namespace rvoxel::io

@@ -1,0 +1,106 @@
+#include "io/bag/open_bag_file.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+#include "io/bag/byte_window.hpp"
+#include "io/bag/decompress.hpp"
+#include "io/stream/recording.hpp"
+#include "support/output_file.hpp"
+
+namespace rvoxel::io {
+namespace {
+
+using BagOpener = std::unique_ptr<BagFile> (*)(const BagOrigin&);
+
+BagOpener opener_for(std::string_view head) {
+  if (head.starts_with("#ROSBAG V")) return open_ros1_bag;
+  if (head.starts_with("\x89MCAP")) return open_mcap;
+  if (head.starts_with("SQLite format 3")) return open_sqlite_bag;
+  if (head.starts_with(std::string_view("\0\1\0\0", 4))) return open_bare_cloud;
+  return nullptr;
+}
+
+std::unique_ptr<BagFile> open_plain_bag(const BagOrigin& origin) {
+  const BagOpener open = opener_for(first_bytes(origin.path));
+  if (open == nullptr) {
+    throw InputError(origin.name + ": is not a ROS 1 bag, MCAP or SQLite file; copy it again");
+  }
+  try {
+    return open(origin);
+  } catch (const InputError& error) {
+    if (std::string_view(error.what()).starts_with(origin.name)) throw;
+    throw InputError(origin.name + ": " + error.what());
+  }
+}
+
+/// An empty file in the temporary folder. Whoever has opened it can go on reading after its name
+/// is removed, and the system then frees it however the program ends.
+class TemporaryName {
+ public:
+  TemporaryName() {
+    const char* folder = std::getenv("TMPDIR");
+    path_ = fmt::format("{}/rvoxel-XXXXXX", folder != nullptr && *folder != 0 ? folder : "/tmp");
+    const int descriptor = ::mkstemp(path_.data());
+    if (descriptor < 0) {
+      throw InputError(path_ +
+                       ": cannot be created to unpack a bag; set TMPDIR to a writable folder");
+    }
+    ::close(descriptor);
+  }
+  TemporaryName(const TemporaryName&) = delete;
+  TemporaryName& operator=(const TemporaryName&) = delete;
+  ~TemporaryName() { ::unlink(path_.c_str()); }
+
+  const std::string& path() const { return path_; }
+
+ private:
+  std::string path_;
+};
+
+void unpack_zstd_file(const std::filesystem::path& path, const BagOrigin& unpacked) {
+  constexpr std::uint64_t kHighestRatio = 1000;
+  const InputFile file(path);
+  ByteWindow packed(file);
+  RecordFile output(unpacked.path);
+  const std::unique_ptr<Decompressor> decompressor = make_decompressor("zstd");
+  std::string block(kMiB, '\0');
+  for (std::uint64_t offset = 0; offset < file.size(); offset += kMiB) {
+    std::string_view input = packed.read_up_to(offset, kMiB);
+    for (std::size_t written = 1; written > 0 || !input.empty();) {
+      try {
+        written = decompressor->step(input, block);
+      } catch (const DamageError& damage) {
+        return unpacked.warn_of_damage(fmt::format("about byte {}", offset), damage.what());
+      }
+      output.write({block.data(), written});
+      if (output.size() > kHighestRatio * file.size() + 64 * kMiB) {
+        throw InputError(
+            fmt::format("{}: unpacks to more than the limit of {} times its size; if "
+                        "that is right, unpack it with 'zstd -d'",
+                        unpacked.name, kHighestRatio));
+      }
+    }
+  }
+}
+
+}  // namespace
+
+bool is_bag_file(const std::filesystem::path& path) {
+  const std::string head = first_bytes(path);
+  return opener_for(head) != nullptr || head.starts_with(kZstdMagic);
+}
+
+std::unique_ptr<BagFile> open_bag_file(const std::filesystem::path& path, Findings& findings) {
+  if (!first_bytes(path).starts_with(kZstdMagic)) {
+    return open_plain_bag({path, path.string(), &findings});
+  }
+  const TemporaryName temporary;
+  const BagOrigin origin = {temporary.path(), path.string(), &findings};
+  unpack_zstd_file(path, origin);
+  return open_plain_bag(origin);
+}
+
+}  // namespace rvoxel::io

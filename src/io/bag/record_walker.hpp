@@ -1,0 +1,54 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "io/bag/record_syntax.hpp"
+
+namespace rvoxel::io {
+
+/// The chunks last unpacked. The cursors of the LiDAR and the IMU move through a file close
+/// together, and so share the work.
+class ChunkCache {
+ public:
+  std::shared_ptr<const std::string> unpack(ByteWindow& file, const Record& chunk);
+  void clear() { chunks_.clear(); }
+
+ private:
+  std::deque<std::pair<std::uint64_t, std::shared_ptr<const std::string>>> chunks_;
+};
+
+struct RecordFileState {
+  BagOrigin origin;
+  InputFile file;
+  std::unique_ptr<RecordSyntax> syntax;
+  ChunkCache cache = {};
+};
+
+/// Walks through a file's records, into its chunks and, with a warning, past damaged ones.
+class RecordWalker {
+ public:
+  using Visit = std::function<bool(ByteWindow&, const Record&)>;
+  using ChannelFilter = std::function<bool(std::uint32_t)>;
+
+  /// Chunks whose index names no `wanted` channel are not unpacked. Without a filter, all are.
+  RecordWalker(RecordFileState& state, ChannelFilter wanted);
+
+  /// Walks on until `visit` returns true. False at the end.
+  bool find(const Visit& visit);
+
+ private:
+  bool step(const Visit& visit);
+  bool is_wanted(const Record& chunk);
+
+  RecordFileState& state_;
+  ChannelFilter wanted_;
+  ByteWindow file_;
+  std::uint64_t next_in_file_;
+  std::uint64_t place_ = 0;  ///< Of the current record, or of the chunk that holds it.
+  ByteWindow chunk_;
+  std::uint64_t next_in_chunk_ = 0;
+  bool ended_ = false;
+};
+
+}  // namespace rvoxel::io

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+
+#include "io/folder/listing.hpp"
+#include "io/stream/findings.hpp"
+#include "io/stream/recording.hpp"
+
+namespace rvoxel::io {
+
+/// The LiDAR, the IMU and the ground truth of the bag at `path`, which consists of `files`.
+Recording open_bag(const std::filesystem::path& path, const Paths& files,
+                   const InputOptions& options, Findings& findings);
+
+}  // namespace rvoxel::io

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string_view>
+
+#include "core/trajectory.hpp"
+#include "io/bag/bag_file.hpp"
+#include "io/cloud/packed_cloud.hpp"
+
+// The ROS messages that rvoxel understands, in either encoding. The decoders throw DamageError.
+
+namespace rvoxel::io {
+
+enum class Content { kCloud, kImu, kPose, kRawPackets, kOther };
+
+/// By the name of a message type, of ROS 1 or ROS 2.
+Content content_of(std::string_view type);
+
+/// The stamp in the header that each of these messages begins with.
+TimeNs header_stamp(const Message& message);
+
+struct StampedCloud {
+  TimeNs time_ns = 0;
+  PackedCloud cloud;  ///< Refers to the message's bytes.
+  /// What a Livox CustomMsg counts its point times from. It may be on another clock.
+  std::optional<TimeNs> timebase_ns;
+};
+
+/// A PointCloud2, or a CustomMsg of either Livox driver.
+StampedCloud decode_cloud(const Message& message);
+
+ImuSample decode_imu(const Message& message);
+
+struct PoseReading {
+  TimeNs time_ns = 0;
+  Pose pose = Pose::Identity();
+  bool has_rotation = false;
+};
+
+/// PoseStamped, PoseWithCovarianceStamped, Odometry, TransformStamped or PointStamped.
+PoseReading decode_pose(const Message& message);
+
+}  // namespace rvoxel::io

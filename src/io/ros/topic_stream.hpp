@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "io/bag/bag.hpp"
+
+namespace rvoxel::io {
+
+/// A topic's messages, less those that do not decode.
+class TopicStream {
+ public:
+  TopicStream(const std::shared_ptr<Bag>& bag, const std::string& topic, Findings& findings);
+
+  /// Hands messages to `decode` until one passes without a DamageError; the others are counted.
+  /// False at the end.
+  bool next(const std::function<void(const Message&)>& decode);
+
+  /// The header's stamp; or, where the driver left all at zero, the time of arrival.
+  TimeNs time_of(const Message& message, TimeNs header_ns) const {
+    return stamps_unset_ ? message.arrival_ns : header_ns;
+  }
+
+  /// How far the stamps' clock is ahead of the recorder's.
+  std::optional<double> clock_lead_s() const { return clock_lead_s_; }
+
+ private:
+  void probe_stamps(TopicReader reader);
+
+  TopicReader reader_;
+  Findings& findings_;
+  bool stamps_unset_ = false;
+  std::optional<double> clock_lead_s_;
+};
+
+}  // namespace rvoxel::io
