@@ -5,6 +5,7 @@
 
 #include <rvoxel/core/error.hpp>
 
+#include "core/time.hpp"
 #include "io/trajectory/writer.hpp"
 #include "sim/simulator.hpp"
 #include "sim/writers/writer.hpp"
@@ -80,6 +81,25 @@ void check_format(const std::string& format, const SimulationOptions& options) {
   }
 }
 
+/// A reader stamps a scan at its last return, which under an open sky is not its last shot.
+TimeNs last_return_before_stamp_ns(const Scan& scan) {
+  for (std::size_t i = scan.point_times_s.size(); i-- > 0;) {
+    if (is_return(scan.points[i])) return scan.time_ns - point_time_ns(scan, i);
+  }
+  return 0;
+}
+
+/// A Livox CSV has no frames of its own, and its reader may cut them anywhere. So it needs true
+/// poses all through the scan, up to `end_before_ns` before the stamp.
+void add_poses_during(const Simulator& simulator, int scan, TimeNs end_before_ns,
+                      std::vector<StampedPose>& poses) {
+  constexpr TimeNs kStepNs = 5'000'000;
+  for (TimeNs before_ns = to_nanoseconds(kScanPeriodS) - kStepNs; before_ns > end_before_ns;
+       before_ns -= kStepNs) {
+    poses.push_back(simulator.true_pose(scan, before_ns));
+  }
+}
+
 std::string shell_word(const fs::path& path) {
   std::string text = path.string();
   if (text.find_first_of(" \t\n'\"\\$`&|;<>()*?[]#~!{}") == std::string::npos) return text;
@@ -103,24 +123,24 @@ RecordingSummary write_recording(SimulationOptions options, const std::string& f
   const std::unique_ptr<Writer> writer = make_writer(format, folder, simulator.sensor());
   RecordingSummary summary;
   io::Frame frame;
-  StampedPose last = simulator.true_pose(0);
-  while (summary.scans < options.scans) {
-    simulator.render(summary.scans, frame);
-    const StampedPose truth = simulator.true_pose(summary.scans++);
-    writer->add(frame, truth);
-    summary.path_m += (truth.pose.translation() - last.pose.translation()).norm();
-    last = truth;
-    if (proceed && !proceed(summary.scans)) break;
-  }
+  std::vector<StampedPose> truth;
+  do {
+    const int scan = summary.scans++;
+    simulator.render(scan, frame);
+    const TimeNs before_ns = last_return_before_stamp_ns(frame.scan);
+    if (format == "livox-csv" && scan > 0) add_poses_during(simulator, scan, before_ns, truth);
+    truth.push_back(simulator.true_pose(scan, before_ns));
+    writer->add(frame, truth.back());
+  } while (proceed(summary.scans) && summary.scans < options.scans);
   writer->finish();
 
-  // A Livox CSV has no frames of its own: its reader may cut them anywhere.
-  Trajectory truth = simulator.ground_truth(format == "livox-csv" ? kImuSamplesPerScan : 1);
-  std::erase_if(truth.poses, [&](const StampedPose& pose) { return pose.time_ns > last.time_ns; });
+  for (std::size_t i = 1; i < truth.size(); ++i) {
+    summary.path_m += (truth[i].pose.translation() - truth[i - 1].pose.translation()).norm();
+  }
   if (simulator.has_imu())
     write_file(folder / "true_imu_bias.csv", bias_text(simulator, summary.scans));
   write_file(folder / "config.json", config_text(simulator.sensor().T_imu_lidar));
-  write_file(folder / "ground_truth.tum", io::tum_text(truth.poses));
+  write_file(folder / "ground_truth.tum", io::tum_text(truth));
   return summary;
 }
 

@@ -83,17 +83,6 @@ StampedPose Simulator::true_pose(int scan, TimeNs before_ns) const {
           T_world_scene_ * scene_pose(scan, -to_seconds(before_ns))};
 }
 
-Trajectory Simulator::ground_truth(int poses_per_scan) const {
-  const TimeNs step_ns = to_nanoseconds(kScanPeriodS) / poses_per_scan;
-  Trajectory trajectory{{true_pose(0)}};
-  for (int scan = 1; scan < options_.scans; ++scan) {
-    for (int step = poses_per_scan - 1; step >= 0; --step) {
-      trajectory.poses.push_back(true_pose(scan, step * step_ns));
-    }
-  }
-  return trajectory;
-}
-
 ImuBias Simulator::true_bias(int scan) const {
   return imu_.bias(time_s(scan));
 }

@@ -26,9 +26,6 @@ class Simulator {
   /// The LiDAR's pose at a scan's stamp, or `before_ns` earlier during that scan.
   StampedPose true_pose(int scan, TimeNs before_ns = 0) const;
 
-  /// `poses_per_scan` poses for each scan, the last at its stamp. They begin at the first stamp.
-  Trajectory ground_truth(int poses_per_scan = 1) const;
-
   ImuBias true_bias(int scan) const;
 
   bool has_imu() const { return !options_.like_kitti && options_.jump_deg == 0; }

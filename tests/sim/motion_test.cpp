@@ -22,8 +22,14 @@ double angle_between_deg(const Pose& a, const Pose& b) {
 }
 
 MotionFigures figures_of(const SimulationOptions& options, int poses_per_scan = 1) {
-  const std::vector<StampedPose> poses = Simulator(options).ground_truth(poses_per_scan).poses;
+  const Simulator simulator(options);
   const double dt = kScanPeriodS / poses_per_scan;
+  std::vector<StampedPose> poses;
+  for (int scan = 0; scan < options.scans; ++scan) {
+    for (int step = poses_per_scan - 1; step >= 0; --step) {
+      poses.push_back(simulator.true_pose(scan, to_nanoseconds(step * dt)));
+    }
+  }
   MotionFigures figures;
   Eigen::Vector3d last_step = Eigen::Vector3d::Zero();
   for (std::size_t i = 1; i < poses.size(); ++i) {

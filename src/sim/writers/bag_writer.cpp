@@ -93,14 +93,14 @@ class BagWriter : public Writer {
   void add(const io::Frame& frame, const StampedPose& truth) override {
     const auto add_imu = [&](bool after_scan) {
       for (const ImuSample& sample : frame.imu) {
-        if ((sample.time_ns > truth.time_ns) != after_scan) continue;
+        if ((sample.time_ns > frame.scan.time_ns) != after_scan) continue;
         bag_.add(imu_topic_, types_.imu, sample.time_ns, imu_message(sample));
       }
     };
     // A recorder receives a cloud when its last point has been measured.
     add_imu(false);
-    bag_.add(lidar_topic_, types_.cloud, truth.time_ns, cloud_message(frame.scan));
-    bag_.add("/ground_truth", types_.pose, truth.time_ns, pose_message(truth));
+    bag_.add(lidar_topic_, types_.cloud, frame.scan.time_ns, cloud_message(frame.scan));
+    bag_.add("/ground_truth", types_.pose, frame.scan.time_ns, pose_message(truth));
     add_imu(true);
     bag_.end_chunk();
   }

@@ -34,7 +34,7 @@ class KittiWriter : public Writer {
   void add(const io::Frame& frame, const StampedPose& truth) override {
     returns_.clear();
     std::copy_if(frame.scan.points.begin(), frame.scan.points.end(), std::back_inserter(returns_),
-                 [](const Point& p) { return p.x != 0 || p.y != 0 || p.z != 0; });
+                 is_return);
     RecordFile(sequence() / "velodyne" / fmt::format("{:06}.bin", scans_++))
         .write({reinterpret_cast<const char*>(returns_.data()), returns_.size() * sizeof(Point)});
     times_ += fmt::format("{:e}\n", to_seconds(truth.time_ns));

@@ -17,6 +17,10 @@ class Writer {
   virtual void finish() = 0;
 };
 
+inline bool is_return(const Point& point) {
+  return point.x != 0 || point.y != 0 || point.z != 0;
+}
+
 /// A simulated point's exact time: a whole microsecond, which its float holds only nearly.
 inline TimeNs point_time_ns(const Scan& scan, std::size_t point) {
   return scan.time_ns + 1000 * std::llround(1e6 * scan.point_times_s[point]);
