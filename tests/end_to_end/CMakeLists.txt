@@ -1,0 +1,2 @@
+rvoxel_add_tests(end_to_end SOURCES hard_cases_test.cpp inertial_test.cpp programs_test.cpp
+                 USES rvoxel::run rvoxel::sim)
