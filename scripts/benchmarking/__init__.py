@@ -1,0 +1,1 @@
+"""What scripts/benchmark.py and scripts/simulated_cases.py share."""

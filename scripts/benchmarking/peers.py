@@ -1,0 +1,99 @@
+"""The other odometry packages, each with the settings that its authors give for a street.
+
+A peer is a function from a frame to the LiDAR's pose. Packages are imported only when chosen, so
+that a peer's process holds no other's libraries.
+"""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .frames import Floats, Frame
+
+Odometry = Callable[[Frame], Floats]
+
+
+@dataclass
+class PeerSettings:
+    threads: int
+    voxel_m: float  # All three packages use 1 m for a street; the other sizes scale with it.
+    T_imu_lidar: Floats
+
+
+def make_kiss_icp(settings: PeerSettings) -> Odometry:
+    """KISS-ICP (Vizzo et al. 2023). It deskews the scans that have point times."""
+    from kiss_icp.config import KISSConfig
+    from kiss_icp.kiss_icp import KissICP
+
+    config = KISSConfig()
+    config.mapping.voxel_size = settings.voxel_m
+    config.registration.max_num_threads = settings.threads
+    odometry = KissICP(config)
+
+    def process(frame: Frame) -> Floats:
+        odometry.register_frame(frame.points_m, frame.point_times_s)
+        return np.array(odometry.last_pose)
+
+    return process
+
+
+def make_small_gicp(settings: PeerSettings) -> Odometry:
+    """small_gicp (Koide 2024): VGICP against a voxel map, from a constant-velocity guess."""
+    import small_gicp
+
+    voxels = small_gicp.GaussianVoxelMap(settings.voxel_m)
+    voxels.set_lru(horizon=100, clear_cycle=10)
+    pose: Floats = np.eye(4)
+    step: Floats = np.eye(4)
+
+    def process(frame: Frame) -> Floats:
+        nonlocal pose, step
+        cloud, _ = small_gicp.preprocess_points(
+            frame.points_m, settings.voxel_m / 4, num_threads=settings.threads
+        )
+        if voxels.size() > 0:
+            result = small_gicp.align(voxels, cloud, pose @ step, num_threads=settings.threads)
+            # Unless it is made a rotation again, the prediction doubles its rounding every scan.
+            found = np.array(result.T_target_source)
+            left, _, right = np.linalg.svd(found[:3, :3])
+            found[:3, :3] = left @ right
+            pose, step = found, np.linalg.inv(pose) @ found
+        voxels.insert(cloud, pose)
+        return pose
+
+    return process
+
+
+def make_rko_lio(settings: PeerSettings) -> Odometry:
+    """RKO-LIO (Malladi et al. 2025), taking gravity and the biases from the first IMU samples."""
+    from rko_lio.config import LIOConfig
+    from rko_lio.lio import LIO
+    from rko_lio.rko_lio_pybind import InputError
+
+    odometry = LIO(
+        LIOConfig(
+            voxel_size=settings.voxel_m,
+            min_range=settings.voxel_m,
+            max_num_threads=settings.threads,
+            initialization_phase=True,
+        )
+    )
+    waiting: list[np.void] = []
+
+    def process(frame: Frame) -> Floats:
+        waiting.extend(frame.imu)
+        while waiting and waiting[0]["time_ns"] <= frame.time_ns:
+            sample = waiting.pop(0)
+            odometry.add_imu_measurement(sample["acceleration"], sample["rate"], sample["time_ns"])
+        times_ns = frame.time_ns + (1e9 * frame.point_times_s).astype(np.int64)
+        # As its own pipeline does, go on after a scan that it refuses.
+        with contextlib.suppress(InputError):
+            odometry.register_scan(frame.points_m, times_ns, settings.T_imu_lidar)
+        return np.array(odometry.pose() @ settings.T_imu_lidar)
+
+    return process
+
+
+PEERS = {"kiss-icp": make_kiss_icp, "small-gicp": make_small_gicp, "rko-lio": make_rko_lio}
