@@ -25,6 +25,7 @@ struct ScanRecord {
   std::size_t number = 0;  ///< In the recording, from 0.
   std::size_t input_points = 0;
   std::size_t imu_samples = 0;
+  bool uses_imu = false;
   double read_ms = 0;
   double wall_ms = 0;  ///< Since the pose before; for the first scan, since its read began.
   std::optional<double> rss_mb;

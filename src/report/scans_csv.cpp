@@ -7,22 +7,28 @@ namespace rvoxel::report {
 std::string scans_csv_header() {
   return fmt::format(
       "scan,time_ns,tracking,recovered,input_points,imu_samples,points,matches,iterations,"
-      "residual_rms_m,conditioning,wall_ms,{}_ms,map_voxels,map_mb,rss_mb\n",
+      "residual_rms_m,conditioning,wall_ms,{}_ms,map_voxels,map_mb,rss_mb,"
+      "gyroscope_bias_x_rad_s,gyroscope_bias_y_rad_s,gyroscope_bias_z_rad_s,"
+      "accelerometer_bias_x_m_s2,accelerometer_bias_y_m_s2,accelerometer_bias_z_m_s2\n",
       fmt::join(kModuleNames, "_ms,"));
 }
 
 std::string scans_csv_row(const ScanRecord& scan) {
   const ScanResult& result = scan.result;
+  const auto bias = [&](const Eigen::Vector3d& v) {
+    return scan.uses_imu ? fmt::format("{:.6f},{:.6f},{:.6f}", v.x(), v.y(), v.z()) : ",,";
+  };
   // Without a match there is no residual, which is not the same as a residual of zero.
   const std::string fit = result.matches == 0 ? ","
                                               : fmt::format("{:.5f},{:.5f}", result.residual_rms_m,
                                                             result.conditioning);
-  return fmt::format("{},{},{},{:d},{},{},{},{},{},{},{:.4f},{:.4f},{},{:.3f},{}\n", scan.number,
-                     result.time_ns, name_of(result.tracking), result.recovered, scan.input_points,
-                     scan.imu_samples, result.points, result.matches, result.iterations, fit,
-                     scan.wall_ms, fmt::join(module_ms(scan), ","), result.map_voxels,
-                     static_cast<double>(result.map_bytes) / kBytesPerMb,
-                     scan.rss_mb ? fmt::format("{:.1f}", *scan.rss_mb) : "");
+  return fmt::format("{},{},{},{:d},{},{},{},{},{},{},{:.4f},{:.4f},{},{:.3f},{},{},{}\n",
+                     scan.number, result.time_ns, name_of(result.tracking), result.recovered,
+                     scan.input_points, scan.imu_samples, result.points, result.matches,
+                     result.iterations, fit, scan.wall_ms, fmt::join(module_ms(scan), ","),
+                     result.map_voxels, static_cast<double>(result.map_bytes) / kBytesPerMb,
+                     scan.rss_mb ? fmt::format("{:.1f}", *scan.rss_mb) : "",
+                     bias(result.gyroscope_bias_rad_s), bias(result.accelerometer_bias_m_s2));
 }
 
 }  // namespace rvoxel::report

@@ -8,3 +8,4 @@ rvoxel_add_layer(run
 file(GLOB presets CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/*.json)
 rvoxel_embed_files(rvoxel_run_layer rvoxel::run::preset_files FILES ${presets})
 
+rvoxel_add_program(rvoxel_run USES rvoxel::run)

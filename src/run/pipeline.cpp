@@ -50,6 +50,7 @@ std::optional<report::ScanRecord> Pipeline::next() {
   record.number = solved_++;
   record.input_points = current.frame.scan.points.size();
   record.imu_samples = current.frame.imu.size();
+  record.uses_imu = source_.info().has_imu;
   record.read_ms = current.read_ms;
   record.wall_ms = since_last_pose_.lap_ms();
   return record;
