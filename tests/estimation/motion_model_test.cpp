@@ -1,0 +1,145 @@
+#include <gtest/gtest.h>
+
+#include <limits>
+
+#include "core/time.hpp"
+#include "estimation/constant_velocity.hpp"
+#include "estimation/inertial.hpp"
+#include "support/geometry.hpp"
+
+namespace rvoxel::estimation {
+namespace {
+
+constexpr double kNudge = 1e-6;
+
+InertialState random_state(test::Dice& dice) {
+  return {dice.pose(1, 10), dice.vector(5), dice.vector(0.05), dice.vector(0.2), dice.vector(6)};
+}
+
+InertialState::Error difference(const InertialState& a, const InertialState& b) {
+  InertialState::Error error;
+  error << minus(a.T_world_imu, b.T_world_imu), a.velocity_m_s - b.velocity_m_s,
+      a.gyroscope_bias_rad_s - b.gyroscope_bias_rad_s,
+      a.accelerometer_bias_m_s2 - b.accelerometer_bias_m_s2, a.gravity_m_s2 - b.gravity_m_s2;
+  return error;
+}
+
+TEST(ConstantVelocity, JacobianEqualsFiniteDifferences) {
+  test::Dice dice;
+  ConstantVelocity::State state = {dice.pose(1, 10), Vector6d::Zero()};
+  state.rates << dice.vector(2), dice.vector(10);
+  for (int k = 0; k < 6; ++k) {
+    ConstantVelocity::State faster = state;
+    faster.rates[k] += kNudge;
+    EXPECT_LT((minus(faster.after(0.5).pose, state.after(0.5).pose) / kNudge -
+               state.pose_by_rates(0.5).col(k))
+                  .norm(),
+              1e-5);
+    const ConstantVelocity::State moved = {plus(state.pose, kNudge * Vector6d::Unit(k)),
+                                           state.rates};
+    EXPECT_LT(
+        (minus(moved.after(0.5).pose, state.after(0.5).pose) / kNudge - Vector6d::Unit(k)).norm(),
+        1e-5);
+  }
+}
+
+TEST(ConstantVelocity, LearnsAnySpeedFromOneStepAndThenHasThePapersPrior) {
+  ConstantVelocity motion({}, {}, {});
+  motion.predict({.time_ns = 100'000'000});
+  motion.correct({Pose(Eigen::Translation3d(3.5, 0, 0)), isotropic_covariance(1e-6, 1e-5)});
+  motion.predict({.time_ns = 200'000'000});
+  EXPECT_NEAR(motion.belief().pose.translation().x(), 7, 1e-3);
+  EXPECT_NEAR(motion.belief().covariance(0, 0), 0.5e-4, 1e-7);
+  EXPECT_NEAR(motion.belief().covariance(3, 3), 1e-4, 1e-7);
+}
+
+TEST(ConstantVelocity, AdaptiveNoiseWidensThePriorOfAJerkyMotion) {
+  const auto prior_variance = [](bool adaptive) {
+    FilterOptions options;
+    options.adaptive_noise = adaptive;
+    ConstantVelocity motion(options, {}, {});
+    for (int k = 1; k <= 10; ++k) {
+      motion.predict({.time_ns = k * 100'000'000LL});
+      motion.correct(
+          {Pose(Eigen::Translation3d(0.05 * (k % 2), 0, 0)), isotropic_covariance(1e-6, 1e-5)});
+    }
+    motion.predict({.time_ns = 1'100'000'000});
+    return motion.belief().covariance(3, 3);
+  };
+  EXPECT_NEAR(std::sqrt(prior_variance(true)), 0.1, 0.02);
+  EXPECT_NEAR(std::sqrt(prior_variance(false)), 0.01, 0.001);
+}
+
+TEST(Inertial, JacobiansEqualFiniteDifferences) {
+  test::Dice dice;
+  const InertialState state = random_state(dice);
+  const ImuStep step = {0.01, dice.vector(2), dice.vector(8)};
+  const Pose T_imu_lidar = dice.pose(1, 0.5);
+  InertialState::Matrix transition = InertialState::Matrix::Identity();
+  state.apply_transition(step, transition);
+  InertialState later = state;
+  later.advance(step);
+
+  for (int k = 0; k < InertialState::kSize; ++k) {
+    InertialState nudged = state;
+    nudged.add(kNudge * InertialState::Error::Unit(k));
+    const Vector6d seen = minus(nudged.T_world_imu * T_imu_lidar, state.T_world_imu * T_imu_lidar);
+    EXPECT_LT((seen / kNudge - state.lidar_jacobian(T_imu_lidar).col(k)).norm(), 1e-5) << k;
+    nudged.advance(step);
+    EXPECT_LT((difference(nudged, later) / kNudge - transition.col(k)).norm(), 1e-5) << k;
+  }
+}
+
+TEST(Inertial, IntegratingBackUndoesIntegratingForward) {
+  test::Dice dice;
+  ImuHistory imu;
+  for (int k = 0; k < 30; ++k) imu.add({k * 5'000'000LL, dice.vector(2), dice.vector(8)});
+  const InertialState start = random_state(dice);
+  InertialState state = start;
+  for (const ImuStep& step : imu.steps(12'345'678, 123'456'789)) state.advance(step);
+  EXPECT_GT(difference(state, start).norm(), 0.1);
+  for (const ImuStep& step : imu.steps(123'456'789, 12'345'678)) state.advance(step);
+  EXPECT_LT(difference(state, start).norm(), 1e-12);
+}
+
+TEST(ImuHistory, InterpolatesMarksGapsAndIgnoresBadSamples) {
+  const Eigen::Vector3d one = Eigen::Vector3d::Ones();
+  ImuHistory imu;
+  imu.add({0, one, one});
+  imu.add({5'000'000, one * std::numeric_limits<double>::quiet_NaN(), one});
+  imu.add({10'000'000, 3 * one, one});
+  imu.add({9'000'000, 100 * one, one});
+  imu.add({kNsPerSecond, one, one});
+  EXPECT_EQ(imu.at(5'000'000).angular_rate_rad_s, 2 * one);
+  EXPECT_TRUE(imu.at(5'000'000).measured);
+  EXPECT_FALSE(imu.at(500'000'000).measured);
+  EXPECT_TRUE(imu.covers({10'000'000, -0.01, 0}));
+  EXPECT_FALSE(imu.covers({500'000'000, -0.1, 0}));
+}
+
+TEST(ConditionOnPose, EqualsTheKalmanUpdateOfTheWholeState) {
+  using Matrix12d = Eigen::Matrix<double, 12, 12>;
+  test::Dice dice;
+  Matrix12d root;
+  Eigen::Matrix<double, 6, 12> h;
+  for (int i = 0; i < root.size(); ++i) root(i) = dice.normal(0.1);
+  for (int i = 0; i < h.size(); ++i) h(i) = dice.normal(1);
+  const Matrix12d prior = root.lazyProduct(root.transpose());
+  const Matrix6d noise = dice.covariance(0.1, 0.1);
+  const Vector6d measured(0.01, -0.02, 0.03, 0.1, 0.2, -0.1);
+
+  const Eigen::Matrix<double, 6, 12> shared = h.lazyProduct(prior);
+  const Eigen::Matrix<double, 12, 6> gain = shared.transpose().lazyProduct(
+      inverse_of_covariance(shared.lazyProduct(h.transpose()) + noise));
+  const Eigen::Matrix<double, 12, 1> change = gain.lazyProduct(measured);
+  const Matrix12d posterior = prior - gain.lazyProduct(shared);
+
+  Matrix12d covariance = prior;
+  const PoseBelief pose = {plus(Pose::Identity(), h.lazyProduct(change)),
+                           h.lazyProduct(posterior).eval().lazyProduct(h.transpose())};
+  EXPECT_TRUE(condition_on_pose<12>(covariance, h, Pose::Identity(), pose).isApprox(change, 1e-8));
+  EXPECT_TRUE(covariance.isApprox(posterior, 1e-8));
+}
+
+}  // namespace
+}  // namespace rvoxel::estimation

@@ -1,0 +1,144 @@
+#include <gmock/gmock.h>
+#include <tbb/global_control.h>
+#include <tbb/task_arena.h>
+
+#include <limits>
+
+#include "odometry/ride.hpp"
+
+namespace rvoxel {
+namespace {
+
+OdometryOptions options_for(Method method = Method::kDefault) {
+  OdometryOptions options;
+  options.map.voxel_size_m = 3;
+  apply_method(method, options);
+  return options;
+}
+
+Eigen::Matrix4d last_pose(const OdometryOptions& options, const std::vector<Scan>& scans,
+                          int threads) {
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+  Odometry odometry(options);
+  ScanResult result;
+  tbb::task_arena(threads).execute([&] {
+    for (const Scan& scan : scans) result = odometry.process(scan);
+  });
+  return result.T_world_lidar.matrix();
+}
+
+TEST(Odometry, AStartAtMotorwaySpeedIsRightFromTheFirstStepInEveryMethod) {
+  for (const Method method :
+       {Method::kDefault, Method::kPaper, Method::kPaperNoCheck, Method::kVoxelMap}) {
+    Odometry odometry(options_for(method));
+    EXPECT_LT(test::arc(36, 0.1).worst_error_m(odometry, 3), 0.015);
+  }
+}
+
+TEST(Odometry, GivesTheSameBitsOnAnyNumberOfThreadsAndOthersForAnotherSeedOrMethod) {
+  std::vector<Scan> scans(5);
+  for (int k = 0; k < 5; ++k) scans[k] = test::arc(3, 0.3).scan(k);
+  OdometryOptions options = options_for();
+  const Eigen::Matrix4d pose = last_pose(options, scans, 1);
+  EXPECT_EQ(last_pose(options, scans, 2), pose);
+  EXPECT_EQ(last_pose(options, scans, 7), pose);
+  EXPECT_NE(last_pose(options_for(Method::kPaper), scans, 1), pose);
+  options.map.seed = 1;
+  EXPECT_NE(last_pose(options, scans, 1), pose);
+}
+
+TEST(Odometry, BadPointsAndEmptyScansDoNotDisturbARun) {
+  const test::Ride ride = test::arc(3, 0.3);
+  Odometry odometry(options_for());
+  EXPECT_EQ(odometry.process(Scan{-kNsPerSecond, {}, {}}).tracking, Tracking::kDegraded);
+  for (int k = 0; k < 7; ++k) {
+    Scan scan = ride.scan(k);
+    scan.points.insert(scan.points.end(), 20, {std::numeric_limits<float>::quiet_NaN(), 0, 1});
+    scan.points.insert(scan.points.end(), 20, {4, 2, 0});
+    if (k == 3) scan.points.clear();
+    const ScanResult result = odometry.process(scan);
+    EXPECT_LT(ride.error_m(result), 0.01) << k;
+    EXPECT_EQ(result.tracking, k == 3 ? Tracking::kDegraded : Tracking::kGood) << k;
+  }
+}
+
+TEST(Odometry, DeskewsWithoutAnImuFromTheFirstScan) {
+  test::Ride ride = test::arc(10, 0.5);
+  ride.point_times = true;
+  OdometryOptions options = options_for();
+  Odometry deskewing(options);
+  EXPECT_LT(ride.worst_error_m(deskewing, 6), 0.01);
+
+  const std::vector<Point> world = deskewing.registered_points(ride.scan(5));
+  test::Dice dice(5);
+  const test::Points truth = test::sample(test::courtyard(), 400, 0.01, dice);
+  ASSERT_EQ(world.size(), truth.size());
+  for (const Point& p : world) {
+    ASSERT_LT(
+        (Eigen::Vector3d(p.x, p.y, p.z) - truth[static_cast<std::size_t>(p.intensity)]).norm(),
+        0.03);
+  }
+}
+
+TEST(Odometry, FollowsAFastSwingByTheImuAndOnlyWithDeskewing) {
+  const test::Ride ride = test::swing();
+  const auto worst_error_m = [&](bool deskew, int scans) {
+    OdometryOptions options = options_for();
+    options.imu.T_imu_lidar = ride.T_imu_lidar;
+    options.preprocess.deskew = deskew;
+    options.tracking.recovery = false;
+    Odometry odometry(options);
+    ride.add_imu(odometry, -0.2, 1.5);
+    return ride.worst_error_m(odometry, scans);
+  };
+  EXPECT_LT(worst_error_m(true, 14), 0.035);
+  EXPECT_GT(worst_error_m(false, 4), 0.1);
+}
+
+TEST(Odometry, KeepsTrackWhereTheImuBeginsLateAndEndsEarly) {
+  test::Ride ride = test::arc(2, 0.3);
+  ride.point_times = true;
+  Odometry odometry(options_for());
+  ride.add_imu(odometry, 0.3, 0.8);
+  EXPECT_LT(ride.worst_error_m(odometry, 13), 0.015);
+}
+
+TEST(Odometry, ReportsNoiseAsLostAndGoesOnInTheSameMapAfterwards) {
+  const test::Ride ride = test::arc(1, 0);
+  Odometry odometry(options_for());
+  ASSERT_LT(ride.worst_error_m(odometry, 3), 0.01);
+  Scan noise = ride.scan(3);
+  noise.points.resize(100);
+  test::Dice dice;
+  for (Point& point : noise.points) {
+    const Eigen::Vector3f p = dice.vector(8).cast<float>();
+    point = {p.x(), p.y(), p.z()};
+  }
+  EXPECT_EQ(odometry.process(noise).tracking, Tracking::kLost);
+  const ScanResult after = odometry.process(ride.scan(4));
+  EXPECT_EQ(after.tracking, Tracking::kGood);
+  EXPECT_LT(ride.error_m(after), 0.01);
+}
+
+TEST(Odometry, RefusesBadOptionsAndScansByName) {
+  const auto refuses = [](const char* words) {
+    return testing::ThrowsMessage<InputError>(testing::HasSubstr(words));
+  };
+  OdometryOptions options;
+  options.map.inlier_ratio = 1.5;
+  EXPECT_THAT([&] { const Odometry refused(options); }, refuses("map.inlier_ratio"));
+  options = {};
+  options.imu.T_imu_lidar = Pose(Eigen::Matrix3d(2 * Eigen::Matrix3d::Identity()));
+  EXPECT_THAT([&] { const Odometry refused(options); }, refuses("not a rigid transform"));
+
+  Odometry odometry;
+  Scan scan = test::arc(0, 0).scan(1);
+  odometry.process(scan);
+  EXPECT_THAT([&] { odometry.process(scan); }, refuses("order of time"));
+  scan.time_ns += 1;
+  scan.point_times_s = {0};
+  EXPECT_THAT([&] { odometry.process(scan); }, refuses("one time for each point"));
+}
+
+}  // namespace
+}  // namespace rvoxel

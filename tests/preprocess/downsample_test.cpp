@@ -1,0 +1,65 @@
+#include "preprocess/downsample.hpp"
+
+#include <gtest/gtest.h>
+
+#include <array>
+#include <map>
+
+#include "preprocess/scale.hpp"
+#include "support/geometry.hpp"
+#include "support/simd.hpp"
+
+namespace rvoxel::preprocess {
+namespace {
+
+std::array<double, 3> half_metre_cell(const Eigen::Vector3d& p) {
+  return {std::floor(2 * p.x()), std::floor(2 * p.y()), std::floor(2 * p.z())};
+}
+
+TEST(Downsampler, GivesEachCellsCentroidNearestFirstOnEverySimdTarget) {
+  // A random walk, so that points come in runs and cells are met again.
+  test::Dice dice;
+  test::Points walk = {Eigen::Vector3d::Zero()};
+  while (walk.size() < 3001) walk.emplace_back(0.998 * walk.back() + dice.vector(0.1));
+  const Cloud cloud = test::seen_from(Pose::Identity(), walk);
+  std::map<std::array<double, 3>, Eigen::Vector4d> sums;
+  for (std::size_t i = 0; i < cloud.size(); ++i) {
+    const Eigen::Vector3d p = test::point_at(cloud, i);
+    sums.try_emplace(half_metre_cell(p), Eigen::Vector4d::Zero()).first->second += p.homogeneous();
+  }
+
+  Downsampler downsampler;
+  test::for_each_simd_target([&] {
+    const Cloud centroids = downsampler.run(cloud, 0.5);
+    ASSERT_EQ(centroids.size(), sums.size());
+    double farthest_m = 0;
+    for (std::size_t i = 0; i < centroids.size(); ++i) {
+      const Eigen::Vector3d p = test::point_at(centroids, i);
+      ASSERT_LT((p - sums.at(half_metre_cell(p)).hnormalized()).norm(), 1e-5);
+      ASSERT_GT(p.norm(), farthest_m - 0.5);
+      farthest_m = std::max(farthest_m, p.norm());
+    }
+  });
+}
+
+TEST(Downsampler, HalvesTheLeafAtMostTwiceToReachItsTarget) {
+  test::Dice dice;
+  const test::Patch wall = {{1.01, 0.01, 0.01}, {0, 1.98, 0}, {0, 0, 1.98}};
+  const Cloud cloud = test::seen_from(Pose::Identity(), wall.sample(5000, 0, dice));
+  EXPECT_EQ(Downsampler().run(cloud, 0.5, 16).size(), 16U);
+  EXPECT_EQ(Downsampler().run(cloud, 0.5, 17).size(), 64U);
+  EXPECT_EQ(Downsampler().run(cloud, 0.5, 9999).size(), 256U);
+}
+
+TEST(Scale, AStreetGetsThePapersVoxelAndARoomASmallerOne) {
+  test::Dice dice;
+  const auto size_for_floor = [&](double edge_m) {
+    const test::Patch floor = {{-edge_m / 2, -edge_m / 2, -1}, {edge_m, 0, 0}, {0, edge_m, 0}};
+    return voxel_size_for(test::seen_from(Pose::Identity(), floor.sample(3000, 0, dice)));
+  };
+  EXPECT_EQ(size_for_floor(80), 3);
+  EXPECT_EQ(size_for_floor(6), 1);
+}
+
+}  // namespace
+}  // namespace rvoxel::preprocess
