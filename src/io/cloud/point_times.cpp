@@ -134,7 +134,15 @@ PointClock::Origin PointClock::infer_origin(TimeNs stamp_ns, FieldType type, Int
   const bool relative = from_zero_s < kLongestSweepS;
   const bool absolute = from_stamp_s < kLongestSweepS;
   if (relative && absolute) {
-    // Both fit while a clock that started at zero is young; later clouds settle it for good.
+    // Both fit while a clock that started at zero is young. The second cloud settles it, as only
+    // absolute times move on with the stamps.
+    const double lag_s = to_seconds(stamp_ns) - times_s.first;
+    if (undecided_) {
+      const bool moved_on =
+          std::abs(lag_s - undecided_->lag_s) < std::abs(times_s.first - undecided_->first_s);
+      return origin_.emplace(moved_on ? Origin::kAbsolute : Origin::kHeader);
+    }
+    undecided_ = {times_s.first, lag_s};
     const bool wide = type >= FieldType::kFloat64;
     const bool nearer =
         wide ? from_stamp_s <= from_zero_s + 0.005 : from_stamp_s + 0.05 < from_zero_s;

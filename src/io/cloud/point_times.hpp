@@ -47,6 +47,12 @@ class PointClock {
     double last = 0;
   };
 
+  /// When the first point of a cloud that fitted both origins was, and how long before its stamp.
+  struct Undecided {
+    double first_s = 0;
+    double lag_s = 0;
+  };
+
   static Interval extent(std::span<const double> values);
   static Interval central_extent(std::vector<double> values);
   TimeUnit infer_unit(TimeNs stamp_ns, const RawTimes& times) const;
@@ -60,6 +66,7 @@ class PointClock {
   std::optional<TimeUnit> set_unit_;
   std::optional<TimeUnit> unit_;
   std::optional<Origin> origin_;
+  std::optional<Undecided> undecided_;
   TimeNs end_after_stamp_ns_ = 0;  ///< Of the last timed scan; it places scans without points.
 };
 

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <vector>
+
 #include "core/time.hpp"
 #include "io/ros/messages.hpp"
 #include "io/stream/recording.hpp"
@@ -18,16 +21,19 @@ TopicStream::TopicStream(const std::shared_ptr<Bag>& bag, const std::string& top
   }
 }
 
-// The first stamp alone may be zero for a good reason, or be given before the clock was set.
+// A single stamp may be zero for a good reason, or be given before the clock was set.
 void TopicStream::probe_stamps(TopicReader reader) {
   int zeros = 0;
-  Message message;
-  for (int i = 0; i < 2 && reader.next(message); ++i) {
+  std::vector<double> leads_s;
+  for (Message message; leads_s.size() < 3 && reader.next(message);) {
     const TimeNs stamp_ns = header_stamp(message);
     if (stamp_ns == 0) ++zeros;
-    clock_lead_s_ = to_seconds(stamp_ns - message.arrival_ns);
+    leads_s.push_back(to_seconds(stamp_ns - message.arrival_ns));
   }
-  if (zeros < 2) return;
+  if (leads_s.empty()) return;
+  std::ranges::sort(leads_s);
+  clock_lead_s_ = leads_s[leads_s.size() / 2];
+  if (zeros < 2 || zeros < std::ssize(leads_s)) return;
   stamps_unset_ = true;
   clock_lead_s_ = 0;
   findings_.warn(

@@ -47,9 +47,10 @@ bool StampJudge::is_gap(TimeNs interval_ns) const {
 
 bool StampJudge::is_stray(TimeNs time_ns, TimeNs following_ns) const {
   if (last_ns_) return following_ns > *last_ns_ && following_ns < time_ns;
-  // A driver's first message may be stamped before its clock is set.
+  // Of two first stamps that disagree, one near zero was given before the clock was set.
   constexpr TimeNs kDayNs = 86'400 * kNsPerSecond;
-  return following_ns < time_ns - kNsPerSecond || following_ns > time_ns + kDayNs;
+  if (following_ns > time_ns) return following_ns - time_ns > kDayNs;
+  return following_ns < time_ns - kNsPerSecond && following_ns > time_ns / 2;
 }
 
 }  // namespace rvoxel::io

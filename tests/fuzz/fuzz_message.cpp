@@ -1,0 +1,43 @@
+// One ROS message, decoded as each type in each encoding.
+
+#include "fuzz/fuzzing.hpp"
+#include "io/cloud/cloud_decoder.hpp"
+#include "io/ros/messages.hpp"
+
+namespace rvoxel::fuzz {
+namespace {
+
+void decode_scans(const io::Message& message) {
+  const io::StampedCloud stamped = io::decode_cloud(message);
+  io::Findings findings;
+  io::CloudDecoder decoder({}, io::StampKind::kRecorded, findings);
+  Scan scan;
+  // Twice, as the decoder treats a sensor's first cloud differently.
+  for (int i = 0; i < 2; ++i) {
+    decoder.decode(stamped.cloud, stamped.time_ns, scan);
+    check_scan(scan);
+  }
+}
+
+void decode_as_everything(std::string_view data, io::Encoding encoding) {
+  io::Channel channel = {"/topic", "", encoding};
+  const io::Message message = {&channel, 0, data};
+  for (const char* type : {"sensor_msgs/PointCloud2", "livox_ros_driver/CustomMsg"}) {
+    channel.type = type;
+    read_or_refuse([&] { decode_scans(message); });
+  }
+  read_or_refuse([&] { io::decode_imu(message); });
+  channel.type = "nav_msgs/Odometry";
+  read_or_refuse([&] { require(io::decode_pose(message).pose.matrix().allFinite()); });
+}
+
+}  // namespace
+}  // namespace rvoxel::fuzz
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using rvoxel::io::Encoding;
+  for (const Encoding encoding : {Encoding::kRos1, Encoding::kCdr}) {
+    rvoxel::fuzz::decode_as_everything({reinterpret_cast<const char*>(data), size}, encoding);
+  }
+  return 0;
+}

@@ -1,0 +1,44 @@
+// Writes small seeds into DIR/recording and DIR/message, for what the simulator does not write.
+
+#include <iostream>
+
+#include "io/bag_writers.hpp"
+#include "support/output_file.hpp"
+
+namespace rvoxel::test {
+namespace {
+
+void write_seeds(const std::filesystem::path& folder) {
+  int count = 0;
+  const auto write = [&](const char* target, const std::string& bytes) {
+    write_file(folder / target / ("seed" + std::to_string(count++)), bytes);
+  };
+  for (const char* method : {"none", "bz2", "lz4"}) {
+    write("recording", ros1_bag(short_recording(Wire::kRos1, 2), {method}));
+  }
+  for (const char* method : {"none", "zstd"}) {
+    write("recording", mcap_bag(short_recording(Wire::kCdr, 2), Wire::kCdr, {method}));
+  }
+  for (const Wire wire : {Wire::kRos1, Wire::kCdr, Wire::kCdrBigEndian}) {
+    const std::vector<TimedPoint> points = sweep_from(kBagStartNs);
+    std::vector<CloudColumn> columns = columns_of(points);
+    columns.push_back(time_column(points, "timestamp", 8, 0, 1e9));
+    write("message", point_cloud2(wire, kBagStartNs, columns, {.height = 2}));
+    write("message", ouster_cloud(wire, kBagStartNs));
+    write("message", livox_cloud(wire, kBagStartNs, kBagStartNs));
+    write("message", imu_message(wire, kBagStartNs));
+    write("message", pose_message(wire, kBagStartNs, 1, /*child_frame=*/true));
+  }
+}
+
+}  // namespace
+}  // namespace rvoxel::test
+
+int main(int argc, char** argv) {
+  if (argc != 2) {
+    std::cerr << "usage: fuzz_seeds DIR\n";
+    return 2;
+  }
+  rvoxel::test::write_seeds(argv[1]);
+  return 0;
+}

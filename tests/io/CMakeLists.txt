@@ -1,0 +1,14 @@
+rvoxel_add_tests(
+  io
+  SOURCES bag_test.cpp
+          bag_writers.cpp
+          folder_test.cpp
+          kitti_test.cpp
+          livox_csv_test.cpp
+          point_time_test.cpp
+          real_files_test.cpp
+          ros_messages.cpp
+          text_test.cpp
+          topic_test.cpp
+  USES rvoxel::io)
+set_target_properties(io_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -1,0 +1,147 @@
+#include <rvoxel/core/results.hpp>
+
+#include "io/cloud/map_writers.hpp"
+#include "io/reading.hpp"
+
+namespace rvoxel::test {
+namespace {
+
+std::string one_point_at(float x) {
+  return bytes_of(std::vector<Point>{{x, 1, 1, 0}});
+}
+
+std::string pcd_header(const std::string& points, const std::string& data) {
+  return "# .PCD v0.7\nVERSION 0.7\nFIELDS x y z time\nSIZE 4 4 4 4\nTYPE F F F F\nCOUNT 1 1 1 1\n"
+         "WIDTH " +
+         points + "\nHEIGHT 1\nPOINTS " + points + "\nDATA " + data + "\n";
+}
+
+std::string ply_header(const std::string& points, const std::string& format) {
+  return "ply\nformat " + format + " 1.0\nelement vertex " + points +
+         "\nproperty float x\nproperty float y\nproperty float z\nproperty float "
+         "time\nend_header\n";
+}
+
+TEST(ScanFolder, IsReadInNaturalOrderAtTheGivenRate) {
+  const TempDir folder;
+  for (const int i : {10, 9, 2, 100}) {
+    folder.write("full" + std::to_string(i) + ".bin", one_point_at(static_cast<float>(i)));
+  }
+  folder.write("._full3.bin", "macOS");
+  folder.write("map.bin", one_point_at(-1));
+  io::InputOptions options;
+  options.rate_hz = 2;
+  const Reading reading = read_all(folder.path(), options);
+  std::vector<float> order;
+  for (const io::Frame& frame : reading.frames) order.push_back(frame.scan.points.at(0).x);
+  EXPECT_EQ(order, (std::vector<float>{2, 9, 10, 100}));
+  EXPECT_EQ(reading.frames.back().scan.time_ns, 1'500'000'000);
+  EXPECT_TRUE(mentions(joined(reading.info.warnings), {"map.bin"}));
+}
+
+TEST(ScanFolder, TakesTimesFromNamesOrFromATimesFile) {
+  const TempDir folder;
+  const auto second_time = [&](const std::string& name, const std::string& a,
+                               const std::string& b) {
+    folder.write(name + "/" + a + ".bin", one_point_at(1));
+    folder.write(name + "/" + b + ".bin", one_point_at(2));
+    return read_all(folder / name).frames.at(1).scan.time_ns;
+  };
+  EXPECT_EQ(second_time("seconds", "1700000000.45", "1700000000.5"), 1'700'000'000'500'000'000);
+  EXPECT_EQ(second_time("us", "1700000000400000", "1700000000500000"), 1'700'000'000'500'000'000);
+  EXPECT_EQ(second_time("since_boot", "1198181538310", "1198281538310"), 1'198'281'538'310);
+  folder.write("listed/times.txt", "5\n5.25\n");
+  EXPECT_EQ(second_time("listed", "0", "1"), 5'250'000'000);
+}
+
+TEST(ScanFolder, GivesTheSameTimedScanFromEveryKindOfPcdAndPly) {
+  const std::string text = "1 2 3 0\nnan nan nan 0.01\n4 5 6 0.0625\n";
+  const std::string binary =
+      bytes_of(std::vector<float>{1, 2, 3, 0, 0, 0, 0, 0.01F, 4, 5, 6, 0.0625F});
+  // By field, and in LZF as two runs of 24 literal bytes.
+  const std::string fields =
+      bytes_of(std::vector<float>{1, 0, 4, 2, 0, 5, 3, 0, 6, 0, 0.01F, 0.0625F});
+  const std::string lzf = bytes_of(std::vector<int>{50, 48}) + '\x17' + fields.substr(0, 24) +
+                          '\x17' + fields.substr(24);
+  const TempDir folder;
+  for (const auto& path :
+       {folder.write("a/0.pcd", pcd_header("3", "ascii") + text),
+        folder.write("b/0.PCD", pcd_header("3", "binary") + binary),
+        folder.write("c/0.pcd", pcd_header("3", "binary_compressed") + lzf),
+        folder.write("d/0.ply", ply_header("3", "ascii") + text),
+        folder.write("e/0.ply", ply_header("3", "binary_little_endian") + binary),
+        folder.write("f/0.pcd", replaced(pcd_header("3", "ascii") + text, "\n", "\r\n")),
+        folder.write("g/0.ply", replaced(ply_header("3", "ascii") + text, "\n", "\r\n"))}) {
+    const Scan scan = read_all(path.parent_path()).frames.at(0).scan;
+    EXPECT_EQ(bytes_of(scan.points), bytes_of(std::vector<Point>{{1, 2, 3, 0}, {4, 5, 6, 0}}))
+        << path;
+    EXPECT_EQ(scan.point_times_s, (std::vector<float>{-0.0625F, 0})) << path;
+    EXPECT_EQ(scan.time_ns, 62'500'000) << path;
+  }
+}
+
+TEST(ScanFolder, PassesOnEmptyClouds) {
+  const TempDir folder;
+  EXPECT_TRUE(
+      read_all(folder.write("0.pcd", pcd_header("0", "binary"))).frames.at(0).scan.points.empty());
+  EXPECT_TRUE(
+      read_all(folder.write("0.ply", ply_header("0", "ascii"))).frames.at(0).scan.points.empty());
+}
+
+TEST(ScanFolder, RefusesHeadersThatClaimMoreThanIsThere) {
+  const TempDir folder;
+  const auto refusal = [&](const char* name, const std::string& bytes) {
+    return refusal_to_read(folder.write(name, bytes));
+  };
+  EXPECT_TRUE(mentions(refusal("0.pcd", pcd_header("4000000000", "binary")), {"0.pcd", "limit"}));
+  EXPECT_TRUE(mentions(refusal("0.pcd", pcd_header("9000000", "binary")), {"0.pcd", "cut short"}));
+  EXPECT_TRUE(mentions(refusal("0.pcd", pcd_header("2", "ascii") + "1.000 2.000 3.000 0.000\n"),
+                       {"0.pcd", "cut short"}));
+  EXPECT_TRUE(mentions(
+      refusal("0.pcd", pcd_header("1", "binary_compressed") + "\xFF\xFF\xFF\x7F\xFF\xFF\xFF\x7F"),
+      {"0.pcd", "POINTS"}));
+  EXPECT_TRUE(mentions(refusal("0.ply", ply_header("4000000000", "ascii")), {"0.ply", "limit"}));
+  EXPECT_TRUE(mentions(refusal("0.ply", ply_header("9", "binary_little_endian") + "1234"),
+                       {"0.ply", "cut short"}));
+}
+
+TEST(Recognition, SaysWhatAFileIsWhenItCannotBeRead) {
+  const TempDir folder;
+  EXPECT_TRUE(mentions(refusal_to_read(folder.path()), {"no scans and no bag"}));
+  EXPECT_TRUE(mentions(refusal_to_read(folder.write("a.bag", "")), {"a.bag", "empty"}));
+  EXPECT_TRUE(mentions(refusal_to_read(folder.write("a.lvx", "livox_tech")), {"Livox Viewer"}));
+  EXPECT_TRUE(
+      mentions(refusal_to_read(folder.write("a.dat", std::string("\7\0\0\1", 4))), {"no format"}));
+  EXPECT_TRUE(
+      mentions(refusal_to_read(folder.write("a.txt", "some notes\n")), {"not a recording"}));
+}
+
+TEST(MapWriters, CloudsComeBackThroughPcl) {
+  const TempDir folder;
+  const std::vector<Point> points(1234, {1.5F, -2, 3, 40});
+  for (const char* name : {"map.pcd", "map.PLY"}) {
+    io::CloudWriter writer(folder / name);
+    writer.add(std::span(points).first(1000));
+    writer.add(std::span(points).subspan(1000));
+    EXPECT_FALSE(std::filesystem::exists(folder / name));
+    writer.finish();
+    EXPECT_TRUE(bytes_of(read_all(folder / name).frames.at(0).scan.points) == bytes_of(points));
+  }
+  EXPECT_TRUE(mentions(refusal_of([&] { io::CloudWriter(folder / "map.las"); }), {".pcd or .ply"}));
+}
+
+TEST(MapWriters, APlaneBecomesTheRectangleThatItsPointsFill) {
+  const TempDir folder;
+  const double sigma_m = 1 / std::sqrt(3.0);
+  const MapPlane plane = {{10, 0, 0}, Eigen::Matrix3d::Identity(), {0.01, sigma_m, 2 * sigma_m}};
+  io::PlaneMeshWriter(folder / "planes.ply").finish({&plane, 1});
+  const std::vector<Point> corners = {
+      {10, -1, -2, 0}, {10, 1, -2, 0}, {10, 1, 2, 0}, {10, -1, 2, 0}};
+  EXPECT_EQ(bytes_of(read_all(folder / "planes.ply").frames.at(0).scan.points), bytes_of(corners));
+  EXPECT_TRUE(read_file(folder / "planes.ply").ends_with('\3' + bytes_of(std::vector{0, 2, 3})));
+  EXPECT_TRUE(mentions(refusal_of([&] { io::PlaneMeshWriter(folder / "a.pcd"); }),
+                       {"end the name in .ply"}));
+}
+
+}  // namespace
+}  // namespace rvoxel::test

@@ -1,0 +1,145 @@
+#include "io/bag_writers.hpp"
+#include "io/inspect.hpp"
+#include "io/reading.hpp"
+
+namespace rvoxel::test {
+namespace {
+
+class BagTopics : public testing::Test {
+ protected:
+  std::filesystem::path bag() const { return folder_.write("a.bag", ros1_bag(messages_)); }
+  Reading read() const { return read_all(bag(), options_); }
+  std::string refusal() const { return refusal_to_read(bag(), options_); }
+
+  void set_imu(double rate_z, double up) {
+    for (BagMessage& message : messages_) {
+      if (message.topic == "/imu")
+        message.data = imu_message(Wire::kRos1, message.arrival_ns, rate_z, up);
+    }
+  }
+
+  void restamp_scan(std::size_t scan, TimeNs start_ns) {
+    messages_.at(11 * scan + 10).data = ouster_cloud(Wire::kRos1, start_ns);
+  }
+
+  const TempDir folder_;
+  BagMessages messages_ = short_recording(Wire::kRos1);
+  io::InputOptions options_;
+};
+
+TEST_F(BagTopics, SeveralChoicesAreListedUntilOneIsNamed) {
+  messages_.push_back({"/other", kCloudType, kBagStartNs, ouster_cloud(Wire::kRos1, kBagStartNs)});
+  messages_.push_back({"/imu2", kImuType, kBagStartNs, imu_message(Wire::kRos1, kBagStartNs)});
+  EXPECT_TRUE(mentions(refusal(), {"several", "--lidar-topic", "/other", "/points"}));
+  EXPECT_EQ(io::inspect(bag(), options_).info.topics.size(), 4);
+  options_.lidar_topic = "/typo";
+  EXPECT_THROW(read(), io::TopicError);
+  options_.lidar_topic = "points";
+  EXPECT_TRUE(mentions(refusal(), {"several", "--imu-topic", "/imu2"}));
+  options_.use_imu = false;
+  EXPECT_EQ(read().frames.size(), 6);
+  EXPECT_FALSE(read().info.has_imu);
+}
+
+TEST_F(BagTopics, RawPacketsGetAdviceOnConvertingThem) {
+  messages_ = {{"/velodyne_packets", "velodyne_msgs/VelodyneScan", kBagStartNs, "x"}};
+  EXPECT_TRUE(mentions(refusal(), {"no point cloud topic", "/velodyne_packets", "driver"}));
+}
+
+TEST_F(BagTopics, APoseTopicIsGroundTruthOnlyByItsNameOrOnRequest) {
+  for (TimeNs i = 0; i < 7; ++i) {
+    const TimeNs time_ns = kBagStartNs + i * kScanNs;
+    messages_.push_back(
+        {"/odom", "nav_msgs/Odometry", time_ns, pose_message(Wire::kRos1, time_ns, 7, true)});
+  }
+  EXPECT_FALSE(read().ground_truth);
+  messages_.push_back({"/ground_truth", "geometry_msgs/PoseStamped", kBagStartNs,
+                       pose_message(Wire::kRos1, kBagStartNs, 1, false)});
+  EXPECT_EQ(read().ground_truth.value().poses.at(0).pose.translation().x(), 1);
+  options_.ground_truth_topic = "/odom";
+  const Trajectory truth = read().ground_truth.value();
+  EXPECT_EQ(truth.poses.size(), 7);
+  EXPECT_EQ(truth.poses.at(0).pose * Eigen::Vector3d(1, 0, 0), Eigen::Vector3d(6, 2, 3));
+}
+
+TEST_F(BagTopics, EachFrameHoldsTheImuUpToTheFirstSampleAfterIt) {
+  const Reading reading = read();
+  for (std::size_t i = 0; i < 5; ++i) {
+    const io::Frame& frame = reading.frames.at(i);
+    EXPECT_GT(frame.imu.back().time_ns, frame.scan.time_ns);
+    EXPECT_LE(frame.imu.at(frame.imu.size() - 2).time_ns, frame.scan.time_ns);
+  }
+}
+
+TEST_F(BagTopics, ImuUnitsAreDetectedStatedAndOpenToOverride) {
+  set_imu(90, 1);
+  EXPECT_DOUBLE_EQ(read().imu.at(0).acceleration_m_s2.z(), 9.80665);
+  EXPECT_NEAR(read().imu.at(0).angular_rate_rad_s.z(), 1.5708, 1e-4);
+  EXPECT_TRUE(mentions(joined(read().info.notes), {"in g (detected", "deg/s (detected"}));
+  options_.acceleration_unit = "m/s2";
+  options_.angular_rate_unit = "rad/s";
+  EXPECT_EQ(read().imu.at(0).acceleration_m_s2.z(), 1);
+  EXPECT_TRUE(mentions(joined(read().info.warnings), {"not gravity", "impossible angular rate"}));
+}
+
+TEST_F(BagTopics, AnImuWithoutGravityIsRefused) {
+  set_imu(0, 0.01);
+  EXPECT_TRUE(mentions(refusal(), {"/imu", "not gravity", "--no-imu"}));
+}
+
+TEST_F(BagTopics, AnImuOnAnotherClockIsRefusedWithTheOffsetThatMendsIt) {
+  for (const double offset_s : {1.6e9, 5.0, -37.0}) {
+    messages_ = short_recording(Wire::kRos1, 6, -static_cast<TimeNs>(offset_s) * 1'000'000'000);
+    options_.imu_time_offset_s = 0;
+    EXPECT_TRUE(mentions(refusal(), {"another clock", "imu_time_offset_s=", "--no-imu"}));
+    EXPECT_NEAR(std::stod(refusal().substr(refusal().rfind('=') + 1)), offset_s, 0.11);
+    const io::Inspection inspection = io::inspect(bag(), options_);
+    EXPECT_EQ(inspection.imu_samples, 60);
+    EXPECT_TRUE(mentions(joined(inspection.info.warnings), {"another clock"}));
+    options_.imu_time_offset_s = offset_s;
+    EXPECT_EQ(read().imu.at(0).time_ns, kBagStartNs);
+  }
+}
+
+TEST_F(BagTopics, AWrongStampCostsOnlyItsOwnScan) {
+  const BagMessages intact = messages_;
+  for (std::size_t scan = 0; scan < 5; ++scan) {
+    for (const TimeNs wrong_ns : {TimeNs{0}, kBagStartNs + 1000 * kScanNs}) {
+      messages_ = intact;
+      restamp_scan(scan, wrong_ns);
+      const Reading reading = read();
+      EXPECT_EQ(reading.frames.size(), 5) << "scan " << scan << " at " << wrong_ns;
+      EXPECT_TRUE(mentions(joined(reading.info.warnings),
+                           {"scans dropped because their stamps jump", ": 1;"}));
+    }
+  }
+}
+
+TEST_F(BagTopics, ImuGapsAndBadSamplesAreCounted) {
+  messages_[3].data = imu_message(Wire::kRos1, messages_[3].arrival_ns, std::nan(""));
+  messages_[5].data = messages_[4].data;
+  messages_.erase(messages_.begin() + 23, messages_.begin() + 31);
+  const Reading reading = read();
+  EXPECT_EQ(reading.imu.size(), 50);
+  EXPECT_TRUE(mentions(joined(reading.info.warnings),
+                       {"not finite", "jump back or repeat: 1", "gaps between IMU samples: 1"}));
+}
+
+TEST_F(BagTopics, ArrivalTimesStandInForStampsThatWereNeverSet) {
+  for (std::size_t scan = 0; scan < 6; ++scan) restamp_scan(scan, 0);
+  const Reading reading = read();
+  EXPECT_EQ(reading.frames.size(), 6);
+  EXPECT_TRUE(mentions(joined(reading.info.warnings), {"/points are zero"}));
+}
+
+TEST_F(BagTopics, InspectionGivesCountsAndRates) {
+  const io::Inspection inspection = io::inspect(bag(), options_);
+  EXPECT_EQ(inspection.scans, 6);
+  EXPECT_EQ(inspection.points, 600);
+  EXPECT_TRUE(inspection.has_point_times);
+  EXPECT_DOUBLE_EQ(inspection.scan_rate_hz.value_or(0), 10);
+  EXPECT_DOUBLE_EQ(inspection.imu_rate_hz.value_or(0), 100);
+}
+
+}  // namespace
+}  // namespace rvoxel::test
