@@ -8,10 +8,6 @@ namespace {
 constexpr double kStartRateSigmaRadS = 1;
 constexpr double kNoiseLearningRate = 0.2;
 
-double middle_s(const Sweep& sweep) {
-  return (sweep.first_s + sweep.last_s) / 2;
-}
-
 }  // namespace
 
 ConstantVelocity::State ConstantVelocity::State::after(double dt_s) const {
@@ -34,7 +30,7 @@ ConstantVelocity::ConstantVelocity(const FilterOptions& options, const Sweep& sw
   state_.pose = start.T_world_lidar;
   state_.rates.head<3>() = start.angular_rate_lidar_rad_s;
   state_.rates.tail<3>() = start.velocity_world_m_s;
-  state_ = state_.after(middle_s(sweep));
+  state_ = state_.after(sweep.middle_s());
   covariance_.bottomRightCorner<6, 6>() =
       isotropic_covariance(kStartRateSigmaRadS, kStartVelocitySigmaMS);
 }
@@ -44,7 +40,7 @@ std::unique_ptr<MotionModel> ConstantVelocity::clone() const {
 }
 
 void ConstantVelocity::predict(const Sweep& sweep) {
-  dt_s_ = to_seconds(sweep.time_ns - sweep_.time_ns) + middle_s(sweep) - middle_s(sweep_);
+  dt_s_ = to_seconds(sweep.time_ns - sweep_.time_ns) + sweep.middle_s() - sweep_.middle_s();
   sweep_ = sweep;
   pose_by_rates_ = state_.pose_by_rates(dt_s_);
   state_ = state_.after(dt_s_);
@@ -110,7 +106,7 @@ std::vector<Pose> ConstantVelocity::path(std::size_t count) const {
 }
 
 Kinematics ConstantVelocity::kinematics() const {
-  return {.T_world_lidar = state_.after(-middle_s(sweep_)).pose,
+  return {.T_world_lidar = state_.after(-sweep_.middle_s()).pose,
           .velocity_world_m_s = state_.rates.tail<3>(),
           .angular_rate_lidar_rad_s = state_.rates.head<3>()};
 }

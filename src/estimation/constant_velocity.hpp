@@ -7,9 +7,6 @@
 namespace rvoxel::estimation {
 
 /// Motion without an IMU: constant velocity in the world frame and angular rate in the LiDAR's.
-///
-/// The state holds at the middle of the sweep. There a wrong velocity bends the deskewed scan
-/// without moving it, so it does not feed back into the next velocity.
 class ConstantVelocity final : public MotionModel {
  public:
   ConstantVelocity(const FilterOptions& options, const Sweep& sweep, const Kinematics& start);

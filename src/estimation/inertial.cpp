@@ -1,6 +1,7 @@
 #include "estimation/inertial.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/time.hpp"
 
@@ -19,6 +20,10 @@ constexpr double kStartGravitySigmaMS2 = 3;
 // The variance of the unseen acceleration and angular rate across a gap.
 constexpr double kGapNoise = 1;
 
+TimeNs middle_ns(const Sweep& sweep) {
+  return sweep.time_ns + to_nanoseconds(sweep.middle_s());
+}
+
 void add_variance(InertialState::Matrix& covariance, Part part, double variance) {
   covariance.diagonal().segment<3>(part).array() += variance;
 }
@@ -33,13 +38,14 @@ Inertial::Inertial(const ImuOptions& options, const ImuHistory& imu, const Sweep
       sweep_(sweep) {
   T_imu_lidar_.linear() = so3::normalized(T_imu_lidar_.linear());
   state_.T_world_imu = start.T_world_lidar * T_imu_lidar_.inverse();
-  state_.velocity_m_s = start.velocity_world_m_s - lever_velocity_m_s();
+  state_.velocity_m_s = start.velocity_world_m_s - lever_velocity_m_s(state_);
   state_.gravity_m_s2 = -mean_specific_force_m_s2();
   add_variance(covariance_, Part::kVelocity, std::pow(kStartVelocitySigmaMS, 2));
   add_variance(covariance_, Part::kGyroscopeBias, std::pow(kStartGyroscopeBiasSigmaRadS, 2));
   add_variance(covariance_, Part::kAccelerometerBias, std::pow(kStartAccelerometerBiasSigmaMS2, 2));
   add_variance(covariance_, Part::kGravity, std::pow(kStartGravitySigmaMS2, 2));
   normalise_gravity();
+  state_ = carried(state_, sweep.time_ns, middle_ns(sweep));
 }
 
 std::unique_ptr<MotionModel> Inertial::clone() const {
@@ -47,7 +53,7 @@ std::unique_ptr<MotionModel> Inertial::clone() const {
 }
 
 void Inertial::predict(const Sweep& sweep) {
-  for (const ImuStep& step : imu_->steps(sweep_.time_ns, sweep.time_ns)) {
+  for (const ImuStep& step : imu_->steps(middle_ns(sweep_), middle_ns(sweep))) {
     // F P Fᵀ = F (F P)ᵀ, as P is symmetric.
     state_.apply_transition(step, covariance_);
     covariance_.transposeInPlace();
@@ -55,7 +61,7 @@ void Inertial::predict(const Sweep& sweep) {
     add_noise(step);
     state_.advance(step);
   }
-  dt_s_ = to_seconds(sweep.time_ns - sweep_.time_ns);
+  dt_s_ = to_seconds(middle_ns(sweep) - middle_ns(sweep_));
   sweep_ = sweep;
 }
 
@@ -119,32 +125,38 @@ std::vector<Pose> Inertial::path(std::size_t count) const {
   const double step_s = (sweep_.last_s - sweep_.first_s) / static_cast<double>(count - 1);
   std::vector<Pose> poses(count);
   InertialState state = state_;
-  TimeNs now_ns = sweep_.time_ns;
-  for (std::size_t k = count; k-- > 0;) {
+  TimeNs now_ns = middle_ns(sweep_);
+  for (std::size_t k = 0; k < count; ++k) {
     const TimeNs then_ns =
         sweep_.time_ns + to_nanoseconds(sweep_.first_s + static_cast<double>(k) * step_s);
-    for (const ImuStep& step : imu_->steps(now_ns, then_ns)) state.advance(step);
-    now_ns = then_ns;
+    state = carried(state, std::exchange(now_ns, then_ns), then_ns);
     poses[k] = T_lidar_world * state.T_world_imu * T_imu_lidar_;
   }
   return poses;
 }
 
 Kinematics Inertial::kinematics() const {
-  return {.T_world_lidar = lidar_pose(),
-          .velocity_world_m_s = state_.velocity_m_s + lever_velocity_m_s(),
-          .angular_rate_lidar_rad_s = T_imu_lidar_.linear().transpose() * angular_rate_imu_rad_s(),
+  const InertialState at_stamp = carried(state_, middle_ns(sweep_), sweep_.time_ns);
+  return {.T_world_lidar = at_stamp.T_world_imu * T_imu_lidar_,
+          .velocity_world_m_s = at_stamp.velocity_m_s + lever_velocity_m_s(at_stamp),
+          .angular_rate_lidar_rad_s = T_imu_lidar_.linear().transpose() * angular_rate_rad_s(),
           .gyroscope_bias_rad_s = state_.gyroscope_bias_rad_s,
           .accelerometer_bias_m_s2 = state_.accelerometer_bias_m_s2};
 }
 
-Eigen::Vector3d Inertial::angular_rate_imu_rad_s() const {
+InertialState Inertial::carried(InertialState state, TimeNs from_ns, TimeNs to_ns) const {
+  for (const ImuStep& step : imu_->steps(from_ns, to_ns)) state.advance(step);
+  return state;
+}
+
+// At the scan's stamp, in the IMU's frame.
+Eigen::Vector3d Inertial::angular_rate_rad_s() const {
   return imu_->at(sweep_.time_ns).angular_rate_rad_s - state_.gyroscope_bias_rad_s;
 }
 
 // How much faster the LiDAR moves than the IMU.
-Eigen::Vector3d Inertial::lever_velocity_m_s() const {
-  return state_.T_world_imu.linear() * angular_rate_imu_rad_s().cross(T_imu_lidar_.translation());
+Eigen::Vector3d Inertial::lever_velocity_m_s(const InertialState& at_stamp) const {
+  return at_stamp.T_world_imu.linear() * angular_rate_rad_s().cross(T_imu_lidar_.translation());
 }
 
 // Over the last tenth of a second, along the world's axes.

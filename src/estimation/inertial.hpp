@@ -8,7 +8,7 @@
 
 namespace rvoxel::estimation {
 
-/// Motion by an IMU. The state holds at the scan's stamp.
+/// Motion by an IMU.
 class Inertial final : public MotionModel {
  public:
   /// `imu` must cover the sweep and outlive the model. The sensor may be in motion: the mean
@@ -27,8 +27,9 @@ class Inertial final : public MotionModel {
 
  private:
   Pose lidar_pose() const { return state_.T_world_imu * T_imu_lidar_; }
-  Eigen::Vector3d angular_rate_imu_rad_s() const;
-  Eigen::Vector3d lever_velocity_m_s() const;
+  InertialState carried(InertialState state, TimeNs from_ns, TimeNs to_ns) const;
+  Eigen::Vector3d angular_rate_rad_s() const;
+  Eigen::Vector3d lever_velocity_m_s(const InertialState& at_stamp) const;
   Eigen::Vector3d mean_specific_force_m_s2() const;
   void add_noise(const ImuStep& step);
   void add_velocity_noise(double variance_m2_s2, double lead_s);

@@ -1,6 +1,7 @@
 #include "estimation/iterated_update.hpp"
 
 #include <Eigen/Eigenvalues>
+#include <utility>
 
 #include "map/point_noise.hpp"
 
@@ -17,19 +18,34 @@ PoseBelief solve_step(const map::Residuals& residuals, const PoseBelief& prior, 
   return {plus(pose, -covariance * (residuals.gradient + pull * from_prior)), covariance};
 }
 
-// Along a corridor the noise of the normals poses as information, and drags the scan back to where
-// the last one was. Removing it leaves such a direction to the prediction.
-void drop_unobservable(map::Residuals& residuals, double min_conditioning) {
+// Takes out of the residuals what they only seem to know.
+void discount(map::Residuals& residuals, const FilterOptions& options) {
+  // Points on one plane share its error, so a scan knows less than the sum of its points.
+  residuals.information *= options.scan_weight;
+  residuals.gradient *= options.scan_weight;
+  if (options.min_conditioning == 0) return;
+
+  // Along a corridor the noise of the normals poses as information, and drags the scan back to
+  // where the last one was. Removing it leaves such a direction to the prediction.
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> directions;
   directions.computeDirect(residuals.normals);
   for (int k = 0; k < 3; ++k) {
-    if (directions.eigenvalues()[k] >= min_conditioning * residuals.normals.trace()) break;
+    if (directions.eigenvalues()[k] >= options.min_conditioning * residuals.normals.trace()) break;
     Vector6d free = Vector6d::Zero();
     free.tail<3>() = directions.eigenvectors().col(k);
     const Matrix6d keep = Matrix6d::Identity() - free * free.transpose();
     residuals.information = keep * residuals.information * keep;
     residuals.gradient = keep * residuals.gradient;
   }
+}
+
+// After a step the pose is off by about half of it. The gate follows, but stays wide enough for
+// the map's own errors: a tighter one did worse on real scans.
+Matrix6d narrowed(const Matrix6d& covariance, const Vector6d& step) {
+  const Matrix6d needed =
+      isotropic_covariance(0.3 * kRadPerDeg, 0.01) +
+      isotropic_covariance(step.head<3>().norm() / 2, step.tail<3>().norm() / 2);
+  return covariance.diagonal().cwiseMin(needed.diagonal()).asDiagonal();
 }
 
 }  // namespace
@@ -42,25 +58,23 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
                                  const PoseBelief& start) const {
   Registration result;
   result.posterior = start;
-  Matrix6d gate = start.covariance;
-  while (result.iterations++ < options_.max_iterations) {
+  map::MatchRule matching = rule(start.covariance);
+  // Before the first step a large residual tells of the pose's error, not of an outlier.
+  const float robustness = std::exchange(matching.residual_noise.robustness, 0.0F);
+  bool converged = false;
+  for (; !converged && result.iterations < options_.max_iterations; ++result.iterations) {
     const Pose pose = result.posterior.pose;
-    map::MatchRule matching = rule(gate);
-    // Before the first step a large residual tells of the pose's error, not of an outlier.
-    if (result.iterations == 1) matching.residual_noise.robustness = 0;
     result.residuals = map::match_scan(map_, scan, pose, matching);
-    if (options_.min_conditioning > 0)
-      drop_unobservable(result.residuals, options_.min_conditioning);
+    discount(result.residuals, options_);
     result.posterior = solve_step(result.residuals, prior, pose);
     result.last_step = minus(result.posterior.pose, pose);
-    const double turn_rad = result.last_step.head<3>().norm();
-    const double shift_m = result.last_step.tail<3>().norm();
-    if (turn_rad < options_.converged_deg * kRadPerDeg && shift_m < options_.converged_m) break;
+    converged = result.last_step.head<3>().norm() < options_.converged_deg * kRadPerDeg &&
+                result.last_step.tail<3>().norm() < options_.converged_m;
+    matching.residual_noise.robustness = robustness;
     if (options_.narrow_gate) {
-      gate = result.posterior.covariance + isotropic_covariance(turn_rad / 2, shift_m / 2);
+      matching.gate_noise = map::ray_noise(noise_, narrowed(start.covariance, result.last_step));
     }
   }
-  result.iterations = std::min(result.iterations, options_.max_iterations);
   return result;
 }
 

@@ -12,6 +12,8 @@ struct Sweep {
   TimeNs time_ns = 0;
   double first_s = 0;
   double last_s = 0;
+
+  double middle_s() const { return (first_s + last_s) / 2; }
 };
 
 /// The LiDAR's motion at a scan's stamp.
@@ -38,8 +40,8 @@ class MotionModel {
   /// Moves the state to the next scan.
   virtual void predict(const Sweep& sweep) = 0;
 
-  /// The pose that registration estimates. It holds at an instant of the sweep that the model
-  /// picks.
+  /// The pose that registration estimates: that at the middle of the sweep. There a wrong velocity
+  /// bends the deskewed scan without moving it, so it does not feed back into the next velocity.
   virtual PoseBelief belief() const = 0;
 
   /// Admits that the prediction may be off by as much as `surprise`, because the motion changed.

@@ -25,7 +25,8 @@ const Pose& pose_of(const Track& track) {
 Tracker::Tracker(const map::VoxelMap& map, const OdometryOptions& options)
     : update_(map, options.noise, options.filter), options_(options) {}
 
-Track Tracker::track(const Cloud& scan, const PoseBelief& prior, const Pose& previous) const {
+Track Tracker::track(const Cloud& scan, const PoseBelief& prior, const Pose& previous,
+                     bool measured) const {
   // With no velocity known yet, the prior is too wide for the filter alone.
   if (!usual_.known()) return search(scan, prior, previous);
 
@@ -34,9 +35,14 @@ Track Tracker::track(const Cloud& scan, const PoseBelief& prior, const Pose& pre
   if (!has_settled(direct.registration) && direct.state != Tracking::kLost) {
     direct = refine(scan, prior, direct);
   }
-  if (usual_.grade(direct.health) == Grade::kSound && has_settled(direct.registration) &&
-      !is_vague(prior))
-    return direct;
+  if (has_settled(direct.registration) && !is_vague(prior)) {
+    if (usual_.grade(direct.health) == Grade::kSound) return direct;
+    // A narrow view that swings onto new ground fits poorly too. If the IMU agrees, that is all.
+    if (measured && is_confirmed(scan, direct, prior)) {
+      direct.state = std::min(direct.state, Tracking::kDegraded);
+      return direct;
+    }
+  }
 
   Track found = search(scan, prior, previous);
   found.recovered = true;
@@ -92,6 +98,14 @@ Track Tracker::judge(const Cloud& scan, const Registration& registration) const 
 bool Tracker::is_vague(const PoseBelief& prior) const {
   const double sigma_m = std::sqrt(prior.covariance.diagonal().tail<3>().maxCoeff());
   return sigma_m > options_.map.voxel_size_m.value() / 4;
+}
+
+bool Tracker::is_confirmed(const Cloud& scan, const Track& track, const PoseBelief& prior) const {
+  constexpr double kLeastShare = 0.1;
+  const Vector6d correction = minus(pose_of(track), prior.pose);
+  return correction.head<3>().norm() < 5 * kSettledRad &&
+         correction.tail<3>().norm() < 5 * kSettledM && track.health.share > kLeastShare &&
+         !fits_anywhere(scan, track);
 }
 
 // Dust, snow or spray fill the map with small planes, and every point finds one by chance. Such a

@@ -21,8 +21,9 @@ class Tracker {
  public:
   Tracker(const map::VoxelMap& map, const OdometryOptions& options);
 
-  /// `previous` is the pose of the scan before.
-  Track track(const Cloud& scan, const PoseBelief& prior, const Pose& previous) const;
+  /// `previous` is the pose of the scan before. `measured` says that the prior comes from an IMU.
+  Track track(const Cloud& scan, const PoseBelief& prior, const Pose& previous,
+              bool measured = false) const;
 
   /// Registers a better deskewed version of the scan, starting from an earlier result.
   Track refine(const Cloud& scan, const PoseBelief& prior, const Track& earlier) const;
@@ -36,6 +37,7 @@ class Tracker {
   Track settle(const Cloud& scan, const PoseBelief& prior, const Pose& found) const;
   Track judge(const Cloud& scan, const Registration& registration) const;
   bool is_vague(const PoseBelief& prior) const;
+  bool is_confirmed(const Cloud& scan, const Track& track, const PoseBelief& prior) const;
   bool fits_anywhere(const Cloud& scan, const Track& track) const;
 
   IteratedUpdate update_;

@@ -144,43 +144,43 @@ Cloud Engine::downsampled(const Preprocessed& scan, const MotionModel& motion) {
 }
 
 Engine::Estimate Engine::estimate(const Preprocessed& scan) {
-  Estimate found;
-  found.points = downsampled(scan, *motion_);
-  found.track = tracker_.track(found.points, motion_->belief(), previous_pose_);
-  found.motion = corrected_motion(found.track);
+  Cloud points = downsampled(scan, *motion_);
+  const Track track = tracker_.track(points, motion_->belief(), previous_pose_, inertial_);
+  Estimate found = conclude(std::move(points), track, false);
   result_.times_ms.iekf_update += watch_.lap_ms();
-  if (scan.has_times() && !first_) deskew_again(scan, found);
-  return found;
+  if (!scan.has_times() || first_ || track.state == Tracking::kLost) return found;
+  if (!track.recovered) return deskewed_again(scan, std::move(found));
+
+  Estimate jumped = deskewed_again(scan, conclude(found.points, track, true));
+  found = deskewed_again(scan, std::move(found));
+  return std::move(found.track.health.fit > jumped.track.health.fit ? found : jumped);
 }
 
-std::unique_ptr<MotionModel> Engine::corrected_motion(const Track& track) const {
+Engine::Estimate Engine::conclude(Cloud points, const Track& track, bool jumped) const {
   const PoseBelief& posterior = track.registration.posterior;
   std::unique_ptr<MotionModel> motion = motion_->clone();
-  if (track.recovered) motion->widen(minus(posterior.pose, motion->belief().pose));
-  motion->correct(posterior);
-  return motion;
+  if (jumped) {
+    motion->jump(posterior);
+  } else {
+    if (track.recovered) motion->widen(minus(posterior.pose, motion->belief().pose));
+    motion->correct(posterior);
+  }
+  return {std::move(motion), std::move(points), track, jumped};
 }
 
 // The scan was deskewed by the predicted motion. Where its pose shows another, try that one.
-void Engine::deskew_again(const Preprocessed& scan, Estimate& found) {
-  std::unique_ptr<MotionModel> used = motion_->clone();
-  for (int pass = 1; pass < kMostDeskewPasses; ++pass) {
-    if (deskew_change_m(*used, *found.motion, scan.voxel_size_m) < options_.noise.range_sigma_m)
-      break;
+Engine::Estimate Engine::deskewed_again(const Preprocessed& scan, Estimate found) {
+  double change_m = deskew_change_m(*motion_, *found.motion, scan.voxel_size_m);
+  for (int pass = 1; pass < kMostDeskewPasses && change_m > options_.noise.range_sigma_m; ++pass) {
     Cloud points = downsampled(scan, *found.motion);
     const Track track = tracker_.refine(points, motion_->belief(), found.track);
+    Estimate next = conclude(std::move(points), track, found.jumped);
     result_.times_ms.iekf_update += watch_.lap_ms();
-    if (track.health.fit <= found.track.health.fit) {
-      if (pass == 1 && found.track.recovered) {
-        // The sensor turned between the sweeps, not during this one.
-        found.motion = std::move(used);
-        found.motion->jump(found.track.registration.posterior);
-      }
-      break;
-    }
-    used = std::move(found.motion);
-    found = {corrected_motion(track), std::move(points), track};
+    if (track.health.fit <= found.track.health.fit) break;
+    change_m = deskew_change_m(*found.motion, *next.motion, scan.voxel_size_m);
+    found = std::move(next);
   }
+  return found;
 }
 
 // The first scan entered the map with a guessed velocity. Now that the second has told the true

@@ -35,6 +35,8 @@ class Engine {
     std::unique_ptr<estimation::MotionModel> motion;
     Cloud points;
     estimation::Track track;
+    bool jumped =
+        false;  ///< The sensor moved abruptly between the sweeps, and not during this one.
   };
 
   /// The scan that the map was started from, until the next one has told its velocity.
@@ -50,10 +52,10 @@ class Engine {
   void predict(const estimation::Sweep& sweep);
   Cloud downsampled(const preprocess::Preprocessed& scan, const estimation::MotionModel& motion);
   Estimate estimate(const preprocess::Preprocessed& scan);
-  void deskew_again(const preprocess::Preprocessed& scan, Estimate& estimate);
+  Estimate deskewed_again(const preprocess::Preprocessed& scan, Estimate found);
   void straighten_first_scan(const preprocess::Preprocessed& scan, const estimation::Sweep& sweep,
-                             Estimate& estimate);
-  std::unique_ptr<estimation::MotionModel> corrected_motion(const estimation::Track& track) const;
+                             Estimate& found);
+  Estimate conclude(Cloud points, const estimation::Track& track, bool jumped) const;
   void follow(const ScanPtr& scan, const estimation::Sweep& sweep);
 
   OdometryOptions options_;

@@ -8,6 +8,7 @@ void apply_method(Method method, OdometryOptions& options) {
   options.filter.adaptive_noise = false;
   options.filter.narrow_gate = false;
   options.filter.robust_sigmas = 0;
+  options.filter.scan_weight = 1;
   options.filter.min_conditioning = 0;
   options.map.roughness_share = 0;
   options.map.validity_check = method == Method::kPaper;
