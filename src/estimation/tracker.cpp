@@ -85,7 +85,8 @@ Track Tracker::settle(const Cloud& scan, const PoseBelief& prior, const Pose& fo
 Track Tracker::judge(const Cloud& scan, const Registration& registration) const {
   Track track = {registration, Health(registration.residuals)};
   const Grade grade = usual_.grade(track.health);
-  if (grade == Grade::kHopeless || fits_anywhere(scan, track)) {
+  if (grade == Grade::kHopeless || !pose_of(track).matrix().allFinite() ||
+      fits_anywhere(scan, track)) {
     track.state = Tracking::kLost;
   } else if (grade == Grade::kPoor || track.health.conditioning < kDegenerateConditioning) {
     track.state = Tracking::kDegraded;
