@@ -124,8 +124,8 @@ class Scorer {
     if (!body_axes_differ(pairs_)) return true;
     warn(
         "the two trajectories use different body axes, as a LiDAR and a camera do, so only the "
-        "positions were scored; for KITTI, give rvoxel_eval --calib calib.txt if and only if the "
-        "estimate is in the LiDAR's frame");
+        "positions were scored; say which frame the estimate is in (rvoxel_eval --calib for a "
+        "LiDAR's poses on KITTI, rvoxel_sweep --frame)");
     return false;
   }
 

@@ -1,2 +1,9 @@
-rvoxel_add_tests(eval SOURCES metrics_test.cpp pairing_test.cpp trajectory_files_test.cpp
-                 USES rvoxel::eval rvoxel::io)
+rvoxel_add_tests(eval
+  SOURCES metrics_test.cpp pairing_test.cpp program_test.cpp trajectory_files_test.cpp
+  USES rvoxel::eval rvoxel::io fmt::fmt nlohmann_json::nlohmann_json)
+add_dependencies(eval_tests rvoxel_eval)
+
+add_test(NAME EvalProgram.AgreesWithEvo
+         COMMAND sh -c [[test -x "$0" || exit 77; exec "$0" "$@"]] ${PROJECT_SOURCE_DIR}/.venv/bin/python
+                 -B ${CMAKE_CURRENT_SOURCE_DIR}/evo_cross_check.py $<TARGET_FILE:rvoxel_eval>)
+set_tests_properties(EvalProgram.AgreesWithEvo PROPERTIES LABELS "eval;python" SKIP_RETURN_CODE 77)
