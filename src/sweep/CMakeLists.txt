@@ -1,0 +1,11 @@
+rvoxel_add_layer(sweep
+  SOURCES baseline.cpp digest.cpp experiment.cpp fields.cpp foreign_method.cpp foreign_run.cpp
+          gate.cpp job_runner.cpp overlays.cpp plan.cpp planner.cpp process.cpp published.cpp
+          request.cpp results.cpp scheduler.cpp sweep.cpp
+  USES rvoxel::run rvoxel::report rvoxel::cli
+  PRIVATE nlohmann_json::nlohmann_json)
+rvoxel_embed_files(rvoxel_sweep_layer rvoxel::sweep::published_files
+                   FILES ${PROJECT_SOURCE_DIR}/results/published.json)
+
+rvoxel_add_program(rvoxel_sweep USES rvoxel::sweep)
+add_dependencies(rvoxel_sweep rvoxel_run)

@@ -143,7 +143,9 @@ class Tabulator {
     const auto any_row = [&](auto test) {
       return std::any_of(table.rows.begin(), table.rows.end(), test);
     };
-    if (table.columns.empty() || table.rows.empty()) return;
+    if (table.columns.empty() || !any_row([](const TableRow& row) { return !row.published; })) {
+      return;
+    }
     if (any_row([](const TableRow& row) { return row.published; })) table.notes.push_back(credit_);
     tables_.push_back(std::move(table));
   }
@@ -270,10 +272,15 @@ class Tabulator {
 
 Document tabulate(const Comparison& comparison) {
   Document document{comparison.title, comparison.notes, Tabulator(comparison).tables()};
-  for (const RunResult& run : comparison.runs) {
-    if (!run.complete()) {
-      document.notes.push_back(fmt::format("{} {}: {}", run.id, run.status, run.message));
-    }
+  const Runs broken =
+      those_of(comparison.runs, [](const RunResult& run) { return !run.complete(); });
+  for (const RunResult& run : broken) {
+    const Runs seeds = runs_of(broken, run.method, run.sequence);
+    if (seeds.front().id != run.id) continue;
+    document.notes.push_back(
+        fmt::format("{} {}{}: {}", run.id, run.status,
+                    seeds.size() > 1 ? fmt::format(" (the first of {} seeds)", seeds.size()) : "",
+                    run.message));
   }
   const auto warned = std::count_if(comparison.runs.begin(), comparison.runs.end(),
                                     [](const RunResult& run) { return !run.warnings.empty(); });

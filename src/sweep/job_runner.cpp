@@ -1,0 +1,86 @@
+#include "sweep/job_runner.hpp"
+
+#include <fmt/format.h>
+
+#include <rvoxel/core/error.hpp>
+#include <thread>
+
+#include "cli/interrupt.hpp"
+#include "support/output_file.hpp"
+#include "sweep/foreign_run.hpp"
+#include "sweep/process.hpp"
+#include "sweep/results.hpp"
+
+namespace rvoxel::sweep {
+namespace {
+
+ProcessResult run_to_success(const Command& command, const char* name) {
+  ProcessResult result = run_process(command);
+  if (result.failure.empty()) return result;
+  const std::string complaint = last_complaint(command.log);
+  throw std::runtime_error(fmt::format("{} {}{}{} (see {})", name, result.failure,
+                                       complaint.empty() ? "" : ": ", complaint,
+                                       command.log.string()));
+}
+
+void produce_run_folder(const Layout& layout, const Job& job, double timeout_s) {
+  if (job.poses_file.empty()) {
+    run_to_success(
+        {{run_program(), "--config", layout.config(job.id), "--out", layout.run(job.id), "--quiet"},
+         layout.log(job.id),
+         timeout_s},
+        "rvoxel_run");
+    return;
+  }
+  make_folder(layout.run(job.id));
+  std::optional<ProcessResult> process;
+  if (!job.command.empty()) {
+    process = run_to_success({{"/bin/sh", "-c", job.command}, layout.log(job.id), timeout_s},
+                             "the command");
+    // Other programs may stop early at a signal, and still exit with 0.
+    if (cli::interrupt_signal() != 0) throw std::runtime_error("the command was stopped");
+    if (!std::filesystem::exists(job.poses_file)) {
+      throw std::runtime_error("the command wrote no poses; make it write them to {output}");
+    }
+  }
+  score_foreign_run(layout, job, process);
+}
+
+}  // namespace
+
+std::filesystem::path own_program() {
+  return std::filesystem::read_symlink("/proc/self/exe");
+}
+
+std::filesystem::path run_program() {
+  std::filesystem::path program = own_program().parent_path() / "rvoxel_run";
+  if (!exists(program)) {
+    throw InputError(program.string() + ": not found; build or install it beside rvoxel_sweep");
+  }
+  return program;
+}
+
+void run_job(const Layout& layout, const Job& job, double timeout_s, int jobs_at_once) {
+  const FileLock lock(layout.job(job.id) / "lock");
+  while (!lock.try_acquire() && cli::interrupt_signal() == 0) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));
+  }
+  if (cli::interrupt_signal() != 0 || result_of(layout, job).complete()) return;
+
+  // In this order, no moment shows an old run under the new fingerprint; and a run counts from the
+  // moment at which its summary exists, even if the sweep is killed right then.
+  std::filesystem::remove(layout.state(job.id));
+  std::filesystem::remove_all(layout.run(job.id));
+  JobState state{.fingerprint = job.fingerprint, .jobs_at_once = jobs_at_once};
+  write_state(layout, job.id, state);
+  try {
+    produce_run_folder(layout, job, timeout_s);
+    state.trajectory_digest = trajectory_digest(layout, job);
+  } catch (const std::exception& error) {
+    state.status = cli::interrupt_signal() != 0 ? "interrupted" : "failed";
+    state.message = error.what();
+  }
+  write_state(layout, job.id, state);
+}
+
+}  // namespace rvoxel::sweep

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "report/comparison/page.hpp"
+#include "sweep/plan.hpp"
+
+namespace rvoxel::sweep {
+
+/// For each sequence, the first complete run of each method, read from the runs' folders.
+std::vector<report::Overlay> read_overlays(const Layout& layout,
+                                           const std::vector<report::RunResult>& runs);
+
+}  // namespace rvoxel::sweep

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace rvoxel::sweep {
+
+/// Where a sweep keeps what.
+struct Layout {
+  std::filesystem::path root;
+
+  std::filesystem::path plan() const { return root / "sweep.json"; }
+  std::filesystem::path run(const std::string& id) const { return root / "runs" / id; }
+  std::filesystem::path job(const std::string& id) const { return root / "jobs" / id; }
+  std::filesystem::path config(const std::string& id) const { return job(id) / "config.json"; }
+  std::filesystem::path state(const std::string& id) const { return job(id) / "state.json"; }
+  std::filesystem::path log(const std::string& id) const { return job(id) / "log.txt"; }
+  /// Where another system's command writes its poses.
+  std::filesystem::path output(const std::string& id) const { return run(id) / "output.txt"; }
+};
+
+/// One method on one sequence with one seed.
+struct Job {
+  std::string id;
+  std::string dataset;
+  std::string sequence;  ///< Its name in the tables.
+  std::string method;    ///< Its name in the tables, with the values that are varied.
+  std::optional<int> seed;
+  bool whole_sequence = true;
+  /// Covers all that decides the result: configuration, build and input.
+  std::string fingerprint;
+  /// Why it cannot run, such as a sequence that is not there.
+  std::string problem;
+
+  /// For another system: the file with its poses, their frame, and the shell command, if any, that
+  /// writes the file. The file is empty for `rvoxel_run`.
+  std::string poses_file;
+  std::string frame;
+  std::string command;
+};
+
+/// `sweep.json`: what `check` and the tasks of a job array know of a sweep.
+struct Plan {
+  double timeout_s = 0;
+  std::vector<Job> jobs;
+};
+
+void write_plan(const Layout& layout, const Plan& plan);
+
+/// Throws InputError.
+Plan read_plan(const Layout& layout);
+
+/// `state.json`: written when a job starts and again when it ends.
+struct JobState {
+  std::string fingerprint = {};
+  int jobs_at_once = 1;
+  std::string status = {};  ///< "failed" or "interrupted"; else the run's summary tells.
+  std::string message = {};
+  std::string trajectory_digest = {};
+};
+
+void write_state(const Layout& layout, const std::string& id, const JobState& state);
+
+/// Without a fingerprint if there is none, or if it is damaged.
+JobState read_state(const Layout& layout, const std::string& id);
+
+}  // namespace rvoxel::sweep

@@ -1,0 +1,132 @@
+#include "sweep/process.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/file.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <fstream>
+#include <optional>
+#include <rvoxel/core/error.hpp>
+#include <thread>
+
+#include "cli/interrupt.hpp"
+#include "core/time.hpp"
+#include "io/text/words.hpp"
+
+namespace rvoxel::sweep {
+namespace {
+
+/// The shell's code for a program that could not be started.
+constexpr int kCannotStart = 127;
+
+int open_for_writing(const std::filesystem::path& path, int flags) {
+  const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | flags, 0666);
+  if (descriptor >= 0) return descriptor;
+  throw InputError(fmt::format("{}: cannot be written ({}); choose another folder with --out",
+                               path.string(), std::generic_category().message(errno)));
+}
+
+pid_t start(const Command& command) {
+  std::vector<std::string> arguments = command.arguments;
+  std::vector<char*> argv(arguments.size() + 1, nullptr);
+  for (std::size_t i = 0; i < arguments.size(); ++i) argv[i] = arguments[i].data();
+  const int log = open_for_writing(command.log, O_TRUNC);
+  const pid_t parent = getpid();
+  const pid_t child = fork();
+  if (child == 0) {
+    setpgid(0, 0);
+    // A killed sweep must leave no job behind that writes into the next one's folders.
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+    dup2(log, STDOUT_FILENO);
+    dup2(log, STDERR_FILENO);
+    if (getppid() == parent) execvp(argv[0], argv.data());
+    _exit(kCannotStart);
+  }
+  const int error = errno;
+  close(log);
+  if (child < 0) throw std::system_error(error, std::generic_category(), "cannot start a process");
+  setpgid(child, child);
+  return child;
+}
+
+/// Leaves the process unreaped, so that its number still names its group and no other.
+bool has_ended(pid_t child) {
+  siginfo_t info{};
+  return waitid(P_PID, child, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
+}
+
+std::string failure_of(int status) {
+  if (WIFSIGNALED(status)) return fmt::format("was ended by signal {}", WTERMSIG(status));
+  if (WEXITSTATUS(status) == 0) return {};
+  return fmt::format("exited with code {}{}", WEXITSTATUS(status),
+                     WEXITSTATUS(status) == kCannotStart ? " (program not found)" : "");
+}
+
+}  // namespace
+
+ProcessResult run_process(const Command& command, const std::function<void()>& while_waiting) {
+  constexpr double kGraceMs = 10'000;
+  const Stopwatch clock;
+  const pid_t child = start(command);
+  Stopwatch since_call;
+  std::optional<Stopwatch> since_asked_to_stop;
+  bool timed_out = false;
+  while (!has_ended(child)) {
+    timed_out = command.timeout_s > 0 && clock.elapsed_ms() > 1000 * command.timeout_s;
+    const bool interrupted = command.stop_at_interrupt && cli::interrupt_signal() != 0;
+    if (!since_asked_to_stop && (timed_out || interrupted)) {
+      kill(-child, SIGTERM);
+      since_asked_to_stop.emplace();
+    }
+    if (since_asked_to_stop && since_asked_to_stop->elapsed_ms() > kGraceMs) break;
+    if (while_waiting && since_call.elapsed_ms() > 1000) {
+      while_waiting();
+      since_call = {};
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  kill(-child, SIGKILL);
+  int status = 0;
+  rusage usage{};
+  wait4(child, &status, 0, &usage);
+  return {timed_out ? fmt::format("ran past the time limit of {} s", command.timeout_s)
+                    : failure_of(status),
+          clock.elapsed_ms() / 1000, static_cast<double>(usage.ru_maxrss) / 1024};
+}
+
+std::string last_complaint(const std::filesystem::path& log) {
+  constexpr std::streamoff kTailBytes = 1 << 16;
+  std::ifstream stream(log, std::ios::ate);
+  stream.seekg(std::max<std::streamoff>(0, stream.tellg() - kTailBytes));
+  std::string last;
+  std::string last_error;
+  for (std::string line; std::getline(stream, line);) {
+    if (!line.empty()) last = line;
+    if (io::to_lower(line).find("error:") != std::string::npos) last_error = line;
+  }
+  return io::printable(last_error.empty() ? last : last_error, 500);
+}
+
+std::string shell_word(std::string_view text) {
+  std::string word = "'";
+  for (const char c : text) word += c == '\'' ? std::string_view("'\\''") : std::string_view(&c, 1);
+  return word + "'";
+}
+
+FileLock::FileLock(const std::filesystem::path& path) : descriptor_(open_for_writing(path, 0)) {}
+
+FileLock::~FileLock() {
+  close(descriptor_);
+}
+
+bool FileLock::try_acquire() const {
+  return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
+}  // namespace rvoxel::sweep

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rvoxel::sweep {
+
+struct Command {
+  std::vector<std::string> arguments;
+  std::filesystem::path log;  ///< Receives standard output and standard error.
+  double timeout_s = 0;       ///< Zero for none.
+  bool stop_at_interrupt = true;
+};
+
+struct ProcessResult {
+  std::string failure;  ///< Empty after exit code 0; else such as "exited with code 2".
+  double wall_s = 0;
+  double peak_rss_mb = 0;
+};
+
+/// Runs a program in a process group of its own, which ends with it, at the time limit, or when
+/// this program is interrupted. Calls `while_waiting` about once a second.
+ProcessResult run_process(const Command& command, const std::function<void()>& while_waiting = {});
+
+/// The line of a log that best explains a failure.
+std::string last_complaint(const std::filesystem::path& log);
+
+/// `text` as one word of a shell command.
+std::string shell_word(std::string_view text);
+
+/// An exclusive lock that the system drops when its holder ends, however that happens.
+class FileLock {
+ public:
+  explicit FileLock(const std::filesystem::path& path);
+  FileLock(const FileLock&) = delete;
+  FileLock& operator=(const FileLock&) = delete;
+  ~FileLock();
+
+  /// False while another process holds it. True on a file system that has no locks.
+  bool try_acquire() const;
+
+ private:
+  int descriptor_;
+};
+
+}  // namespace rvoxel::sweep

@@ -1,0 +1,170 @@
+#include "sweep/sweep.hpp"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <rvoxel/core/error.hpp>
+
+#include "cli/interrupt.hpp"
+#include "cli/program.hpp"
+#include "cli/version.hpp"
+#include "report/comparison/records.hpp"
+#include "report/comparison/tabulate.hpp"
+#include "support/output_file.hpp"
+#include "sweep/job_runner.hpp"
+#include "sweep/overlays.hpp"
+#include "sweep/planner.hpp"
+#include "sweep/process.hpp"
+#include "sweep/published.hpp"
+#include "sweep/results.hpp"
+#include "sweep/scheduler.hpp"
+
+namespace rvoxel::sweep {
+namespace {
+
+std::string scans_note(const std::vector<report::RunResult>& runs) {
+  std::vector<std::string> parts;
+  for (const std::string& sequence : report::distinct(runs, &report::RunResult::sequence)) {
+    std::size_t scans = 0;
+    for (const report::RunResult& run : runs) {
+      if (run.sequence == sequence) scans = std::max(scans, run.scans);
+    }
+    parts.push_back(fmt::format("{} ({} scans)", sequence, scans));
+  }
+  return fmt::format("rvoxel {} ({}) on {}.", version(), commit(), fmt::join(parts, ", "));
+}
+
+report::Comparison compare(const Experiment& experiment, const Layout& layout, const Plan& plan) {
+  report::Comparison comparison;
+  comparison.title = experiment.title.empty() ? "Sweep" : experiment.title;
+  comparison.runs = results_of(layout, plan);
+  comparison.notes.push_back(scans_note(comparison.runs));
+  const auto any_job = [&](auto test) {
+    return std::any_of(plan.jobs.begin(), plan.jobs.end(), test);
+  };
+  if (any_job([&](const Job& job) { return read_state(layout, job.id).jobs_at_once > 1; })) {
+    comparison.notes.emplace_back("Jobs shared the machine, so their times are too high.");
+  }
+  if (any_job([](const Job& job) { return !job.command.empty(); })) {
+    comparison.notes.emplace_back(
+        "An external command's time and memory are those of its whole process, start-up included.");
+  }
+  if (experiment.show_published) add_published(plan, comparison);
+  return comparison;
+}
+
+/// Tables of an earlier call must not outlive the runs that they show.
+void remove_tables(const Layout& layout) {
+  for (const char* name : {"table.md", "table.csv", "table.tex", "table.json", "report.html"}) {
+    remove(layout.root / name);
+  }
+  remove_all(layout.root / "tables");
+}
+
+void write_tables(const Layout& layout, const report::Comparison& comparison) {
+  const report::Document document = report::tabulate(comparison);
+  const std::string markdown = report::to_markdown(document);
+  write_file(layout.root / "table.md", markdown);
+  write_file(layout.root / "table.tex", report::to_latex(document));
+  write_file(layout.root / "table.csv", report::runs_csv(comparison));
+  write_file(layout.root / "table.json", report::comparison_json(comparison, document));
+  for (const report::Table& table : document.tables) {
+    write_file(layout.root / "tables" / (table.id + ".csv"), report::to_csv(table));
+  }
+  write_file(layout.root / "report.html",
+             report::comparison_page(comparison, document, read_overlays(layout, comparison.runs)));
+  fmt::print("{}", markdown);
+  spdlog::info("tables and plots: {}", (layout.root / "report.html").string());
+}
+
+void refuse_foreign_folder(const Layout& layout) {
+  if (exists(layout.plan())) {
+    read_plan(layout);  // Refuses the folder of a newer version.
+    return;
+  }
+  for (const char* name : {"summary.json", "report.html", "table.md", "table.csv", "table.tex",
+                           "table.json", "tables"}) {
+    if (!exists(layout.root / name)) continue;
+    throw InputError(fmt::format("{}: holds {}, which is not a sweep's; give --out another folder",
+                                 layout.root.string(), name));
+  }
+}
+
+/// Stores the plan, and returns the part of it that has yet to run.
+Plan prepare(const Layout& layout, const PlannedSweep& planned) {
+  write_plan(layout, planned.plan);
+  remove_tables(layout);
+  Plan open{planned.plan.timeout_s, {}};
+  std::size_t complete = 0;
+  for (std::size_t i = 0; i < planned.plan.jobs.size(); ++i) {
+    const Job& job = planned.plan.jobs[i];
+    if (!job.problem.empty()) {
+      spdlog::warn("{} failed: {}", job.id, job.problem);
+    } else if (result_of(layout, job).complete()) {
+      ++complete;
+    } else {
+      write_file(layout.config(job.id), planned.configs[i]);
+      open.jobs.push_back(job);
+    }
+  }
+  spdlog::info("{} jobs: {} already complete, {} to run", planned.plan.jobs.size(), complete,
+               open.jobs.size());
+  return open;
+}
+
+int exit_code_after(const std::vector<report::RunResult>& runs) {
+  if (cli::interrupt_signal() != 0) return cli::interrupt_exit_code();
+  const bool complete = std::all_of(runs.begin(), runs.end(),
+                                    [](const report::RunResult& run) { return run.complete(); });
+  return complete ? cli::kExitDone : cli::kExitFailed;
+}
+
+}  // namespace
+
+int run_sweep(const Experiment& experiment, const Execution& execution) {
+  const Layout layout{absolute(execution.out).lexically_normal()};
+  refuse_foreign_folder(layout);
+  const PlannedSweep planned = plan_sweep(experiment, layout);
+  if (execution.dry_run) {
+    for (const report::RunResult& run : results_of(layout, planned.plan)) {
+      fmt::print("{} {}{}\n", run.id, run.status, run.complete() ? "" : ": " + run.message);
+    }
+    return cli::kExitDone;
+  }
+
+  make_folder(layout.root);
+  const FileLock lock(layout.root / ".lock");
+  if (!lock.try_acquire()) {
+    throw InputError(layout.root.string() +
+                     ": another sweep is running here; wait for it, or give --out another folder");
+  }
+  cli::catch_interrupts();
+  const Plan open = prepare(layout, planned);
+  if (execution.slurm) {
+    run_on_slurm(layout, open, execution.jobs_at_once, experiment.sbatch_options);
+  } else {
+    run_locally(layout, open, execution.jobs_at_once.value_or(1));
+  }
+  const report::Comparison comparison = compare(experiment, layout, planned.plan);
+  write_tables(layout, comparison);
+  return exit_code_after(comparison.runs);
+}
+
+int run_planned_job(const std::filesystem::path& folder, const std::string& id) {
+  const Layout layout{absolute(folder)};
+  const Plan plan = read_plan(layout);
+  const auto job = std::find_if(plan.jobs.begin(), plan.jobs.end(),
+                                [&](const Job& each) { return each.id == id; });
+  if (job == plan.jobs.end()) {
+    throw InputError(
+        fmt::format("{}: has no job {}; give an id that it lists", layout.plan().string(), id));
+  }
+  cli::catch_interrupts();
+  if (job->problem.empty()) run_job(layout, *job, plan.timeout_s, 1);
+  const report::RunResult result = result_of(layout, *job);
+  if (!result.complete()) spdlog::error("{} {}: {}", id, result.status, result.message);
+  return exit_code_after({result});
+}
+
+}  // namespace rvoxel::sweep

@@ -1,0 +1,123 @@
+#include <gmock/gmock.h>
+
+#include <rvoxel/core/error.hpp>
+
+#include "support/files.hpp"
+#include "sweep/gate.hpp"
+#include "sweep/request.hpp"
+
+namespace rvoxel::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+std::filesystem::path sample(const char* name) {
+  return std::filesystem::path(RVOXEL_SOURCE_DIR) / "tests/sweep/format_1" / name;
+}
+
+TEST(ExperimentFile, OfVersion1Opens) {
+  const sweep::Experiment experiment = sweep::read_experiment(sample("experiment.json"));
+  EXPECT_EQ(experiment.data_root, sample("kitti"));
+  EXPECT_EQ(experiment.sequences.at(1).data_root, "/m2dgr");
+  EXPECT_EQ(experiment.sequences.at(2).ground_truth, sample("walk.tum"));
+  EXPECT_THAT(experiment.methods.at(1).overrides.assignments, ElementsAre("map.voxel_size_m=1.5"));
+  EXPECT_EQ(experiment.methods.at(3).frame, "camera");
+  EXPECT_THAT(experiment.seeds, ElementsAre(42, 1));
+  EXPECT_EQ(experiment.variations.at(0).values.size(), 2);
+  EXPECT_EQ(experiment.max_scans, 50);
+}
+
+TEST(ExperimentFile, MayComeFromWindowsInAnyLetterCase) {
+  const TempDir folder;
+  const auto file = folder.write("e.json", "\xEF\xBB\xBF// A comment\r\n{\"Seeds\": [7.0]}\r\n");
+  EXPECT_THAT(sweep::read_experiment(file).seeds, ElementsAre(7));
+}
+
+TEST(ExperimentFile, IsRefusedWithThePlaceAndTheCause) {
+  const TempDir folder;
+  for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
+           {R"({"format_version": 2})", "use a newer rvoxel"},
+           {R"({"seed": [1]})", "'seed' is not known"},
+           {R"({"seeds": [1.5]})", "give a whole number"},
+           {R"({"methods": ["paper", {"command": "x"}]})", "method 2: give it a 'name'"},
+           {R"({"sequences": [{"name": "x"}]})", "sequence 1: give either 'seq' or 'path'"},
+           {R"({"data": "$RVOXEL_NEVER_SET/x"})", "$RVOXEL_NEVER_SET is not set"}}) {
+    const auto file = folder.write("e.json", text);
+    EXPECT_THAT([&] { sweep::read_experiment(file); },
+                ThrowsMessage<InputError>(HasSubstr(message)));
+  }
+}
+
+TEST(ExperimentFile, GivesWayToFlags) {
+  sweep::SweepRequest request;
+  request.experiment_file = sample("experiment.json");
+  request.sequences = {"street_01", "04"};
+  request.methods = {"other"};
+  request.variations = {"eval.lever_arm_m=[0,0,1],[0,0,2]"};
+  const sweep::Experiment experiment = sweep::experiment_of(request);
+  ASSERT_EQ(experiment.sequences.size(), 2);
+  EXPECT_EQ(experiment.sequences[0].dataset, "m2dgr");
+  EXPECT_EQ(experiment.methods.at(0).command, "other {input} {output}");
+  EXPECT_THAT(experiment.variations.back().values, ElementsAre("[0,0,1]", "[0,0,2]"));
+}
+
+class BaselineFile : public testing::Test {
+ protected:
+  BaselineFile() {
+    run_.id = "00_paper_seed42";
+    run_.scans = 100;
+    run_.figures = {{"ate_rmse_m", 0.5}, {"pairs", 90}, {"mean_ms", 50}};
+  }
+
+  std::string failures() const {
+    std::string text;
+    for (const sweep::Verdict& verdict : sweep::judge({run_}, baseline_)) {
+      for (const std::string& failure : verdict.failures) text += failure;
+    }
+    return text;
+  }
+
+  sweep::Baseline baseline_ = sweep::read_baseline(sample("baseline.json"));
+  report::RunResult run_;
+};
+
+TEST_F(BaselineFile, AllowsAFigureUpToItsTolerance) {
+  run_.figures["ate_rmse_m"] = 0.5509;
+  EXPECT_EQ(failures(), "");
+  run_.figures["ate_rmse_m"] = 0.5511;
+  EXPECT_THAT(failures(), HasSubstr("regression: ate_rmse_m"));
+  sweep::set_tolerance(baseline_, "ate_rmse_m=10%+0.002");
+  EXPECT_EQ(failures(), "");
+}
+
+TEST_F(BaselineFile, ChecksTimeOnlyWhenAsked) {
+  sweep::set_tolerance(baseline_, "mean_ms=50%");
+  EXPECT_THAT(failures(), HasSubstr("mean_ms rose from 5.0000 to 50.0000, past 7.5000"));
+  sweep::set_tolerance(baseline_, "mean_ms=off");
+  EXPECT_EQ(failures(), "");
+  for (const char* bad : {"mean_ms=fast", "mean_ms=-1", "mean_ms=nan", "mean_ms", "speed=1"}) {
+    EXPECT_THROW(sweep::set_tolerance(baseline_, bad), InputError) << bad;
+  }
+}
+
+TEST_F(BaselineFile, FailsARunThatLacksScansPairsOrAFigure) {
+  run_.scans = 99;
+  run_.figures = {{"pairs", 89}};
+  EXPECT_THAT(failures(), testing::AllOf(HasSubstr("99 scans"), HasSubstr("89 pairs"),
+                                         HasSubstr("ate_rmse_m is missing")));
+  run_.id = "another";
+  EXPECT_THAT(failures(), HasSubstr("missing: the baseline has this run"));
+}
+
+TEST_F(BaselineFile, IsRefusedWithAMisspeltKeyOrANewerVersion) {
+  const TempDir folder;
+  for (const char* text : {R"({"tolerances": {"ate": {"percent": 1}}})", R"({"format_version": 2})",
+                           R"({"runs": {"a": {"ate_rmse_m": "0,5"}}})"}) {
+    EXPECT_THROW(sweep::read_baseline(folder.write("b.json", text)), InputError) << text;
+  }
+}
+
+}  // namespace
+}  // namespace rvoxel::test

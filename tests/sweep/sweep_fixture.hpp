@@ -1,0 +1,56 @@
+#pragma once
+
+#include <gmock/gmock.h>
+
+#include <chrono>
+#include <nlohmann/json.hpp>
+#include <thread>
+
+#include "support/process.hpp"
+
+namespace rvoxel::test {
+
+/// A few simulated scans as KITTI sequence 00, and a sweep's folder, both under awkward names.
+class SweepFixture : public testing::Test {
+ protected:
+  using Arguments = std::vector<std::string>;
+
+  void SetUp() override {
+    ASSERT_EQ(run_process({program("rvoxel_sim"), "--sensor=os16", "--scans=5", "--moving-start",
+                           "--out", data_})
+                  .exit_code,
+              0);
+  }
+
+  Arguments command(const Arguments& flags) const {
+    Arguments all = {program("rvoxel_sweep"), "--dataset=kitti", "--data", data_, "--out", out_};
+    all.insert(all.end(), flags.begin(), flags.end());
+    return all;
+  }
+
+  Outcome sweep(const Arguments& flags, int exit_code = 0) const {
+    Outcome outcome = run_process(command(flags));
+    EXPECT_EQ(outcome.exit_code, exit_code) << outcome.err;
+    return outcome;
+  }
+
+  nlohmann::json runs() const {
+    return nlohmann::json::parse(read_file(out_ / "table.json"))["runs"];
+  }
+
+  std::filesystem::path run_file(const std::string& id, const char* name) const {
+    return out_ / "runs" / id / name;
+  }
+
+  static void wait_for(const std::filesystem::path& file) {
+    for (int i = 0; i < 12'000 && !exists(file); ++i) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+  }
+
+  TempDir folder_;
+  std::filesystem::path data_ = folder_ / "it's данные";
+  std::filesystem::path out_ = folder_ / "100% $out";
+};
+
+}  // namespace rvoxel::test

@@ -1,0 +1,156 @@
+#include "sweep_fixture.hpp"
+
+namespace rvoxel::test {
+namespace {
+
+using SweepProgram = SweepFixture;
+
+/// Another system that happens to be perfect: it copies the camera's ground truth.
+constexpr const char* kOracle = "--external=oracle=cp {data}/poses/{seq}.txt {output}";
+
+auto says(const char* text) {
+  return testing::HasSubstr(text);
+}
+
+TEST_F(SweepProgram, RunsEveryCombinationAndScoresAsASingleRunDoes) {
+  const Outcome outcome = sweep({"--seq=0", "--method=paper", "--seed=42,1", "--jobs=2",
+                                 "--vary=map.voxel_size_m=2,3", kOracle, "--frame=oracle=camera"});
+  EXPECT_EQ(outcome.out, read_file(out_ / "table.md"));
+  for (const char* name : {"table.csv", "table.tex", "report.html", "tables/seeds-ate.csv"}) {
+    EXPECT_THAT(read_file(out_ / name), says("oracle")) << name;
+  }
+  ASSERT_EQ(runs().size(), 5);
+  EXPECT_EQ(runs()[1]["id"], "00_paper_map.voxel_size_m=2_seed1");
+  EXPECT_LT(runs()[4]["ate_rmse_m"], 1e-6);
+  EXPECT_EQ(runs()[4]["pairs"], 5);
+
+  run_process({program("rvoxel_run"), "--dataset=kitti", "--data", data_, "--seq=00", "--seed=1",
+               "--method=paper", "--set=map.voxel_size_m=2", "--out", folder_ / "single"});
+  EXPECT_EQ(
+      runs()[1]["ate_rmse_m"],
+      nlohmann::json::parse(read_file(folder_ / "single/summary.json"))["accuracy"]["ate_rmse_m"]);
+}
+
+TEST_F(SweepProgram, ShowsFailedJobsAndRunsTheOthers) {
+  const Outcome outcome =
+      sweep({"--seq=00,07", "--method=paper", "--external=broken=echo no licence; exit 3",
+             "--external=silent=true", "--external=quitter=head -3 {data}/poses/00.txt >{output}"},
+            1);
+  EXPECT_THAT(outcome.out, testing::ContainsRegex(R"(\| paper +\| +0\.[0-9]+ \| +failed)"));
+  EXPECT_THAT(runs()[1]["message"], says("exited with code 3: no licence"));
+  EXPECT_THAT(runs()[2]["message"], says("wrote no poses"));
+  EXPECT_THAT(runs()[3]["message"], says("only 3 poses for the recording's 5 scans"));
+  EXPECT_THAT(runs()[4]["message"], says("no sequence '07'"));
+  EXPECT_THAT(sweep({"--seq=00", "--external=slow=sleep 60", "--timeout=0.1"}, 1).out,
+              says("time limit"));
+}
+
+TEST_F(SweepProgram, RefusesBadUsageBeforeItWritesAnything) {
+  for (const char* flag : {"--method=best", "--set=map.size=1", "--vary=map.voxel_size_m=1,-1",
+                           "--seed=1,1", "--external=nameless", "--frame=x=imu"}) {
+    sweep({"--seq=00", flag}, 2);
+    EXPECT_FALSE(exists(out_)) << flag;
+  }
+  folder_.write(out_ / "report.html", "mine");
+  sweep({"--seq=00"}, 2);
+  EXPECT_EQ(read_file(out_ / "report.html"), "mine");
+}
+
+TEST_F(SweepProgram, ResumesAfterAKillWithoutRedoingFinishedJobs) {
+  const std::string waits =
+      "--external=late=test -e {data}/seen || { touch {data}/seen; exec sleep 60; }; "
+      "cp {data}/poses/00.txt {output}";
+  const Arguments flags = {"--seq=00", "--method=paper", waits};
+  Process first(command(flags));
+  wait_for(data_ / "seen");
+  EXPECT_THAT(sweep(flags, 2).err, says("another sweep is running"));
+  first.signal(SIGKILL);
+  first.wait();
+  const auto finished = last_write_time(run_file("00_paper_seed42", "summary.json"));
+
+  EXPECT_THAT(sweep(flags).err, says("1 already complete, 1 to run"));
+  EXPECT_EQ(last_write_time(run_file("00_paper_seed42", "summary.json")), finished);
+}
+
+TEST_F(SweepProgram, WritesWhatItHasWhenInterrupted) {
+  Process running(command({"--seq=00", kOracle, "--external=slow=touch {data}/seen; sleep 60",
+                           "--external=never=true"}));
+  wait_for(data_ / "seen");
+  running.signal(SIGTERM);
+  EXPECT_EQ(running.wait().exit_code, 143);
+  EXPECT_EQ(runs()[0]["status"], "complete");
+  EXPECT_EQ(runs()[1]["status"], "interrupted");
+  EXPECT_EQ(runs()[2]["status"], "missing");
+}
+
+TEST_F(SweepProgram, RedoesAJobWhoseConfigurationInputOrBuildChanged) {
+  Arguments arguments =
+      command({"--seq=00", "--max-scans=3", "--config", folder_.write("c.json", "{}")});
+  // Copies, so that the build can be changed.
+  for (const char* name : {"rvoxel_run", "rvoxel_sweep"}) {
+    std::filesystem::copy_file(program(name), folder_ / name);
+  }
+  arguments[0] = folder_ / "rvoxel_sweep";
+  EXPECT_THAT(run_process(arguments).err, says("1 to run"));
+  EXPECT_THAT(run_process(arguments).err, says("0 to run"));
+  folder_.write("c.json", R"({"map": {"voxel_size_m": 2}})");
+  EXPECT_THAT(run_process(arguments).err, says("1 to run"));
+  std::filesystem::remove(data_ / "sequences/00/velodyne/000004.bin");
+  EXPECT_THAT(run_process(arguments).err, says("1 to run"));
+  std::ofstream(folder_ / "rvoxel_run", std::ios::app) << "another build";
+  EXPECT_THAT(run_process(arguments).err, says("1 to run"));
+  EXPECT_EQ(runs()[0]["status"], "complete");
+}
+
+TEST_F(SweepProgram, ScoresAFolderOfTrajectoriesEvenWithoutTheScans) {
+  folder_.write("theirs/kitti_00_poses.txt", read_file(data_ / "poses/00.txt"));
+  folder_.write("theirs/kitti_100_poses.txt", "of another sequence");
+  std::filesystem::remove_all(data_ / "sequences/00/velodyne");
+  sweep({"--seq=00", "--trajectories=theirs=" + (folder_ / "theirs").string(),
+         "--frame=theirs=camera"});
+  EXPECT_LT(runs()[0]["ate_rmse_m"], 1e-6);
+  EXPECT_TRUE(runs()[0]["mean_ms"].is_null());
+}
+
+// scripts/test_slurm.sh does the same with a real Slurm.
+TEST_F(SweepProgram, GivesTheSameFiguresThroughAJobArray) {
+  permissions(folder_.write("bin/sbatch", R"(#!/bin/sh
+for word; do case $word in --array=*) last=${word#*0-};; --refuse) echo "error: no"; exit 1;; esac; done
+echo 17
+for task in $(seq 0 "$last"); do (cd / && SLURM_ARRAY_TASK_ID=$task sh "$word"); done
+)"),
+              std::filesystem::perms::owner_all);
+  const std::string path = "PATH=" + quote_for_shell((folder_ / "bin").string()) + ":$PATH";
+  sweep({"--seq=00", "--seed=1,2"});
+  const nlohmann::json local = runs();
+  remove_all(out_);
+  EXPECT_EQ(run_process(command({"--seq=00", "--slurm", "--sbatch=--refuse"}), path).exit_code, 2);
+  EXPECT_EQ(run_process(command({"--seq=00", "--seed=1,2", "--slurm"}), path).exit_code, 0);
+  for (int i = 0; i < 2; ++i) EXPECT_EQ(runs()[i]["ate_rmse_m"], local[i]["ate_rmse_m"]);
+}
+
+TEST_F(SweepProgram, PlansEveryExperimentOfThePaper) {
+  for (const char* name : {"kitti_accuracy", "kitti_runtime", "kitti_modules", "kitti_seeds",
+                           "kiss_icp", "lio_accuracy", "end_to_end"}) {
+    const std::string file =
+        RVOXEL_SOURCE_DIR "/configs/experiments/" + std::string(name) + ".json";
+    EXPECT_THAT(
+        sweep({file, "--dry-run", "--input", data_ / "sequences/00", "--seq=street_01,avia1,01"})
+            .out,
+        says("00_paper_seed42 missing"));
+  }
+}
+
+TEST_F(SweepProgram, ReproducesThePapersKittiRowFromItsTrajectories) {
+  RVOXEL_REQUIRE_REAL_DATA();
+  data_ = real_data() / "kitti";
+  const Outcome outcome =
+      sweep({"--seq=03,07", "--published",
+             "--trajectories=authors=" + (real_data() / "trajectories/r-voxelmap").string()});
+  EXPECT_NEAR(runs()[0]["ate_paper_protocol_m"], 0.7897, 1e-4);
+  EXPECT_NEAR(runs()[1]["ate_rmse_m"], 0.3994, 1e-4);
+  EXPECT_THAT(outcome.out, testing::ContainsRegex(R"(R-VoxelMap \(published\) +\| +\*\*0.790)"));
+}
+
+}  // namespace
+}  // namespace rvoxel::test
