@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <utility>
+#include <span>
 #include <vector>
 
 namespace rvoxel {
@@ -21,82 +21,81 @@ inline CellKey cell_key(std::int64_t x, std::int64_t y, std::int64_t z) {
   return bits(x) | bits(y) << kCellBits | bits(z) << 2 * kCellBits;
 }
 
-/// A map from cells to small values: open addressing with linear probing.
+/// A map from cells to small values. The entries lie in one array, in the order of insertion until
+/// one is erased. An open-addressing table of their numbers is small enough to stay in the cache.
 template <class Value>
 class CellHash {
  public:
-  CellHash() { rehash(64); }
-
-  std::size_t size() const { return size_; }
-  std::size_t bytes() const { return slots_.size() * sizeof(Slot); }
-
-  /// The cell's value, or `Value{}` if it has none.
-  Value find(CellKey key) const { return slots_[probe(key)].value; }
-
-  /// The cell's value, which is `Value{}` if the cell is new. Valid until the next insertion.
-  Value& operator[](CellKey key) {
-    std::size_t i = probe(key);
-    if (slots_[i].key == key) return slots_[i].value;
-    if (++size_ * kSlotsPerCell > slots_.size()) {
-      rehash(2 * slots_.size());
-      i = probe(key);
-    }
-    slots_[i].key = key;
-    return slots_[i].value;
-  }
-
-  [[gnu::always_inline]] void prefetch(CellKey key) const {
-    __builtin_prefetch(&slots_[home(key)]);
-  }
-
-  void erase(CellKey key) {
-    std::size_t hole = probe(key);
-    if (slots_[hole].key != key) return;
-    // Entries that probed past the hole move back into it, so that no tombstone is needed.
-    for (std::size_t i = next(hole); slots_[i].key != kNoCell; i = next(i)) {
-      if (((i - home(slots_[i].key)) & mask_) < ((i - hole) & mask_)) continue;
-      slots_[hole] = slots_[i];
-      hole = i;
-    }
-    slots_[hole] = Slot{};
-    --size_;
-  }
-
-  /// Empties the map and keeps its memory.
-  void clear() {
-    std::fill(slots_.begin(), slots_.end(), Slot{});
-    size_ = 0;
-  }
-
- private:
-  struct Slot {
+  struct Entry {
     CellKey key = kNoCell;
     Value value = {};
   };
 
+  CellHash() { rehash(64); }
+
+  std::size_t size() const { return entries_.size() - 1; }
+  std::span<const Entry> entries() const { return std::span(entries_).subspan(1); }
+  std::size_t bytes() const {
+    return slots_.size() * sizeof(std::uint32_t) + entries_.capacity() * sizeof(Entry);
+  }
+
+  /// The cell's value, or `Value{}` if it has none.
+  Value find(CellKey key) const { return entries_[slots_[probe(key)]].value; }
+
+  /// The cell's value, which is `Value{}` if the cell is new. Valid until the next insertion.
+  Value& operator[](CellKey key) {
+    std::uint32_t& slot = slots_[probe(key)];
+    if (slot != 0) return entries_[slot].value;
+    slot = static_cast<std::uint32_t>(entries_.size());
+    entries_.push_back({key, {}});
+    if (size() * kSlotsPerCell > slots_.size()) rehash(2 * slots_.size());
+    return entries_.back().value;
+  }
+
+  void erase(CellKey key) {
+    std::size_t hole = probe(key);
+    const std::uint32_t number = slots_[hole];
+    if (number == 0) return;
+    slots_[probe(entries_.back().key)] = number;
+    entries_[number] = entries_.back();
+    entries_.pop_back();
+    // Slots that were probed past the hole move back into it, so that no tombstone is needed.
+    for (std::size_t i = next(hole); slots_[i] != 0; i = next(i)) {
+      if (((i - home(entries_[slots_[i]].key)) & mask_) < ((i - hole) & mask_)) continue;
+      slots_[hole] = slots_[i];
+      hole = i;
+    }
+    slots_[hole] = 0;
+  }
+
+  /// Empties the map and keeps its memory.
+  void clear() {
+    std::fill(slots_.begin(), slots_.end(), 0);
+    entries_.resize(1);
+  }
+
+ private:
   // A sparse table, because each collision is a mispredicted branch.
-  static constexpr std::size_t kSlotsPerCell = 3;
+  static constexpr std::size_t kSlotsPerCell = 4;
 
   std::size_t home(CellKey key) const { return key * 0x9E3779B97F4A7C15U >> shift_; }
   std::size_t next(std::size_t i) const { return (i + 1) & mask_; }
 
   std::size_t probe(CellKey key) const {
     std::size_t i = home(key);
-    while (slots_[i].key != key && slots_[i].key != kNoCell) i = next(i);
+    while (entries_[slots_[i]].key != key && slots_[i] != 0) i = next(i);
     return i;
   }
 
   void rehash(std::size_t capacity) {
-    const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(capacity));
+    slots_.assign(capacity, 0);
     mask_ = capacity - 1;
     shift_ = 64 - std::countr_zero(capacity);
-    for (const Slot& slot : old) {
-      if (slot.key != kNoCell) slots_[probe(slot.key)] = slot;
-    }
+    for (std::uint32_t i = 1; i < entries_.size(); ++i) slots_[probe(entries_[i].key)] = i;
   }
 
-  std::vector<Slot> slots_;
-  std::size_t size_ = 0;
+  std::vector<Entry> entries_{1};  ///< The first stands for every absent cell.
+  std::vector<std::uint32_t> slots_;
   std::size_t mask_ = 0;
   int shift_ = 0;
 };

@@ -39,8 +39,9 @@ class Cloud {
     if (count >= size_) return *this;
     Cloud few;
     few.resize(count);
+    const std::size_t step = (size_ << 16) / count;  // In fixed point, to spare a division a point.
     for (std::size_t i = 0; i < count; ++i) {
-      const std::size_t from = i * size_ / count;
+      const std::size_t from = i * step >> 16;
       few.set(i, x[from], y[from], z[from]);
     }
     return few;

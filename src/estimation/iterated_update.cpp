@@ -64,11 +64,16 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
   bool converged = false;
   for (; !converged && result.iterations < options_.max_iterations; ++result.iterations) {
     const Pose pose = result.posterior.pose;
-    result.residuals = map::match_scan(map_, scan, pose, matching);
+    // The first step only has to come close, as the others follow with every point.
+    const auto few = static_cast<std::size_t>(options_.first_iteration_points);
+    const bool rough =
+        result.iterations == 0 && options_.max_iterations >= 3 && few > 0 && few < scan.size();
+    result.residuals = rough ? map::match_scan(map_, scan.sample(few), pose, matching)
+                             : map::match_scan(map_, scan, pose, matching);
     discount(result.residuals, options_);
     result.posterior = solve_step(result.residuals, prior, pose);
     result.last_step = minus(result.posterior.pose, pose);
-    converged = result.last_step.head<3>().norm() < options_.converged_deg * kRadPerDeg &&
+    converged = !rough && result.last_step.head<3>().norm() < options_.converged_deg * kRadPerDeg &&
                 result.last_step.tail<3>().norm() < options_.converged_m;
     matching.residual_noise.robustness = robustness;
     if (options_.narrow_gate) {

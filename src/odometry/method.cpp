@@ -7,6 +7,7 @@ void apply_method(Method method, OdometryOptions& options) {
   options.preprocess.target_points = 0;
   options.filter.adaptive_noise = false;
   options.filter.narrow_gate = false;
+  options.filter.first_iteration_points = 0;
   options.filter.robust_sigmas = 0;
   options.filter.scan_weight = 1;
   options.filter.min_conditioning = 0;

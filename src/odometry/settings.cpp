@@ -127,6 +127,10 @@ std::vector<Setting> section(MapOptions& o) {
 std::vector<Setting> section(FilterOptions& o) {
   return {
       {"filter.max_iterations", &o.max_iterations, "Iterations of an update at most.", {1, 100}},
+      {"filter.first_iteration_points",
+       &o.first_iteration_points,
+       "The first of three or more iterations samples this many points; 0 takes all.",
+       {0, 1e7}},
       {"filter.gate_sigmas",
        &o.gate_sigmas,
        "A point matches a plane within this many standard deviations.",

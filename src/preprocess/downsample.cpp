@@ -5,12 +5,12 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <vector>
 
 namespace rvoxel::preprocess {
 namespace {
 
 constexpr std::size_t kDownsampleBlock = 512;
-constexpr std::size_t kLookAhead = 12;
 constexpr std::size_t kRangeBands = 1024;
 
 Eigen::Map<Eigen::Array4f, Eigen::Aligned16> lanes_of(WeightedPoint& point) {
@@ -38,32 +38,24 @@ std::size_t merge_runs(CellKey* keys, WeightedPoint* points, std::size_t count) 
 }  // namespace
 
 void Downsampler::add(const Cloud& cloud, double leaf_size_m) {
-  std::array<CellKey, kDownsampleBlock + kMaxLanes> keys = {};
+  std::array<CellKey, kDownsampleBlock + kMaxLanes> keys;
   std::array<WeightedPoint, kDownsampleBlock + kMaxLanes> points;
   for (std::size_t first = 0; first < cloud.size(); first += kDownsampleBlock) {
     const std::size_t count = std::min(kDownsampleBlock, cloud.size() - first);
     assign_cells(cloud, first, count, static_cast<float>(leaf_size_m), keys.data(), points.data());
     const std::size_t runs = merge_runs(keys.data(), points.data(), count);
-    for (std::size_t i = 0; i < runs; ++i) {
-      numbers_.prefetch(keys[i + kLookAhead]);
-      std::uint32_t& number = numbers_[keys[i]];
-      if (number == 0) {
-        sums_.push_back(points[i]);
-        number = static_cast<std::uint32_t>(sums_.size());
-      } else {
-        lanes_of(sums_[number - 1]) += lanes_of(points[i]);
-      }
-    }
+    for (std::size_t i = 0; i < runs; ++i) lanes_of(sums_[keys[i]]) += lanes_of(points[i]);
   }
 }
 
-Cloud Downsampler::centroids(double leaf_size_m) {
+Cloud Downsampler::centroids(double leaf_size_m) const {
+  const auto cells = sums_.entries();
   // A counting sort by range.
   std::array<std::uint32_t, kRangeBands + 1> starts = {};
   const auto bands_per_m = static_cast<float>(1 / leaf_size_m);
   std::vector<std::uint16_t> bands(sums_.size());
   for (std::size_t i = 0; i < sums_.size(); ++i) {
-    const WeightedPoint& sum = sums_[i];
+    const WeightedPoint& sum = cells[i].value;
     const float range_m = std::sqrt(sum.x * sum.x + sum.y * sum.y + sum.z * sum.z) / sum.weight;
     bands[i] = static_cast<std::uint16_t>(std::min(range_m * bands_per_m, kRangeBands - 1.0F));
   }
@@ -72,7 +64,8 @@ Cloud Downsampler::centroids(double leaf_size_m) {
   Cloud cloud;
   cloud.resize(sums_.size());
   for (std::size_t i = 0; i < sums_.size(); ++i) {
-    const Eigen::Array4f mean = lanes_of(sums_[i]) / sums_[i].weight;
+    const Eigen::Array4f mean =
+        Eigen::Array4f::MapAligned(&cells[i].value.x) / cells[i].value.weight;
     cloud.set(starts[bands[i]]++, mean.x(), mean.y(), mean.z());
   }
   return cloud;

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <cstdint>
-#include <vector>
+#include <iterator>
 
 #include "core/cell_hash.hpp"
 #include "core/cloud.hpp"
@@ -24,7 +23,6 @@ class Downsampler {
   template <class Source>
   Cloud run_on_blocks(const Source& source, double leaf_size_m, int target_points) {
     for (int halvings = 0;; ++halvings, leaf_size_m /= 2) {
-      numbers_.clear();
       sums_.clear();
       source([&](const Cloud& block) { add(block, leaf_size_m); });
       if (halvings == 2 || std::ssize(sums_) >= target_points) return centroids(leaf_size_m);
@@ -33,10 +31,9 @@ class Downsampler {
 
  private:
   void add(const Cloud& cloud, double leaf_size_m);
-  Cloud centroids(double leaf_size_m);
+  Cloud centroids(double leaf_size_m) const;
 
-  CellHash<std::uint32_t> numbers_;  ///< A cell's position in `sums_`, plus one.
-  std::vector<WeightedPoint> sums_;
+  CellHash<WeightedPoint> sums_;
 };
 
 }  // namespace rvoxel::preprocess

@@ -53,6 +53,7 @@ struct MapOptions {
 
 struct FilterOptions {
   int max_iterations = 3;
+  int first_iteration_points = 4000;
   double gate_sigmas = 3;
   double converged_deg = 0.01;
   double converged_m = 0.00015;
