@@ -101,6 +101,7 @@ int run_program(int argc, char** argv) {
   Arguments args;
   add_setting_flags(app, args.config);
   add_output_flags(app, args);
+  app.option_defaults()->group("Options");
   if (!cli::parse_command_line(app, argc, argv)) return cli::kExitDone;
   if (args.run.quiet) cli::quieten_log();
 

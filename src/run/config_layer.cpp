@@ -102,6 +102,10 @@ void ConfigLayer::apply_to(Config& config) const {
   }
 }
 
+void ConfigLayer::forget(const std::string& key) {
+  std::erase_if(entries_, [&](const Entry& entry) { return known_keys()[entry.setting] == key; });
+}
+
 void ConfigLayer::keep_changes_from(Config base) {
   const std::vector<Setting> settings = settings_of(base);
   std::erase_if(entries_, [&](const Entry& entry) {

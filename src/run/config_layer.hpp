@@ -20,6 +20,8 @@ class ConfigLayer {
   /// Assigns the values. Those of the section "default_method" follow if that is the method.
   void apply_to(Config& config) const;
 
+  void forget(const std::string& key);
+
   /// Forgets the values that `base` has anyway.
   void keep_changes_from(Config base);
 

@@ -32,10 +32,11 @@ Sequence find_sequence(const RunOptions& run, const std::filesystem::path& root)
   const std::vector<Sequence> all = list_sequences(run.dataset, root);
   if (all.empty()) {
     throw InputError(fmt::format(
-        "{}: {}; give the data set's folder with --data, or set RVOXEL_DATA to the folder that "
-        "holds {}/. Expected in it: {}",
-        root.string(), exists(root) ? "holds no " + run.dataset + " sequence" : "no such folder",
-        run.dataset, expected_layout(run.dataset)));
+        "{}: {}; give the data set's folder with --data{}. Expected in it: {}", root.string(),
+        exists(root) ? "holds no " + run.dataset + " sequence" : "no such folder",
+        run.data_root.empty() ? ", or set RVOXEL_DATA to the folder that holds " + run.dataset + "/"
+                              : "",
+        expected_layout(run.dataset)));
   }
   if (run.sequence.empty()) {
     throw InputError(fmt::format("no sequence given; add --seq with one of those in {}: {}",

@@ -56,7 +56,7 @@ class StructureCheck {
 void check_format_version(const nlohmann::ordered_json& json, int newest,
                           const std::string& origin) {
   for (const auto& [key, version] : json.items()) {
-    if (io::to_lower(key) != "format_version") continue;
+    if (io::to_lower(key) != "format_version" || version == "1") continue;
     if (!version.is_number() || version < 1) {
       throw InputError(
           fmt::format("{}: format_version is not a version number; write {}", origin, newest));
@@ -77,9 +77,10 @@ nlohmann::ordered_json parse_json(std::string_view text, const std::string& orig
                                          /*ignore_comments=*/true);
   } catch (const nlohmann::json::exception& error) {
     const std::string_view what = error.what();  // "[json.exception.<id>] <place and cause>"
-    throw InputError(fmt::format(
-        "{}: {}; write JSON, with double quotes, decimal points and no comma after the last item",
-        origin, io::printable(what.substr(what.find(']') + 2), 300)));
+    throw InputError(
+        fmt::format("{}: {}; write JSON in UTF-8, with double quotes, decimal points and no comma "
+                    "after the last item",
+                    origin, io::printable(what.substr(what.find(']') + 2), 300)));
   }
 }
 

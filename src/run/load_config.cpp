@@ -47,6 +47,7 @@ void drop_values_of_other_base(ConfigLayer& layer, const RunOptions& chosen) {
   if (own.run.dataset != chosen.dataset || own.run.method != chosen.method) {
     layer.keep_changes_from(preset_config(own.run.dataset, own.run.method));
   }
+  if (own.run.dataset != chosen.dataset) layer.forget("run.data_root");
 }
 
 bool same_recording(const RunOptions& a, const RunOptions& b) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/time.hpp"
 #include "run/load_config.hpp"
 
 namespace rvoxel::run {
@@ -28,12 +29,15 @@ std::string preset_topics_warning(const Config& config) {
 }
 
 OpenRecording open_recording(const Recording& recording, const Config& config) {
+  const Stopwatch opening;
   try {
-    return {io::open_source(recording.path, config.input), {}};
+    return {io::open_source(recording.path, config.input), {}, opening.elapsed_ms()};
   } catch (const io::TopicError&) {
     for (const io::InputOptions& options : without_preset_topics(config)) {
       try {
-        return {io::open_source(recording.path, options), {preset_topics_warning(config)}};
+        return {io::open_source(recording.path, options),
+                {preset_topics_warning(config)},
+                opening.elapsed_ms()};
       } catch (const io::TopicError&) {
         continue;  // The first error is the one that speaks of what the user asked for.
       }

@@ -16,6 +16,7 @@ namespace rvoxel::run {
 struct OpenRecording {
   std::unique_ptr<io::Source> source;
   std::vector<std::string> warnings;
+  double first_read_ms = 0;  ///< Opening includes reading the first scan.
 };
 
 OpenRecording open_recording(const Recording& recording, const Config& config);

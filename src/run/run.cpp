@@ -112,28 +112,38 @@ class Run {
     const MemoryGauge memory;
     while (cli::interrupt_signal() == 0) {
       std::optional<report::ScanRecord> scan = pipeline.next();
-      const io::SourceInfo& info = input_.source->info();
-      for (; source_notes_ < info.notes.size(); ++source_notes_) {
-        progress.clear();
-        note(info.notes[source_notes_]);
-      }
-      if (!scan) {
-        reached_end_ = true;
-        return;
-      }
-      scan->number += static_cast<std::size_t>(config_.input.first_scan);
+      log_new_notes(progress);
+      reached_end_ = !scan;
+      if (reached_end_) return;
       scan->rss_mb = memory.resident_mb();
-      folder_.add(*scan);
-      record_.scans.push_back(*scan);
+      keep(*scan);
       map_files_.add(odometry, pipeline.scan(), scan->result);
-      progress.update(record_.scans.size(),
-                      info.expected_scans ? std::optional(std::min(*info.expected_scans, limit))
-                                          : std::nullopt);
+      std::optional<std::size_t> total = input_.source->info().expected_scans;
+      if (total) total = std::min(*total, limit);
+      progress.update(record_.scans.size(), total);
     }
     progress.clear();
     record_.status = report::RunStatus::kInterrupted;
     exit_code_ = cli::interrupt_exit_code();
     warn(fmt::format("interrupted after {} scans", record_.scans.size()));
+  }
+
+  void log_new_notes(Progress& progress) {
+    const std::vector<std::string>& notes = input_.source->info().notes;
+    for (; source_notes_ < notes.size(); ++source_notes_) {
+      progress.clear();
+      note(notes[source_notes_]);
+    }
+  }
+
+  void keep(report::ScanRecord scan) {
+    scan.number += static_cast<std::size_t>(config_.input.first_scan);
+    if (record_.scans.empty()) {
+      scan.read_ms += input_.first_read_ms;
+      scan.wall_ms += input_.first_read_ms;
+    }
+    folder_.add(scan);
+    record_.scans.push_back(scan);
   }
 
   void judge() {

@@ -114,12 +114,13 @@ RunFolder::RunFolder(std::filesystem::path path, bool overwrite, std::optional<P
 
 void RunFolder::add(const report::ScanRecord& scan) {
   const Pose& pose = scan.result.T_world_lidar;
-  tum_.write(io::tum_row({scan.result.time_ns, pose}));
-  ++poses_;
+  scans_.write(report::scans_csv_row(scan));
   // A calibration file's rotation is rounded, so its transpose is not quite its inverse.
   kitti_.write(io::kitti_row(
       T_kitti_lidar_ ? *T_kitti_lidar_ * pose * T_kitti_lidar_->inverse(Eigen::Affine) : pose));
-  scans_.write(report::scans_csv_row(scan));
+  // Last, so that on a full disk the summary counts just the poses that this file has.
+  tum_.write(io::tum_row({scan.result.time_ns, pose}));
+  ++poses_;
 }
 
 void RunFolder::write(const std::filesystem::path& name, std::string_view bytes) const {

@@ -132,7 +132,7 @@ using CodecOf = Codec<std::remove_pointer_t<Pointer>>;
 
 /// The value that a user means by `text`, or the text itself if it means nothing.
 Json interpret(const std::string& text) {
-  const std::string word = io::to_lower(text);
+  const std::string word = io::to_lower(io::trimmed(text));
   if (word == "auto") return nullptr;
   if (word == "on" || word == "yes") return true;
   if (word == "off" || word == "no") return false;
@@ -164,7 +164,8 @@ void assign(const Setting& setting, const Json& value) {
     meant = interpret(value.get<std::string>());
   } else if (value.is_string()) {
     for (const std::string& choice : setting.choices) {
-      if (io::to_lower(choice) == io::to_lower(value.get<std::string>())) meant = choice;
+      if (io::to_lower(choice) == io::to_lower(io::trimmed(value.get<std::string>())))
+        meant = choice;
     }
   }
   const auto store = [&](auto* target) { return CodecOf<decltype(target)>::read(meant, *target); };

@@ -56,7 +56,7 @@ TEST(RunPage, DrawsEveryPlotOfALongRunAndShowsValuesOnHover) {
   EXPECT_THAT(found, Not(HasSubstr("ERROR")));
   for (const char* expected :
        {"trajectory true estimategroundtruthloststartmap x (m): ", "error true", "time true",
-        "iekf_update: 3", "matches true matchedlost scan: ", "matched: 80", "residual: 0.02",
+        "iekf_update: 3", "matches true matchedlost scan: ", "matched: 80", "plane: 0.02",
         "conditioning: 0.25", "memory true", "map: 3"}) {
     EXPECT_THAT(found, HasSubstr(expected));
   }

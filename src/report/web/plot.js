@@ -176,7 +176,7 @@ class Plot {
       return;
     }
     pen.lineWidth = layer.width ?? (this.options.path ? 2 : 1.5);
-    pen.setLineDash(layer.dashed ? [6, 6] : []);
+    pen.setLineDash(layer.dashed ? [5, 7] : []);
     pen.stroke(line);
   }
 

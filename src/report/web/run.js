@@ -41,7 +41,7 @@ function plotTrajectory() {
   const series = [{ name: "estimate", x: DATA.x, y: DATA.y, width: 3, note: scanNote }];
   if (DATA.truth_x.length > 0) {
     const note = (i) => `error ${formatValue(DATA.error_m[i])} m`;
-    series.push({ name: "ground truth", x: DATA.truth_x, y: DATA.truth_y, width: 1.5, dashed: true, note });
+    series.push({ name: "ground truth", x: DATA.truth_x, y: DATA.truth_y, width: 2, dashed: true, note });
   }
   for (const state of ["degraded", "lost"]) {
     const y = DATA.y.map((value, i) => (isState(state)(i) ? value : null));
@@ -95,8 +95,8 @@ function plotHealth() {
   // The first scan has no map to match.
   const share = DATA.matches.map((matches, i) => (i > 0 && DATA.points[i] > 0 ? (100 * matches) / DATA.points[i] : null));
   plotOverScans("matches", "share of points (%)", { matched: share }, options);
-  plotOverScans("residual", "RMS distance to plane (m)", { residual: DATA.residual_m }, options);
-  plotOverScans("conditioning", "weakest direction (0 to 1/3)", { conditioning: DATA.conditioning }, options);
+  plotOverScans("residual", "RMS (m)", { "distance to the plane": DATA.residual_m }, options);
+  plotOverScans("conditioning", "0 to 1/3", { conditioning: DATA.conditioning }, options);
 }
 
 plotTrajectory();

@@ -1,0 +1,57 @@
+#include "run/json_file.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "run/refusal.hpp"
+#include "support/files.hpp"
+
+namespace rvoxel::run {
+namespace {
+
+using test::refusal;
+using test::says;
+
+nlohmann::ordered_json read_as_json(const std::string& bytes) {
+  const test::TempDir folder;
+  return read_json_file(folder.write("a file.json", bytes), 1);
+}
+
+TEST(JsonFile, ReadsWhatWindowsEditorsSave) {
+  const std::string text = "// a title\r\n\r\n{\r\n\t\"a\": 1.5\r\n}\r\n";
+  std::string little = "\xFF\xFE";
+  std::string big = "\xFE\xFF";
+  for (const char c : text) {
+    little += {c, '\0'};
+    big += {'\0', c};
+  }
+  for (const std::string& bytes : {text, "\xEF\xBB\xBF" + text, little, big}) {
+    EXPECT_EQ(read_as_json(bytes).dump(), R"({"a":1.5})");
+  }
+}
+
+TEST(JsonFile, NamesTheLineOfBadSyntax) {
+  EXPECT_THAT(refusal([] { read_as_json("{\n\"a\": 1,\n\"b\": 0,5\n}"); }),
+              says("a file.json", "line 3", "decimal points"));
+  EXPECT_THAT(refusal([] { read_as_json(""); }), says("a file.json"));
+  EXPECT_THAT(refusal([] { read_as_json("[1]"); }), says("a file.json", "object"));
+  EXPECT_THAT(refusal([] { read_as_json(R"({"a": 1e999})"); }), says("a file.json", "1e999"));
+}
+
+TEST(JsonFile, RefusesAKeyGivenTwice) {
+  EXPECT_THAT(refusal([] { read_as_json(R"({"a": {"b": 1}, "c": {"b": 1}, "a": 2})"); }),
+              says("'a'", "twice"));
+}
+
+TEST(JsonFile, RefusesWhatIsPastTheLimits) {
+  EXPECT_THAT(refusal([] { read_as_json(std::string(1'000'000, '[')); }), says("32 levels"));
+  EXPECT_THAT(refusal([] { read_as_json("{}" + std::string(kMaxJsonBytes, ' ')); }),
+              says("a file.json", "16"));
+}
+
+TEST(JsonFile, RefusesANewerFormat) {
+  EXPECT_THAT(refusal([] { read_as_json(R"({"format_version": 2})"); }),
+              says("format_version 2", "newer rvoxel"));
+}
+
+}  // namespace
+}  // namespace rvoxel::run
