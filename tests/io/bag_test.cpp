@@ -133,6 +133,10 @@ TEST_F(BagContainers, ACorruptChunkOrMessageCostsOnlyItself) {
   EXPECT_EQ(without_chunk.frames.size(), 5);
   EXPECT_TRUE(mentions(joined(without_chunk.info.warnings), {"corrupt", "gaps between scans: 1"}));
 
+  bytes = ros1_bag(ros1_);
+  bytes.replace(bytes.find("op=\2", bytes.size() / 2), 2, "??");
+  EXPECT_EQ(read_all(folder_.write("a.bag", bytes)).frames.size(), 5);
+
   BagMessages messages = ros1_;
   messages[32].data.resize(200);
   const Reading without_message = read_all(folder_.write("a.bag", ros1_bag(messages)));

@@ -95,6 +95,7 @@ TEST_F(LivoxCsv, Viewer2sDeviceRecordIsNoPoint) {
   const Scan scan = read(viewer2).frames.at(0).scan;
   EXPECT_EQ(bytes_of(scan.points), bytes_of(std::vector<Point>{{1, 2, 3, 9}}));
   EXPECT_EQ(scan.time_ns, 1'000'000'000);
+  EXPECT_TRUE(same_scans(read("Note," + replaced(viewer2, "\n", "\n,")), read(viewer2)));
 }
 
 TEST_F(LivoxCsv, CutInItsLastRowItRunsUpToThatRow) {
@@ -113,6 +114,12 @@ TEST_F(LivoxCsv, DamageIsNamedWithItsLine) {
   EXPECT_TRUE(mentions(refusal(replaced(clean_, "9.125", "9,125")), {"line 5", "20 cells"}));
   EXPECT_TRUE(mentions(refusal(replaced(clean_, ",Z,", ",W,")), {"column 'Z'"}));
   EXPECT_TRUE(mentions(refusal(kViewer1Header), {"a.Csv", "no readable scan"}));
+}
+
+TEST_F(LivoxCsv, ARowOfTotalsIsNoPoint) {
+  const std::string totals =
+      replaced(viewer1_row(13'000'000, "650,537,906,1,1,1,1,1"), "5,1,1,", "Total,1,1,");
+  EXPECT_TRUE(same_scans(read(clean_ + totals), read(clean_)));
 }
 
 TEST_F(LivoxCsv, OnlyTheFirstLidarOfAHubIsRead) {

@@ -60,8 +60,10 @@ Record mcap_message(ByteWindow& bytes, Record record) {
 bool add_mcap_statistics(WireReader content, BagContents& contents) {
   const auto messages = content.read<std::uint64_t>();
   content.bytes(18);  // The counts of schemas, channels, attachments, metadata and chunks.
-  contents.extend_to(clamped_stamp(content.read<std::uint64_t>()));
-  contents.extend_to(clamped_stamp(content.read<std::uint64_t>()));
+  for (const std::uint64_t time_ns :
+       {content.read<std::uint64_t>(), content.read<std::uint64_t>()}) {
+    if (messages > 0) contents.extend_to(clamped_stamp(time_ns));
+  }
   std::uint64_t counted = 0;
   for (WireReader counts(content.counted_bytes()); !counts.rest().empty();) {
     Channel& channel = contents.channel(counts.read<std::uint16_t>());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "io/bag/bag_file.hpp"
@@ -28,7 +29,8 @@ struct Record {
       0;  ///< The offset of its data. That runs to `end`, where the next record is.
   std::uint64_t end = 0;
   std::string compression;
-  std::uint64_t plain_size = 0;  ///< Of a chunk; 0 if the recorder never came back to write it.
+  /// Of a chunk's records, unless the recorder never came back to write it.
+  std::optional<std::uint64_t> plain_size;
 };
 
 /// What sets ROS 1 bags and MCAP apart. Both are sequences of records, some packed in chunks, with

@@ -21,10 +21,10 @@ std::shared_ptr<const std::string> ChunkCache::unpack(ByteWindow& file, const Re
   }
 
   const std::uint64_t packed_size = std::min(chunk.end, file.size()) - chunk.body;
-  check_size("chunk", std::max(chunk.plain_size, packed_size), kMaxChunkBytes);
+  check_size("chunk", std::max(chunk.plain_size.value_or(0), packed_size), kMaxChunkBytes);
   const auto records = std::make_shared<const std::string>(
       decompress(chunk.compression, file.read(chunk.body, packed_size),
-                 chunk.plain_size > 0 ? chunk.plain_size : kMaxChunkBytes));
+                 chunk.plain_size.value_or(kMaxChunkBytes)));
   return chunks_.emplace_back(chunk.body, records).second;
 }
 
@@ -41,7 +41,8 @@ bool RecordWalker::find(const Visit& visit) {
     } catch (const DamageError& damage) {
       state_.origin.warn_of_damage(fmt::format("byte {}", place_), damage.what());
       chunk_ = {};
-      // Once a record's outline has been read, the next one can still be found.
+      // The next record is known after an intact outline, and after the end of a plain chunk.
+      if (next_in_file_ == place_) next_in_file_ = std::max(place_, plain_chunk_end_);
       ended_ = next_in_file_ == place_;
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}, byte {}: {}", state_.origin.name, place_, error.what()));
@@ -65,11 +66,15 @@ bool RecordWalker::step(const Visit& visit) {
   const Record record = state_.syntax->parse(file_, place_);
   next_in_file_ = record.end;
   ended_ = record.kind == Record::Kind::kEnd;
-  if (record.kind != Record::Kind::kChunk) return visit(file_, record);
+  if (record.kind != Record::Kind::kChunk) {
+    if (record.plain_size)
+      plain_chunk_end_ = record.end + std::min(*record.plain_size, file_.size());
+    return visit(file_, record);
+  }
   if (is_wanted(record)) {
     chunk_ = ByteWindow(state_.cache.unpack(file_, record));
     next_in_chunk_ = 0;
-    if (chunk_.size() < record.plain_size || record.end > file_.size()) {
+    if (chunk_.size() < record.plain_size.value_or(0) || record.end > file_.size()) {
       state_.origin.warn_of_damage(fmt::format("byte {}", place_), "a chunk is incomplete");
     }
   }

@@ -46,6 +46,7 @@ class RecordWalker {
   ByteWindow file_;
   std::uint64_t next_in_file_;
   std::uint64_t place_ = 0;  ///< Of the current record, or of the chunk that holds it.
+  std::uint64_t plain_chunk_end_ = 0;
   ByteWindow chunk_;
   std::uint64_t next_in_chunk_ = 0;
   bool ended_ = false;

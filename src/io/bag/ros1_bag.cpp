@@ -76,7 +76,7 @@ Ros1Head read_ros1_head(ByteWindow& bytes, std::uint64_t offset) {
 /// The chunk that was open when a recorder died still claims no bytes; its data runs to the end.
 Record ros1_chunk(const Ros1Head& head, std::uint64_t file_size, Record record) {
   record.compression = head.fields.text("compression");
-  record.plain_size = head.fields.number<std::uint32_t>("size");
+  if (head.body_size > 0) record.plain_size = head.fields.number<std::uint32_t>("size");
   if (record.compression == "none") {
     record.end = record.body;
   } else {

@@ -38,7 +38,7 @@ bool CloudDecoder::read_split_times(const PackedCloud& cloud) {
       cloud.find({"nsec", "nsecs", "nanosec", "nanoseconds", "tnsec", "timensec", "timens",
                   "timenanosec", "timenanosecond", "stampnsec", "stampnanosec", "timestampns",
                   "timestampnsec", "timestampnanosec", "timestampnanosecond"});
-  if (seconds == nullptr || nanoseconds == nullptr || seconds->type == FieldType::kFloat32) {
+  if (seconds == nullptr || nanoseconds == nullptr || is_floating(seconds->type)) {
     return false;
   }
   times_.name = printable(seconds->name + "' + '" + nanoseconds->name);

@@ -82,7 +82,7 @@ const PointField& coordinate_field(const PackedCloud& cloud, std::string_view ax
         fmt::format("the cloud has no field '{}', only: {}; give clouds with x, y and z", axis,
                     cloud.field_names()));
   }
-  if (field->type == FieldType::kFloat32 || field->type == FieldType::kFloat64) return *field;
+  if (is_floating(field->type)) return *field;
   throw InputError(fmt::format(
       "field '{}' is not floating point, so its unit is unknown; convert the clouds to metres",
       axis));

@@ -20,6 +20,10 @@ enum class FieldType : std::uint8_t {
   kUint64,
 };
 
+inline bool is_floating(FieldType type) {
+  return type == FieldType::kFloat32 || type == FieldType::kFloat64;
+}
+
 /// One value of each point of a packed cloud.
 struct PointField {
   std::string name;

@@ -19,6 +19,19 @@ std::size_t returns_per_shot(int data_type) {
   return data_type == 7 || data_type == 8 ? 3 : 1;
 }
 
+/// Viewer 2 puts one below the header: half as wide as a row, with a serial number in it.
+bool is_device_record(const TableReader& table) {
+  std::size_t filled = 0;
+  bool has_serial = false;
+  for (std::size_t i = 0; i < table.row().size(); ++i) {
+    const std::string_view cell = table.row()[i];
+    if (cell.empty()) continue;
+    ++filled;
+    has_serial = has_serial || (!parse_number(cell) && !to_lower(cell).starts_with("0x"));
+  }
+  return has_serial && 3 * filled < 2 * table.headings().size();
+}
+
 LivoxColumns find_livox_columns(const TableReader& table) {
   const std::optional<std::size_t> time = table.column({"timestamp", "timestampns", "time"});
   const std::optional<std::size_t> x = table.column({"x"});
@@ -50,15 +63,9 @@ LivoxColumns find_livox_columns(const TableReader& table) {
 LivoxRows::LivoxRows(const std::filesystem::path& path, Findings& findings)
     : table_(path), columns_(find_livox_columns(table_)), findings_(findings) {
   advance();
-  // Viewer 2 puts a device record, half as wide as a row, below the header.
-  constexpr std::size_t kDeviceCells = 10;
-  const Row& row = table_.row();
-  if (row.size() <= kDeviceCells && table_.headings().size() > kDeviceCells + 1 &&
-      !parse_number(row[0])) {
-    advance();
-  }
+  if (is_device_record(table_)) advance();
   // Viewer writes nanoseconds; other tools write seconds with a fraction.
-  const double stamp = parse_number(row[columns_.time]).value_or(0);
+  const double stamp = parse_number(cell(columns_.time)).value_or(0);
   const TimeUnit likely = stamp == std::floor(stamp) ? TimeUnit::kNanoseconds : TimeUnit::kSeconds;
   time_unit_ = time_unit_in_name(table_.headings()[columns_.time]).value_or(likely);
 }

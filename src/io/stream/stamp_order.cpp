@@ -18,10 +18,9 @@ bool StampJudge::accept(TimeNs time_ns, std::optional<TimeNs> following_ns) {
                     fmt::format("goes from {} to {}", stamp_text(*last_ns_), stamp_text(time_ns)));
     return false;
   }
-  if (following_ns && is_stray(time_ns, *following_ns)) {
+  if (is_stray(time_ns, following_ns)) {
     findings_.count(items_ + " dropped because their stamps jump out of line",
-                    fmt::format("is at {}, and the next at {}", stamp_text(time_ns),
-                                stamp_text(*following_ns)));
+                    "is at " + stamp_text(time_ns));
     return false;
   }
   if (last_ns_) {
@@ -45,7 +44,12 @@ bool StampJudge::is_gap(TimeNs interval_ns) const {
   return to_seconds(interval_ns) > rule_.periods * to_seconds(sorted[count / 2]);
 }
 
-bool StampJudge::is_stray(TimeNs time_ns, TimeNs following_ns) const {
+bool StampJudge::is_stray(TimeNs time_ns, std::optional<TimeNs> next_ns) const {
+  // A lone last stamp, such as that of a spreadsheet's row of totals.
+  constexpr TimeNs kLongestPauseNs = 600 * kNsPerSecond;
+  if (!next_ns)
+    return last_ns_ && is_gap(time_ns - *last_ns_) && time_ns - *last_ns_ > kLongestPauseNs;
+  const TimeNs following_ns = *next_ns;
   if (last_ns_) return following_ns > *last_ns_ && following_ns < time_ns;
   // Of two first stamps that disagree, one near zero was given before the clock was set.
   constexpr TimeNs kDayNs = 86'400 * kNsPerSecond;

@@ -30,7 +30,7 @@ class StampJudge {
 
  private:
   bool is_gap(TimeNs interval_ns) const;
-  bool is_stray(TimeNs time_ns, TimeNs following_ns) const;
+  bool is_stray(TimeNs time_ns, std::optional<TimeNs> next_ns) const;
 
   std::string items_;
   GapRule rule_;
