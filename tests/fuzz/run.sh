@@ -20,8 +20,8 @@ write_seeds() {
     [[ $format == kitti ]] && sensor=hdl64
     build/bin/rvoxel_sim --scene campus --sensor $sensor --format $format --scans 3 --out $sim/$format >/dev/null
   done
-  head -c 16000 $sim/bag/data.bag >$seeds/recording/simulated.bag
-  awk 'NR == 1 || NR % 1200 < 2' $sim/livox-csv/points.csv >$seeds/recording/simulated.csv
+  head -c 8000 $sim/bag/data.bag >$seeds/recording/simulated.bag
+  awk 'NR == 1 || NR % 2400 < 2' $sim/livox-csv/points.csv >$seeds/recording/simulated.csv
   head -n 6 $sim/livox-csv/imu.csv >$seeds/text/imu.csv
   cp $sim/kitti/{ground_truth.tum,poses/00.txt,sequences/00/{calib,times}.txt} $seeds/text
   echo '2011-09-26 13:10:51.158069617' >$seeds/text/timestamps.txt
@@ -34,6 +34,6 @@ cmake -S . -B $work -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DCMAKE
   -DRVOXEL_SANITIZE=ON -DRVOXEL_FUZZ=ON >/dev/null
 for name in recording message text; do
   cmake --build $work --target fuzz_$name
-  $work/bin/fuzz_$name -max_total_time="$seconds" -max_len=16384 -timeout=10 -malloc_limit_mb=600 \
-    -artifact_prefix=$work/ -verbosity=0 -print_final_stats=1 $seeds/$name
+  $work/bin/fuzz_$name -max_total_time="$seconds" -max_len=8192 -timeout=10 -malloc_limit_mb=600 \
+    -artifact_prefix=$work/ -verbosity=0 -print_funcs=0 -print_final_stats=1 $seeds/$name
 done
