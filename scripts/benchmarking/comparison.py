@@ -47,6 +47,13 @@ def tum_row(time_ns: int, pose: Floats) -> str:
     return f"{time_ns // 10**9}.{time_ns % 10**9:09} {numbers}\n"
 
 
+def peer_correction_deg(run: Path) -> float:
+    """Real KITTI scans get the raise of KISS-ICP's own reader, and simulated ones the true one."""
+    ours_deg = float(read_json(run / "config.json")["preprocess"]["elevation_correction_deg"])
+    data_root = Path(read_json(run / "summary.json")["input"]).parent.parent
+    return ours_deg if ours_deg == 0 or (data_root / "SIMULATED.md").exists() else 0.205
+
+
 class Comparison:
     """Keeps its files beside the folder of the finished run."""
 
@@ -57,14 +64,13 @@ class Comparison:
         self.frames = run.with_suffix(".frames")
         self.poses = run.with_suffix(".poses")
         call([BIN.parent / "tests" / "export_frames", run / "config.json", self.frames])
-        preprocess = read_json(run / "config.json")["preprocess"]
-        self.kitti_correction = preprocess["elevation_correction_deg"] != 0
+        self.correction_deg = peer_correction_deg(run)
         self.scoring = self._find_scoring()
 
     def is_inertial(self) -> bool:
         with self.frames.open("rb") as file:
             read_extrinsic(file)
-            first = next(read_frames(file, kitti_correction=False))
+            first = next(read_frames(file))
         return first.imu.size > 0 and first.point_times_s.size > 0
 
     def measure(self, peer: str) -> Measurement:
@@ -84,7 +90,7 @@ class Comparison:
         with self.frames.open("rb") as file:
             odometry = PEERS[peer](PeerSettings(self.threads, self.voxel_m, read_extrinsic(file)))
             idle_mb = peak_resident_mb()
-            for frame in read_frames(file, self.kitti_correction):
+            for frame in read_frames(file, self.correction_deg):
                 start_s = time.perf_counter()
                 pose = odometry(frame)
                 busy_s += time.perf_counter() - start_s

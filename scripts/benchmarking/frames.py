@@ -11,9 +11,6 @@ Floats = NDArray[np.float64]
 
 IMU_SAMPLE = np.dtype([("time_ns", "<i8"), ("rate", "<f8", 3), ("acceleration", "<f8", 3)])
 
-# The value of KISS-ICP's own KITTI reader, which it has from IMLS-SLAM (Deschaud 2018).
-KITTI_CORRECTION_RAD = np.radians(0.205)
-
 
 @dataclass
 class Frame:
@@ -35,7 +32,7 @@ def raised(points_m: Floats, angle_rad: float) -> Floats:
     return np.column_stack([points_m[:, :2] * stretch[:, None], z_m])
 
 
-def read_frames(file: BinaryIO, kitti_correction: bool) -> Iterator[Frame]:
+def read_frames(file: BinaryIO, correction_deg: float = 0) -> Iterator[Frame]:
     """The frames, without the points that have no return."""
     while (header := np.fromfile(file, "<i8", 4)).size:
         time_ns, points, times, samples = (int(number) for number in header)
@@ -45,7 +42,7 @@ def read_frames(file: BinaryIO, kitti_correction: bool) -> Iterator[Frame]:
         returns_m = points_m[valid].astype(np.float64)
         yield Frame(
             time_ns,
-            raised(returns_m, KITTI_CORRECTION_RAD) if kitti_correction else returns_m,
+            raised(returns_m, np.radians(correction_deg)) if correction_deg else returns_m,
             (times_s[valid] if times else times_s).astype(np.float64),
             np.fromfile(file, IMU_SAMPLE, samples),
         )

@@ -35,6 +35,7 @@ struct SimulationOptions {
   std::optional<int> dust_from = {};
 };
 
-inline constexpr double kKittiElevationErrorDeg = 0.2;
+/// What the `kitti` preset corrects.
+inline constexpr double kKittiElevationErrorDeg = 0.15;
 
 }  // namespace rvoxel::sim

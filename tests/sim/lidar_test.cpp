@@ -118,7 +118,7 @@ TEST(SimulatedLidar, KittiScansAreTooLowByTheElevationError) {
   };
   for (std::size_t i = 0; i < plain.points.size(); i += 97) {
     if (position_of(plain.points[i]).isZero()) continue;
-    ASSERT_NEAR(elevation_deg(plain.points[i]) - elevation_deg(kitti.points[i]), 0.2, 1e-3);
+    ASSERT_NEAR(elevation_deg(plain.points[i]) - elevation_deg(kitti.points[i]), 0.15, 1e-3);
     ASSERT_NEAR(position_of(plain.points[i]).norm(), position_of(kitti.points[i]).norm(), 1e-4);
   }
 }
