@@ -9,6 +9,7 @@ All arguments that are not listed here go to rvoxel_run, and choose the recordin
 
 The peers get the same scans, IMU samples and number of threads. Their time leaves out reading and
 the KITTI correction, while ours includes both. rko-lio joins if there are point times and an IMU.
+A peer's memory is that of its Python process, with one scan in numpy arrays.
 """
 
 import argparse

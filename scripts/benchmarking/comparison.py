@@ -3,6 +3,7 @@
 import json
 import math
 import multiprocessing
+import os
 import re
 import sys
 import time
@@ -85,6 +86,7 @@ class Comparison:
 
     def _run_peer(self, peer: str) -> Measurement:
         """Times the peer's own work alone: no reading, conversion or KITTI correction."""
+        os.dup2(2, 1)  # What a package prints is a log, and no part of our table.
         rows = []
         busy_s = 0.0
         with self.frames.open("rb") as file:
