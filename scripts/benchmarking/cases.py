@@ -10,6 +10,8 @@ import numpy as np
 from .programs import read_json
 from .trial import Figure, Figures, Target, Trial, ate_of
 
+IMU_CHOICES = {"IMU": "", "no IMU": "--no-imu"}
+
 
 def last_row(path: Path) -> dict[str, str]:
     with path.open(encoding="utf-8", newline="") as file:
@@ -29,9 +31,10 @@ def beside_rko_lio(trial: Trial, voxel_m: float, speed_up: Target | None = None)
     if trial.with_peers:
         our_ms = read_json(trial.out / "summary.json")["timing"]["mean_ms"]
         peer = trial.comparison(voxel_m).measure("rko-lio")
-        yield Figure("rko-lio: ATE (m)", ate_of(peer.accuracy))
-        yield Figure("rko-lio: end to end (m)", peer.accuracy["end_to_end_m"])
-        yield Figure("speed-up over rko-lio", peer.mean_ms / our_ms, speed_up)
+        name = f"rko-lio ({voxel_m} m voxel)"
+        yield Figure(f"{name}: ATE (m)", ate_of(peer.accuracy))
+        yield Figure(f"{name}: end to end (m)", peer.accuracy["end_to_end_m"])
+        yield Figure(f"speed-up over {name}", peer.mean_ms / our_ms, speed_up)
 
 
 def town(trial: Trial) -> Figures:
@@ -57,6 +60,7 @@ def campus(trial: Trial) -> Figures:
     yield Figure("ATE without deskewing / with", ratio, Target(1.2, at_least=True))
     yield from bias_errors(trial)
     yield from beside_rko_lio(trial, 1, Target(4, at_least=True, of_mean=True))
+    yield from beside_rko_lio(trial, 0.5)  # Slower, but more accurate on an Avia.
 
 
 def corridor(trial: Trial) -> Figures:
@@ -100,19 +104,19 @@ def hole(trial: Trial) -> Figures:
 def still(trial: Trial) -> Figures:
     for scene, sensor in [("town", "hdl64"), ("campus", "avia"), ("corridor", "os16")]:
         trial.simulate(f"--scene {scene} --sensor {sensor} --scans 100 --still-scans 100")
-        for flags in ["", "--no-imu"]:
+        for imu, flags in IMU_CHOICES.items():
             trial.run(flags)
             positions_m = np.loadtxt(trial.out / "trajectory.tum")[:, 1:4]
             wander_m = float(np.linalg.norm(positions_m, axis=1).max())
-            yield Figure(f"{scene}, {sensor} {flags}: wander (m)", wander_m, Target(0.01))
+            yield Figure(f"{scene}, {sensor}, {imu}: wander (m)", wander_m, Target(0.01))
 
 
 def dust(trial: Trial) -> Figures:
     for scene, sensor in [("town", "vlp32"), ("campus", "avia")]:
         trial.simulate(f"--scene {scene} --sensor {sensor} --scans 100 --dust-from 60")
-        for flags in ["", "--no-imu"]:
+        for imu, flags in IMU_CHOICES.items():
             summary = trial.run(flags)
-            name = f"{scene}, {sensor} {flags}"
+            name = f"{scene}, {sensor}, {imu}"
             lost = summary["tracking"]["lost"]
             yield Figure(f"{name}: lost of 40 scans", lost, Target(36, at_least=True))
             failed = summary["status"] == "failed"

@@ -67,7 +67,7 @@ def make_small_gicp(settings: PeerSettings) -> Odometry:
 
 
 def make_rko_lio(settings: PeerSettings) -> Odometry:
-    """RKO-LIO (Malladi et al. 2025), taking gravity and the biases from the first IMU samples."""
+    """RKO-LIO (Malladi et al. 2025), which needs point times and an IMU."""
     from rko_lio.config import LIOConfig
     from rko_lio.lio import LIO
     from rko_lio.rko_lio_pybind import InputError
@@ -77,7 +77,6 @@ def make_rko_lio(settings: PeerSettings) -> Odometry:
             voxel_size=settings.voxel_m,
             min_range=settings.voxel_m,
             max_num_threads=settings.threads,
-            initialization_phase=True,
         )
     )
     waiting: list[np.void] = []
