@@ -27,7 +27,7 @@ add_group() {
     lint) packages+=(clang-format clang-tidy git jq shellcheck) ;;
     ci)
       add_group lint
-      packages+=(chromium)
+      packages+=(chromium dpkg-dev file)
       return
       ;;
     *) fail "unknown group \"$1\"; choose build, test, lint, benchmark or ci" ;;
