@@ -62,5 +62,7 @@ rvoxel_add_layer(
   USES rvoxel::core rvoxel::support
   PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 ${LZ4_LIBRARY} ${ZSTD_LIBRARY} ${CMAKE_DL_LIBS})
 # Parsing the same headers takes most of the time of these many small files.
-set_target_properties(rvoxel_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 18)
+if(NOT CMAKE_UNITY_BUILD)
+  set_target_properties(rvoxel_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 18)
+endif()
 add_subdirectory(pcl)
