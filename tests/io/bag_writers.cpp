@@ -155,7 +155,7 @@ std::string ros1_bag(const BagMessages& messages, const BagStyle& style) {
     const std::string records = ros1_chunk_records(chunk, messages);
     const std::string packed = compressed(style.compression, records);
     if (style.killed && &chunk == &chunks.back()) {
-      body += ros1_record(5, method + field("size", 0), "") + packed;
+      body.append(ros1_record(5, method + field("size", 0), "")).append(packed);
       break;
     }
     body += ros1_record(5, method + field("size", records.size()), packed);

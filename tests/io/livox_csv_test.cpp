@@ -144,13 +144,13 @@ TEST_F(LivoxCsv, ImuFilesOfOtherToolsGiveTheSameSamples) {
   const std::string plain =
       "timestamp_ns,gx,gy,gz,ax,ay,az\n260460000000,0.1,0.2,0.3,0,0,1\n260465000000,0.1,0.2,0.3,0,"
       "0,1\n";
+  const std::string time_last =
+      "//gyro_x,gyro_y,gyro_z,acc_x,acc_y,acc_z,time\n"
+      "0.1,0.2,0.3,0,0,1,260.46\n0.1,0.2,0.3,0,0,1,260.465\n";
   std::vector<std::string> files = respellings(plain, ",");
   files.insert(
       files.end(),
-      {replaced(plain, "timestamp_ns", "timestamp"),
-       "//"
-       "gyro_x,gyro_y,gyro_z,acc_x,acc_y,acc_z,time\n0.1,0.2,0.3,0,0,1,260.46\n0.1,0.2,0.3,0,0,1,"
-       "260.465\n",
+      {replaced(plain, "timestamp_ns", "timestamp"), time_last,
        "t ax ay az wx wy wz\n260460 0 0 9.80665 0.1 0.2 0.3\n260465 0 0 9.80665 0.1 0.2 0.3\n",
        replaced(plain, "timestamp_ns,gx,gy,gz,ax,ay,az",
                 "#timestamp [ns],w_RS_S_x [rad s^-1],w_RS_S_y [rad s^-1],w_RS_S_z [rad s^-1],"

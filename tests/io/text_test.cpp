@@ -57,6 +57,8 @@ TEST(TableReader, NamesTheLineAndTheCauseOfDamage) {
   EXPECT_TRUE(mentions(table_refusal(start + "2.5,1,\"1,234\"\n"), {"line 4", "ambiguous"}));
   EXPECT_TRUE(mentions(table_refusal(start + "1.62418E+09,1,2\n"), {"line 4", "spreadsheet"}));
   EXPECT_TRUE(mentions(table_refusal(start + "9000000000,1,2\n"), {"line 4", "too large"}));
+  EXPECT_TRUE(mentions(table_refusal("time,id,value\n1,(2),(3)\n2,3,4\n"), {"line 2", "(3)"}));
+  EXPECT_TRUE(mentions(table_refusal("1 ? ?\n2 3 4\n"), {"line 1", "'?'"}));
   EXPECT_TRUE(mentions(table_refusal("time,value,Value\n1,2,3\n"), {"columns 2 and 3"}));
 }
 

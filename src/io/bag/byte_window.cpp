@@ -14,7 +14,7 @@ void ByteWindow::require(std::uint64_t offset, std::uint64_t count) const {
 
 std::string_view ByteWindow::read(std::uint64_t offset, std::uint64_t count) {
   require(offset, count);
-  if (chunk_) return std::string_view(*chunk_).substr(offset, count);
+  if (chunk_) return {chunk_->data() + offset, count};
   if (offset < buffer_begin_ || offset + count > buffer_end_) {
     constexpr std::uint64_t kReadAhead = 4096;
     const std::uint64_t wanted = std::max(count, kReadAhead);
@@ -23,7 +23,7 @@ std::string_view ByteWindow::read(std::uint64_t offset, std::uint64_t count) {
     buffer_end_ = offset + file_->read_at(offset, {buffer_.data(), wanted});
     if (offset + count > buffer_end_) throw DamageError("it has shrunk while being read");
   }
-  return std::string_view(buffer_).substr(offset - buffer_begin_, count);
+  return {buffer_.data() + (offset - buffer_begin_), count};
 }
 
 std::string_view ByteWindow::read_up_to(std::uint64_t offset, std::uint64_t count) {

@@ -51,7 +51,7 @@ class PcdHeader {
                                           "WIDTH",   "HEIGHT", "VIEWPOINT", "POINTS", "DATA"};
     const std::size_t end = text_.find('\n', data_offset_);
     if (end == std::string::npos) refuse("it is cut short before the DATA line, or is no PCD file");
-    std::string_view line = std::string_view(text_).substr(data_offset_, end - data_offset_);
+    std::string_view line(text_.data() + data_offset_, end - data_offset_);
     data_offset_ = end + 1;
     if (line.ends_with('\r')) line.remove_suffix(1);
     const Row row(line, ' ');

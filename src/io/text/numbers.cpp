@@ -155,7 +155,8 @@ std::optional<TimeNs> parse_date_time(std::string_view text) {
       second->time_ns < 0 || second->time_ns >= 61 * kNsPerSecond) {
     return std::nullopt;
   }
-  const TimeNs days = std::chrono::sys_days(date).time_since_epoch().count();
+  const std::chrono::sys_days midnight = date;
+  const TimeNs days = midnight.time_since_epoch().count();
   return ((days * 24 + hour) * 60 + minute) * 60 * kNsPerSecond + second->time_ns;
 }
 

@@ -46,6 +46,17 @@ char detect_decimal_mark(Lines rows, char delimiter) {
   return commas > points ? ',' : '.';
 }
 
+/// A line just above the data, as wide as it and with a number in it, is a damaged row and no
+/// title. Passing over it would lose a row without a word.
+std::size_t first_row_with_damage(Lines above, char delimiter, std::size_t width) {
+  std::size_t first = above.size();
+  for (; first > 0 && !is_comment(above[first - 1]); --first) {
+    const Row row(above[first - 1], delimiter);
+    if (row.size() != width || row.numeric_share() == 0) break;
+  }
+  return first;
+}
+
 /// People add a header by hand, and not always with the rows' delimiter.
 Row split_heading(std::string_view line, char delimiter) {
   line.remove_prefix(std::min(line.find_first_not_of("#%/ "), line.size()));
@@ -102,6 +113,7 @@ TableLayout detect_layout(std::span<const std::string> lines) {
   for (const std::string& line : rows.empty() ? lines : rows) {
     if (rows.empty() || is_data(line)) width = std::max(width, Row(line, layout.delimiter).size());
   }
+  layout.first_row = first_row_with_damage(lines.first(layout.first_row), layout.delimiter, width);
   layout.headings = detect_headings(lines.first(layout.first_row), layout.delimiter, width);
   return layout;
 }

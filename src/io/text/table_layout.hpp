@@ -10,7 +10,7 @@ namespace rvoxel::io {
 struct TableLayout {
   char delimiter = ',';
   char decimal_mark = 0;  ///< '.' or ','; 0 while only whole numbers have been seen.
-  /// The index of the first line that is mostly numbers, or the count of lines without one.
+  /// The index of the first line of data, or the count of lines without one.
   std::size_t first_row = 0;
   /// The columns' names as written, each followed by its unit if a row of units stands below.
   std::vector<std::string> headings;

@@ -23,13 +23,14 @@ TableReader::TableReader(const std::filesystem::path& path) : lines_(path) {
   for (std::size_t i = 0; i < sample_.size(); ++i) sample_lines_[i].text = sample_[i];
   layout_ = detect_layout(sample_);
   next_sample_ = layout_.first_row;
+  for (const std::string& heading : headings()) keys_.push_back(name_key(heading));
 }
 
 std::optional<std::size_t> TableReader::column(std::initializer_list<std::string_view> keys) const {
   for (const std::string_view key : keys) {
     std::optional<std::size_t> found;
     for (std::size_t i = 0; i < headings().size(); ++i) {
-      if (name_key(headings()[i]) != key) continue;
+      if (keys_[i] != key) continue;
       if (found) {
         throw InputError(
             fmt::format("{}: columns {} and {} are both named '{}'; rename or remove one",

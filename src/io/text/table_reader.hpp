@@ -60,6 +60,7 @@ class TableReader {
   std::vector<Line> sample_lines_;
   std::size_t next_sample_ = 0;
   TableLayout layout_;
+  std::vector<std::string> keys_;
   Line line_;
   Row row_;
 };
