@@ -39,9 +39,8 @@ report::Comparison two_methods() {
 /// Without the padding.
 std::string markdown_of(const report::Comparison& comparison) {
   std::string text = report::to_markdown(report::tabulate(comparison));
-  const auto repeats =
-      std::ranges::unique(text, [](char a, char b) { return a == ' ' && b == ' '; });
-  text.erase(repeats.begin(), repeats.end());
+  const auto both_spaces = [](char a, char b) { return a == ' ' && b == ' '; };
+  text.erase(std::unique(text.begin(), text.end(), both_spaces), text.end());
   return text;
 }
 

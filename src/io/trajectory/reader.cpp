@@ -86,15 +86,17 @@ class PoseRows {
   Trajectory finish() {
     std::vector<StampedPose>& poses = trajectory_.poses;
     const std::size_t rows = poses.size();
-    std::ranges::stable_sort(poses, {}, &StampedPose::time_ns);
-    const auto repeats = std::ranges::unique(poses, {}, &StampedPose::time_ns);
-    if (repeats.size() > 1 + rows / 10) {
+    std::stable_sort(poses.begin(), poses.end(),
+                     [](const auto& a, const auto& b) { return a.time_ns < b.time_ns; });
+    const auto same_time = [](const auto& a, const auto& b) { return a.time_ns == b.time_ns; };
+    poses.erase(std::unique(poses.begin(), poses.end(), same_time), poses.end());
+    const std::size_t repeats = rows - poses.size();
+    if (repeats > 1 + rows / 10) {
       refuse_line(table_.path(), first_repeat_line_,
                   fmt::format("repeats a time stamp, as {} of {} rows do; export the file again "
                               "with all the digits of its stamps",
-                              repeats.size(), rows));
+                              repeats, rows));
     }
-    poses.erase(repeats.begin(), repeats.end());
     return std::move(trajectory_);
   }
 
