@@ -23,6 +23,7 @@ class ExperimentReader {
     fields.find("format_version");
     Experiment experiment;
     experiment.title = fields.text("title").value_or(file_.stem().string());
+    experiment.file = file_;
     experiment.folder = folder_;
     experiment.dataset = fields.text("dataset").value_or("");
     experiment.data_root = path_at(fields, "data");

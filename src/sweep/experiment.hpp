@@ -44,6 +44,7 @@ struct Variation {
 /// What a sweep runs: sequences × methods × variations × seeds.
 struct Experiment {
   std::string title;
+  std::filesystem::path file;    ///< Empty if flags alone describe it.
   std::filesystem::path folder;  ///< Of its file; the current one without a file.
   /// For the sequences that do not name their own.
   std::string dataset;

@@ -216,7 +216,12 @@ class Planner {
 }  // namespace
 
 PlannedSweep plan_sweep(const Experiment& experiment, const Layout& layout) {
-  return Planner(experiment, layout).plan();
+  try {
+    return Planner(experiment, layout).plan();
+  } catch (const InputError& error) {
+    if (experiment.file.empty()) throw;
+    throw InputError(fmt::format("experiment {}: {}", experiment.file.string(), error.what()));
+  }
 }
 
 }  // namespace rvoxel::sweep
