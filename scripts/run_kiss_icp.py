@@ -6,21 +6,31 @@ It is the example of an external method for rvoxel_sweep; see configs/experiment
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import Protocol, cast
 
 import numpy as np
+import numpy.typing as npt
 from kiss_icp.config import load_config
 from kiss_icp.datasets import dataset_factory
 from kiss_icp.kiss_icp import KissICP
 
+Array = npt.NDArray[np.float64]
 
-def open_scans(path: Path, topic: str | None) -> Any:
+
+class Scans(Protocol):
+    """Each item is a scan's points and their times."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, index: int) -> tuple[Array, Array]: ...
+
+
+def open_scans(path: Path, topic: str | None) -> Scans:
     """One of KISS-ICP's own readers; that for KITTI applies its elevation correction."""
     if (path / "velodyne").is_dir():
-        return dataset_factory("kitti", path.parents[1], sequence=path.name)
-    if path.suffix == ".bag" or (path / "metadata.yaml").exists():
-        return dataset_factory("rosbag", path, topic=topic)
-    return dataset_factory("mcap" if path.suffix == ".mcap" else "generic", path, topic=topic)
+        return cast(Scans, dataset_factory("kitti", path.parents[1], sequence=path.name))
+    is_bag = path.suffix in (".bag", ".mcap") or (path / "metadata.yaml").exists()
+    return cast(Scans, dataset_factory("rosbag" if is_bag else "generic", path, topic=topic))
 
 
 def main() -> None:

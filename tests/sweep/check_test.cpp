@@ -33,7 +33,7 @@ TEST_F(CheckProgram, PassesTheSameSweepAndFailsAWorseOrShorterOne) {
   EXPECT_THAT(check().out, testing::HasSubstr("1 passed, 0 failed"));
   sweep({"--seq=00", "--max-scans=4"});
   expect_failure("shortened: 4 scans");
-  sweep({"--seq=00", "--set=preprocess.elevation_correction_deg=2"});
+  sweep({"--seq=00", "--set=eval.align=none", "--set=eval.lever_arm_m=0,0,1"});
   expect_failure("regression:");
   sweep({"--seq=00", "--seed=1"});
   expect_failure("missing: the baseline has this run");
