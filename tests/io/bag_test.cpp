@@ -117,6 +117,11 @@ TEST_F(BagContainers, CutAnywhereTheyRunUpToTheDamageAndNameThePlace) {
   }
 }
 
+TEST_F(BagContainers, CutBeforeTheirFirstMessageTheyAreRefusedAsDamaged) {
+  const auto path = folder_.write("cut.bag", ros1_bag(ros1_).substr(0, 150));
+  EXPECT_TRUE(mentions(refusal_to_read(path), {"no readable message", "cut short", "byte "}));
+}
+
 TEST_F(BagContainers, ACutSqliteFileRunsUpToTheDamage) {
   write_sqlite_bag(folder_ / "cut.db3", short_recording(Wire::kCdr, 40));
   std::filesystem::resize_file(folder_ / "cut.db3",

@@ -81,10 +81,10 @@ class TopicChooser {
     const std::string damage = warnings.empty() ? "" : " (" + warnings.front() + ")";
     if (std::ranges::all_of(topics_,
                             [](const TopicSummary& topic) { return topic.messages == 0; })) {
-      refuse(
-          fmt::format("is empty: it holds no messages, and so no point cloud topic{}; record or "
-                      "copy it again",
-                      damage));
+      const std::string state = warnings.empty()
+                                    ? "is empty: it holds no messages, and so no point cloud topic"
+                                    : "holds no readable message" + damage;
+      refuse(state + "; record or copy it again");
     }
     const std::string_view fix =
         holding(Content::kRawPackets).empty()
