@@ -48,7 +48,7 @@ std::string describe(const TrackingCounts& counts) {
   std::string text = fmt::format("{} good", counts.good);
   if (counts.degraded > 0) text += fmt::format(", {} degraded", counts.degraded);
   if (counts.lost > 0) text += fmt::format(", {} lost", counts.lost);
-  if (counts.recovered > 0) text += fmt::format(" ({} found by a wider search)", counts.recovered);
+  if (counts.recovered > 0) text += fmt::format("; {} needed a wider search", counts.recovered);
   return text;
 }
 

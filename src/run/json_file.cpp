@@ -13,36 +13,60 @@
 namespace rvoxel::run {
 namespace {
 
-/// An ordered object finds a key by linear search, so that reading one takes quadratic time.
+/// An ordered object finds a key by linear search, so that building one takes quadratic time.
 constexpr std::size_t kMaxObjectKeys = 10'000;
+constexpr std::size_t kMaxValues = 500'000;
 
-/// Watches the parser, so that it stops before a file that is past the limits costs anything.
-class StructureCheck {
+/// A first pass that builds nothing, so that a file past the limits costs little to refuse.
+class StructureCheck : public nlohmann::json_sax<nlohmann::ordered_json> {
  public:
-  using Event = nlohmann::ordered_json::parse_event_t;
-
   explicit StructureCheck(const std::string& origin) : origin_(origin) {}
 
-  bool operator()(int depth, Event event, const nlohmann::ordered_json& parsed) {
-    if (depth > kMaxJsonDepth) {
-      refuse(fmt::format("nested more than {} levels deep; check that this is the right file",
-                         kMaxJsonDepth));
+  bool null() override { return count_value(); }
+  bool boolean(bool /*value*/) override { return count_value(); }
+  bool number_integer(number_integer_t /*value*/) override { return count_value(); }
+  bool number_unsigned(number_unsigned_t /*value*/) override { return count_value(); }
+  bool number_float(double /*value*/, const std::string& /*text*/) override {
+    return count_value();
+  }
+  bool string(std::string& /*value*/) override { return count_value(); }
+  bool binary(binary_t& /*value*/) override { return count_value(); }
+  bool start_object(std::size_t /*size*/) override { return enter(); }
+  bool start_array(std::size_t /*size*/) override { return enter(); }
+  bool end_object() override { return leave(); }
+  bool end_array() override { return leave(); }
+
+  bool key(std::string& name) override {
+    if (!keys_by_level_.back().insert(name).second) {
+      refuse(fmt::format("the key '{}' stands twice in one object; keep one", io::printable(name)));
     }
-    if (event == Event::object_start) open_objects_.emplace_back();
-    if (event == Event::object_end) open_objects_.pop_back();
-    if (event == Event::key) add_key(parsed.get<std::string>());
-    return true;
+    return within(keys_by_level_.back().size(), kMaxObjectKeys, "keys in one object");
+  }
+
+  bool parse_error(std::size_t /*position*/, const std::string& /*token*/,
+                   const nlohmann::json::exception& error) override {
+    const std::string_view what = error.what();  // "[json.exception.<id>] <place and cause>"
+    refuse(io::printable(what.substr(what.find(']') + 2), 300) +
+           "; write JSON in UTF-8, with double quotes, decimal points and no comma after the last "
+           "item");
   }
 
  private:
-  void add_key(const std::string& key) {
-    if (!open_objects_.back().insert(key).second) {
-      refuse(fmt::format("the key '{}' stands twice in one object; keep one", io::printable(key)));
-    }
-    if (open_objects_.back().size() > kMaxObjectKeys) {
-      refuse(fmt::format("an object has more than {} keys; check that this is the right file",
-                         kMaxObjectKeys));
-    }
+  bool count_value() { return within(++values_, kMaxValues, "values"); }
+
+  bool enter() {
+    keys_by_level_.emplace_back();
+    return within(keys_by_level_.size(), kMaxJsonDepth, "levels of nesting") && count_value();
+  }
+
+  bool leave() {
+    keys_by_level_.pop_back();
+    return true;
+  }
+
+  bool within(std::size_t count, std::size_t limit, const char* what) const {
+    if (count <= limit) return true;
+    refuse(fmt::format("has more than {} {}; check that this is the right file", limit, what));
   }
 
   [[noreturn]] void refuse(const std::string& cause) const {
@@ -50,7 +74,8 @@ class StructureCheck {
   }
 
   const std::string& origin_;
-  std::vector<std::set<std::string>> open_objects_;
+  std::vector<std::set<std::string>> keys_by_level_;
+  std::size_t values_ = 0;
 };
 
 void check_format_version(const nlohmann::ordered_json& json, int newest,
@@ -72,16 +97,11 @@ void check_format_version(const nlohmann::ordered_json& json, int newest,
 }  // namespace
 
 nlohmann::ordered_json parse_json(std::string_view text, const std::string& origin) {
-  try {
-    return nlohmann::ordered_json::parse(text, StructureCheck(origin), /*allow_exceptions=*/true,
-                                         /*ignore_comments=*/true);
-  } catch (const nlohmann::json::exception& error) {
-    const std::string_view what = error.what();  // "[json.exception.<id>] <place and cause>"
-    throw InputError(
-        fmt::format("{}: {}; write JSON in UTF-8, with double quotes, decimal points and no comma "
-                    "after the last item",
-                    origin, io::printable(what.substr(what.find(']') + 2), 300)));
-  }
+  StructureCheck check(origin);
+  nlohmann::ordered_json::sax_parse(text, &check, nlohmann::json::input_format_t::json,
+                                    /*strict=*/true, /*ignore_comments=*/true);
+  return nlohmann::ordered_json::parse(text, nullptr, /*allow_exceptions=*/true,
+                                       /*ignore_comments=*/true);
 }
 
 nlohmann::ordered_json read_json_file(const std::filesystem::path& path, int newest_version) {

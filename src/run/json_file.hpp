@@ -9,10 +9,10 @@
 namespace rvoxel::run {
 
 inline constexpr std::size_t kMaxJsonBytes = std::size_t{16} << 20;
-inline constexpr int kMaxJsonDepth = 32;
+inline constexpr std::size_t kMaxJsonDepth = 32;
 
 /// Parses JSON with comments. Throws an InputError that starts with `origin` for bad syntax, a key
-/// given twice, or nesting past the limit.
+/// given twice, or content past a limit.
 nlohmann::ordered_json parse_json(std::string_view text, const std::string& origin);
 
 /// Reads a file that holds one JSON object, in UTF-8 or UTF-16. Refuses a `format_version` above

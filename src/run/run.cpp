@@ -146,15 +146,25 @@ class Run {
     record_.scans.push_back(scan);
   }
 
-  void judge() {
-    if (reached_end_ && std::ranges::none_of(record_.scans, [](const report::ScanRecord& scan) {
-          return scan.result.points > 0;
-        })) {
-      reached_end_ = false;  // Such a run must not replace an earlier one.
-      throw InputError(fmt::format(
-          "{}: {}; look at it with --inspect, and check --first-scan and the preprocess settings",
-          recording_.path.string(), record_.scans.empty() ? "no scan" : "no usable point"));
+  void require_points() {
+    const auto has_points = [](const report::ScanRecord& scan) { return scan.result.points > 0; };
+    if (!reached_end_ || std::ranges::any_of(record_.scans, has_points)) return;
+    const PreprocessOptions& filter = config_.odometry.preprocess;
+    const std::string problem = fmt::format(
+        "{}: no scan has enough points at ranges from {:g} to {:g} m; check that they are in "
+        "metres "
+        "and in the LiDAR's own frame, and check the preprocess settings",
+        recording_.path.string(), filter.min_range_m, filter.max_range_m);
+    if (record_.scans.size() == 1 && record_.scans.front().input_points > 0) {
+      warn(problem);  // A single pose is the origin, whatever its scan holds.
+      return;
     }
+    reached_end_ = false;  // Such a run must not replace an earlier one.
+    throw InputError(problem);
+  }
+
+  void judge() {
+    require_points();
     const TrackingVerdict verdict = judge_tracking(record_.scans);
     for (const std::string& warning : verdict.warnings) warn(warning);
     if (reached_end_ && !verdict.failure.empty()) throw std::runtime_error(verdict.failure);

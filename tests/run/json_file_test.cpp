@@ -44,6 +44,9 @@ TEST(JsonFile, RefusesAKeyGivenTwice) {
 
 TEST(JsonFile, RefusesWhatIsPastTheLimits) {
   EXPECT_THAT(refusal([] { read_as_json(std::string(1'000'000, '[')); }), says("32 levels"));
+  std::string objects = "[";
+  for (int i = 0; i < 500'000; ++i) objects += "{},";
+  EXPECT_THAT(refusal([&] { read_as_json(objects); }), says("500000 values"));
   EXPECT_THAT(refusal([] { read_as_json("{}" + std::string(kMaxJsonBytes, ' ')); }),
               says("a file.json", "16"));
 }

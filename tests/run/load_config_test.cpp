@@ -116,6 +116,12 @@ TEST(LoadConfig, DropsTheFilesOfAnEarlierRecordingForAnother) {
   EXPECT_EQ(other.input.imu_file, "");
 }
 
+TEST(LoadConfig, DoesNotLookForOneDataSetInTheFolderOfAnother) {
+  const std::string earlier = R"({"run": {"dataset": "kitti", "data_root": "/kitti"}})";
+  EXPECT_EQ(with_file(earlier).run.data_root, "/kitti");
+  EXPECT_EQ(with_file(earlier, {dataset_flag("m2dgr")}).run.data_root, "");
+}
+
 TEST(LoadConfig, ReadsValuesAsPeopleTypeThem) {
   EXPECT_EQ(with_set("MAP.Voxel_Size_M=.5").odometry.map.voxel_size_m, 0.5);
   EXPECT_EQ(with_set("map.voxel_size_m=auto").odometry.map.voxel_size_m, std::nullopt);

@@ -117,6 +117,28 @@ TEST_F(RunProgram, RefusesBadUsageBeforeItWritesAnything) {
   EXPECT_FALSE(exists(folder / "results"));
 }
 
+TEST_F(RunProgram, SaysWhenTheFiltersLeaveNoPoint) {
+  const Outcome outcome = run({"room", "--set", "preprocess.min_range_m=50", "--out", "out"});
+  EXPECT_EQ(outcome.exit_code, 2);
+  EXPECT_THAT(outcome.err, says("room: no scan has enough points", "from 50 to"));
+}
+
+TEST_F(RunProgram, FailsOnScansThatCannotBeTracked) {
+  for (int i = 3; i < 12; ++i) {
+    std::mt19937 random(i);
+    std::uniform_real_distribution<float> anywhere_m(-20, 20);
+    std::vector<float> fog(std::size_t{4} * 2000);
+    for (float& value : fog) value = anywhere_m(random);
+    folder.write("room/" + std::to_string(i) + ".bin",
+                 {reinterpret_cast<const char*>(fog.data()), fog.size() * sizeof(float)});
+  }
+  const Outcome outcome = run({"room", "--out", "out"});
+  EXPECT_EQ(outcome.exit_code, 1);
+  EXPECT_THAT(outcome.err, says("tracking was lost"));
+  EXPECT_EQ(summary("out")["status"], "failed");
+  EXPECT_EQ(lines("out/trajectory.tum"), 12);
+}
+
 TEST_F(RunProgram, AnswersHelpAndVersion) {
   EXPECT_THAT(run({"--help"}).out, says("Examples:", "--dataset"));
   const Outcome version = run({"--version"});
