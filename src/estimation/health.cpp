@@ -6,10 +6,13 @@
 namespace rvoxel::estimation {
 namespace {
 
-// Shares of a scan's points, for want of a usual figure.
+// Shares of a scan's points. With so few, as when the voxels are too small for a sparse sensor, the
+// scan sticks to the rings of the last one.
+constexpr double kHopelessShare = 0.05;
+
+// For want of usual figures.
 constexpr double kSoundFirstShare = 0.4;
 constexpr double kHopelessFirstAgreement = 0.3;
-constexpr double kHopelessShare = 0.05;
 
 }  // namespace
 

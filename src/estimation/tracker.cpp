@@ -5,6 +5,7 @@
 namespace rvoxel::estimation {
 namespace {
 
+constexpr double kDegradedShare = 0.2;
 constexpr double kDegenerateConditioning = 0.005;
 
 // A last step beyond these has not converged, whatever the thresholds for stopping early are.
@@ -60,6 +61,8 @@ Track Tracker::search(const Cloud& scan, const PoseBelief& prior, const Pose& pr
     search.run(round);
     if (round == kGuesses && (is_vague(prior) || !usual_.known())) continue;
     if (usual_.grade(search.best_health()) <= Grade::kFair) break;
+    // The wide rounds take a good part of a second, too long for every scan of a long dust cloud.
+    if (lost_in_a_row_ >= kLostScansBeforeNewMap) break;
   }
   return settle(scan, prior, search.best_pose());
 }
@@ -88,7 +91,8 @@ Track Tracker::judge(const Cloud& scan, const Registration& registration) const 
   if (grade == Grade::kHopeless || !pose_of(track).matrix().allFinite() ||
       fits_anywhere(scan, track)) {
     track.state = Tracking::kLost;
-  } else if (grade == Grade::kPoor || track.health.conditioning < kDegenerateConditioning) {
+  } else if (grade == Grade::kPoor || track.health.share < kDegradedShare ||
+             track.health.conditioning < kDegenerateConditioning) {
     track.state = Tracking::kDegraded;
   }
   return track;
@@ -122,7 +126,9 @@ bool Tracker::fits_anywhere(const Cloud& scan, const Track& track) const {
 }
 
 void Tracker::learn(const Track& track) {
-  if (track.state != Tracking::kLost) usual_.learn(track.health);
+  const bool lost = track.state == Tracking::kLost;
+  lost_in_a_row_ = lost ? lost_in_a_row_ + 1 : 0;
+  if (!lost) usual_.learn(track.health);
 }
 
 }  // namespace rvoxel::estimation

@@ -30,9 +30,18 @@ class Tracker {
 
   /// Call once with each scan's final result.
   void learn(const Track& track);
+
+  /// Whether so many scans were lost in a row that the map should start anew.
+  bool gives_up() const {
+    return lost_in_a_row_ > 0 && lost_in_a_row_ % kLostScansBeforeNewMap == 0;
+  }
+
+  /// Call when the map starts anew.
   void forget() { usual_.forget(); }
 
  private:
+  static constexpr int kLostScansBeforeNewMap = 3;
+
   Track search(const Cloud& scan, const PoseBelief& prior, const Pose& previous) const;
   Track settle(const Cloud& scan, const PoseBelief& prior, const Pose& found) const;
   Track judge(const Cloud& scan, const Registration& registration) const;
@@ -43,6 +52,7 @@ class Tracker {
   IteratedUpdate update_;
   const OdometryOptions& options_;
   UsualHealth usual_;
+  int lost_in_a_row_ = 0;
 };
 
 }  // namespace rvoxel::estimation

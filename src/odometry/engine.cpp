@@ -14,7 +14,6 @@ using estimation::Track;
 using preprocess::Preprocessed;
 
 constexpr std::size_t kPathPoses = 25;
-constexpr int kLostScansBeforeNewMap = 3;
 constexpr int kMostDeskewPasses = 3;
 
 // How far a point at the usual range moves when the scan is deskewed by `b` instead of `a`.
@@ -81,17 +80,16 @@ void Engine::follow(const ScanPtr& scan, const Sweep& sweep) {
   if (first_ && first_->scan->has_times()) straighten_first_scan(*scan, sweep, found);
   result_.points = found.points.size();
   describe(found.track, result_);
+  tracker_.learn(found.track);
 
   if (found.track.state == Tracking::kLost) {
     // The pose stays the prediction, and nothing enters the map.
-    if (++lost_in_a_row_ >= kLostScansBeforeNewMap || map_.plane_count() == 0) {
+    if (tracker_.gives_up() || map_.plane_count() == 0) {
       start_map({scan, sweep, motion_->kinematics()});
     }
     return;
   }
-  lost_in_a_row_ = 0;
   first_.reset();
-  tracker_.learn(found.track);
   motion_ = std::move(found.motion);
   map_.insert(found.points, motion_->belief(), result_.times_ms);
 }
@@ -105,7 +103,6 @@ std::unique_ptr<MotionModel> Engine::new_motion(const Sweep& sweep, const Kinema
 
 void Engine::start_map(const FirstScan& first) {
   first_ = first;
-  lost_in_a_row_ = 0;
   motion_ = new_motion(first.sweep, first.kinematics);
   tracker_.forget();
   map_.clear();

@@ -68,7 +68,6 @@ class Engine {
   estimation::Sweep sweep_;  ///< Of the motion's state.
   Pose previous_pose_ = Pose::Identity();
   std::optional<FirstScan> first_;
-  int lost_in_a_row_ = 0;
 
   // The scan in hand.
   ScanResult result_;
