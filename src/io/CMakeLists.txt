@@ -66,3 +66,6 @@ if(NOT CMAKE_UNITY_BUILD)
   set_target_properties(rvoxel_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 18)
 endif()
 add_subdirectory(pcl)
+
+# GCC raises this falsely where it inlines the move of a struct with an empty std::optional.
+target_compile_options(rvoxel_io PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
