@@ -115,7 +115,8 @@ map::MatchRule IteratedUpdate::rule(const Matrix6d& pose_covariance) const {
               .range_variance_m2 = square(noise_.range_sigma_m),
               .bearing_variance_rad2 = square(bearing_sigma_deg * kRadPerDeg),
               .robustness = options_.robust_sigmas > 0 ? square(1 / options_.robust_sigmas) : 0,
-              .close_m2 = square(2 * noise_.range_sigma_m)}};
+              .close_m2 = square(2 * noise_.range_sigma_m),
+              .min_sine_squared = square(std::sin(options_.min_incidence_deg * kRadPerDeg))}};
 }
 
 }  // namespace rvoxel::estimation

@@ -182,14 +182,18 @@ ResidualSums sum_residuals(const PlacedBatch& batch, const MatchBatch& matches,
 
   for (std::size_t i = 0; i < batch.size; i += Lanes(d)) {
     const Vector3 ray = load(batch.ray, i);
-    const Vector3 n = load(matches.normal, i);
+    const Vector3 normal = load(matches.normal, i);
+    const V along = dot(ray, normal);
+    const V sine_squared = Div(Mul(along, along), Add(dot(ray, ray), Set(d, 1e-12F)));
+    // One beam's returns from foliage lie on its cone, and pass for a plane that is seen edge-on.
+    // Such a plane belongs to the sensor, and would hold it where it stood.
+    const Vector3 n =
+        scale(normal, IfThenElseZero(Ge(sine_squared, Set(d, noise.min_sine_squared)), Set(d, 1)));
     const V distance = LoadU(d, &matches.distance_m[i]);
     const V squared = Mul(distance, distance);
     const Vector3 lever = cross(ray, n);
-    const V along = dot(ray, n);
-    const V cosine_squared = Div(Mul(along, along), Add(dot(ray, ray), Set(d, 1e-12F)));
     V variance = Add(LoadU(d, &matches.plane_variance_m2[i]), Set(d, noise.slack_m2 + 1e-12F));
-    variance = MulAdd(cosine_squared, Set(d, noise.range_variance_m2), variance);
+    variance = MulAdd(sine_squared, Set(d, noise.range_variance_m2), variance);
     const V bearing = Mul(dot(lever, lever), Set(d, noise.bearing_variance_rad2));
     variance = Add(variance, bearing);
     const V weight = Div(Set(d, 1), MulAdd(squared, Set(d, noise.robustness), variance));

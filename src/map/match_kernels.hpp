@@ -69,6 +69,7 @@ struct ResidualNoise {
   float slack_m2 = 0;
   float robustness = 0;
   float close_m2 = 0;  ///< A match is close where d² is below this plus nine bearing variances.
+  float min_sine_squared = 0;  ///< Of the angle between ray and plane; flatter matches are ignored.
 };
 
 /// Sums over a batch's matches, with J = (ray × n, n). Symmetric matrices are upper triangles by

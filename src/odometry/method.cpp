@@ -9,6 +9,7 @@ void apply_method(Method method, OdometryOptions& options) {
   options.filter.narrow_gate = false;
   options.filter.first_iteration_points = 0;
   options.filter.robust_sigmas = 0;
+  options.filter.min_incidence_deg = 0;
   options.filter.scan_weight = 1;
   options.filter.min_conditioning = 0;
   options.map.roughness_share = 0;
