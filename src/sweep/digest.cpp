@@ -27,7 +27,7 @@ Digest& Digest::add_content(const std::filesystem::path& file) {
   std::ifstream stream(file, std::ios::binary);
   std::string block(std::size_t{1} << 16, '\0');
   while (stream.read(block.data(), std::ssize(block)).gcount() > 0) {
-    add(std::string_view(block).substr(0, stream.gcount()));
+    add({block.data(), static_cast<std::size_t>(stream.gcount())});
   }
   return *this;
 }

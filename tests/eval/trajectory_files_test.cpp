@@ -53,8 +53,8 @@ TEST(TrajectoryFiles, GiveTheSamePoseInEveryFormatAndSpelling) {
       "Run of Monday\r\n\r\n# timestamp tx ty tz qx qy qz qw\r\n" + tum,
       "1624182042,516937017;1,5;2;-3;0;0;0,6;0,8\n",
       "1624182042516937017\t1.5\t2\t-3\t0\t0\t0.6\t0.8\n",
-      "\"QW\",\"X\",\"Y\",\"Z\",\"QX\",\"QY\",\"QZ\",\"Time\"\n0.8,\"1.5\",2,-3,0,0,0.6,1624182042."
-      "516937017",
+      (R"("QW","X","Y","Z","QX","QY","QZ","Time")"
+       "\n0.8,\"1.5\",2,-3,0,0,0.6,1624182042.516937017"),
       "sec,nsec,x,y,z,qx,qy,qz,qw\n1624182042,516937017,1.5,2,-3,0,0,0.6,0.8\n",
       "1624182042516937017,0.28,-0.96,0,1.5,0.96,0.28,0,2,0,0,1,-3\n",
       "1624182042516937017,1.5,2,-3,0.8,0,0,0.6,0,0,0,0,0,0,0,0,0\n",
@@ -98,6 +98,7 @@ TEST(TrajectoryFiles, MaySwapOrRepeatAMessage) {
 
 TEST(TrajectoryFiles, AreRefusedWithTheLineAndTheCause) {
   expect_refusal("", "no row of numbers");
+  expect_refusal("1 0 0\n0 x 0\n", "line 2: 'x'");
   expect_refusal("1 2 3 4 5\n", "line 1: 5 columns");
   expect_refusal("1 0 0 0 0 0 0 1\n2 0 0", "line 2: has 3 columns");
   expect_refusal("1 0 0 0 0 0 0 1\n2 nan 0 0 0 0 0 1\n", "line 2: 'nan'");

@@ -13,20 +13,21 @@ class CheckProgram : public SweepFixture {
   }
 
   Outcome check(Arguments flags = {}) const {
-    flags.insert(flags.begin(), {program("rvoxel_sweep"), "check", out_, "--baseline", baseline_});
+    flags.insert(flags.begin(),
+                 {program("rvoxel_sweep"), "check", sweep_folder, "--baseline", baseline});
     return run_process(flags);
   }
 
   void expect_failure(const char* reason) const {
-    const Outcome outcome = check({"--junit", folder_ / "junit.xml"});
+    const Outcome outcome = check({"--junit", scratch / "junit.xml"});
     EXPECT_EQ(outcome.exit_code, 1) << reason;
     EXPECT_THAT(outcome.out, testing::HasSubstr(reason));
-    EXPECT_THAT(read_file(folder_ / "junit.xml"),
+    EXPECT_THAT(read_file(scratch / "junit.xml"),
                 testing::AllOf(testing::HasSubstr("failures=\"1\""), testing::HasSubstr(reason)));
   }
 
-  std::string id_ = "00_default_seed42";
-  std::filesystem::path baseline_ = folder_ / "baseline.json";
+  std::string job_id = "00_default_seed42";
+  std::filesystem::path baseline = scratch / "baseline.json";
 };
 
 TEST_F(CheckProgram, PassesTheSameSweepAndFailsAWorseOrShorterOne) {
@@ -40,20 +41,20 @@ TEST_F(CheckProgram, PassesTheSameSweepAndFailsAWorseOrShorterOne) {
 }
 
 TEST_F(CheckProgram, FailsADamagedRunAndKeepsItOutOfTheBaseline) {
-  nlohmann::json summary = nlohmann::json::parse(read_file(run_file(id_, "summary.json")));
+  nlohmann::json summary = nlohmann::json::parse(read_file(run_file(job_id, "summary.json")));
   summary["accuracy"]["ate_rmse_m"] = 9;
-  folder_.write(run_file(id_, "summary.json"), summary.dump());
+  scratch.write(run_file(job_id, "summary.json"), summary.dump());
   expect_failure("regression: ate_rmse_m");
-  resize_file(run_file(id_, "trajectory.tum"), 100);
+  resize_file(run_file(job_id, "trajectory.tum"), 100);
   expect_failure("trajectory.tum has changed");
-  resize_file(run_file(id_, "summary.json"), 20);
+  resize_file(run_file(job_id, "summary.json"), 20);
   expect_failure("summary.json");
-  remove_all(out_ / "runs");
+  remove_all(sweep_folder / "runs");
   expect_failure("missing");
 
-  const std::string before = read_file(baseline_);
+  const std::string before = read_file(baseline);
   EXPECT_EQ(check({"--update"}).exit_code, 1);
-  EXPECT_EQ(read_file(baseline_), before);
+  EXPECT_EQ(read_file(baseline), before);
   sweep({"--seq=00"});
   EXPECT_EQ(check().exit_code, 0);
 }
@@ -61,8 +62,8 @@ TEST_F(CheckProgram, FailsADamagedRunAndKeepsItOutOfTheBaseline) {
 TEST_F(CheckProgram, KeepsTolerancesThroughAnUpdateAndNeedsABaseline) {
   check({"--update", "--tolerance=ate_rmse_m=77%"});
   check({"--update"});
-  EXPECT_EQ(nlohmann::json::parse(read_file(baseline_))["tolerances"]["ate_rmse_m"]["percent"], 77);
-  remove(baseline_);
+  EXPECT_EQ(nlohmann::json::parse(read_file(baseline))["tolerances"]["ate_rmse_m"]["percent"], 77);
+  remove(baseline);
   EXPECT_EQ(check().exit_code, 2);
 }
 

@@ -66,48 +66,48 @@ TEST(ExperimentFile, GivesWayToFlags) {
 class BaselineFile : public testing::Test {
  protected:
   BaselineFile() {
-    run_.id = "00_paper_seed42";
-    run_.scans = 100;
-    run_.figures = {{"ate_rmse_m", 0.5}, {"pairs", 90}, {"mean_ms", 50}};
+    result.id = "00_paper_seed42";
+    result.scans = 100;
+    result.figures = {{"ate_rmse_m", 0.5}, {"pairs", 90}, {"mean_ms", 50}};
   }
 
   std::string failures() const {
     std::string text;
-    for (const sweep::Verdict& verdict : sweep::judge({run_}, baseline_)) {
+    for (const sweep::Verdict& verdict : sweep::judge({result}, baseline)) {
       for (const std::string& failure : verdict.failures) text += failure;
     }
     return text;
   }
 
-  sweep::Baseline baseline_ = sweep::read_baseline(sample("baseline.json"));
-  report::RunResult run_;
+  sweep::Baseline baseline = sweep::read_baseline(sample("baseline.json"));
+  report::RunResult result;
 };
 
 TEST_F(BaselineFile, AllowsAFigureUpToItsTolerance) {
-  run_.figures["ate_rmse_m"] = 0.5509;
+  result.figures["ate_rmse_m"] = 0.5509;
   EXPECT_EQ(failures(), "");
-  run_.figures["ate_rmse_m"] = 0.5511;
+  result.figures["ate_rmse_m"] = 0.5511;
   EXPECT_THAT(failures(), HasSubstr("regression: ate_rmse_m"));
-  sweep::set_tolerance(baseline_, "ate_rmse_m=10%+0.002");
+  sweep::set_tolerance(baseline, "ate_rmse_m=10%+0.002");
   EXPECT_EQ(failures(), "");
 }
 
 TEST_F(BaselineFile, ChecksTimeOnlyWhenAsked) {
-  sweep::set_tolerance(baseline_, "mean_ms=50%");
+  sweep::set_tolerance(baseline, "mean_ms=50%");
   EXPECT_THAT(failures(), HasSubstr("mean_ms rose from 5.0000 to 50.0000, past 7.5000"));
-  sweep::set_tolerance(baseline_, "mean_ms=off");
+  sweep::set_tolerance(baseline, "mean_ms=off");
   EXPECT_EQ(failures(), "");
   for (const char* bad : {"mean_ms=fast", "mean_ms=-1", "mean_ms=nan", "mean_ms", "speed=1"}) {
-    EXPECT_THROW(sweep::set_tolerance(baseline_, bad), InputError) << bad;
+    EXPECT_THROW(sweep::set_tolerance(baseline, bad), InputError) << bad;
   }
 }
 
 TEST_F(BaselineFile, FailsARunThatLacksScansPairsOrAFigure) {
-  run_.scans = 99;
-  run_.figures = {{"pairs", 89}};
+  result.scans = 99;
+  result.figures = {{"pairs", 89}};
   EXPECT_THAT(failures(), testing::AllOf(HasSubstr("99 scans"), HasSubstr("89 pairs"),
                                          HasSubstr("ate_rmse_m is missing")));
-  run_.id = "another";
+  result.id = "another";
   EXPECT_THAT(failures(), HasSubstr("missing: the baseline has this run"));
 }
 

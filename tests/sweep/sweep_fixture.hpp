@@ -17,13 +17,14 @@ class SweepFixture : public testing::Test {
 
   void SetUp() override {
     ASSERT_EQ(run_process({program("rvoxel_sim"), "--sensor=os16", "--scans=5", "--moving-start",
-                           "--out", data_})
+                           "--out", data_root})
                   .exit_code,
               0);
   }
 
   Arguments command(const Arguments& flags) const {
-    Arguments all = {program("rvoxel_sweep"), "--dataset=kitti", "--data", data_, "--out", out_};
+    Arguments all = {
+        program("rvoxel_sweep"), "--dataset=kitti", "--data", data_root, "--out", sweep_folder};
     all.insert(all.end(), flags.begin(), flags.end());
     return all;
   }
@@ -35,11 +36,11 @@ class SweepFixture : public testing::Test {
   }
 
   nlohmann::json runs() const {
-    return nlohmann::json::parse(read_file(out_ / "table.json"))["runs"];
+    return nlohmann::json::parse(read_file(sweep_folder / "table.json"))["runs"];
   }
 
   std::filesystem::path run_file(const std::string& id, const char* name) const {
-    return out_ / "runs" / id / name;
+    return sweep_folder / "runs" / id / name;
   }
 
   static void wait_for(const std::filesystem::path& file) {
@@ -48,9 +49,9 @@ class SweepFixture : public testing::Test {
     }
   }
 
-  TempDir folder_;
-  std::filesystem::path data_ = folder_ / "it's данные";
-  std::filesystem::path out_ = folder_ / "100% $out";
+  TempDir scratch;
+  std::filesystem::path data_root = scratch / "it's данные";
+  std::filesystem::path sweep_folder = scratch / "100% $out";
 };
 
 }  // namespace rvoxel::test

@@ -15,20 +15,21 @@ auto says(const char* text) {
 TEST_F(SweepProgram, RunsEveryCombinationAndScoresAsASingleRunDoes) {
   const Outcome outcome = sweep({"--seq=0", "--method=paper", "--seed=42,1", "--jobs=2",
                                  "--vary=map.voxel_size_m=2,3", kOracle, "--frame=oracle=camera"});
-  EXPECT_EQ(outcome.out, read_file(out_ / "table.md"));
+  EXPECT_EQ(outcome.out, read_file(sweep_folder / "table.md"));
   for (const char* name : {"table.csv", "table.tex", "report.html", "tables/seeds-ate.csv"}) {
-    EXPECT_THAT(read_file(out_ / name), says("oracle")) << name;
+    EXPECT_THAT(read_file(sweep_folder / name), says("oracle")) << name;
   }
   ASSERT_EQ(runs().size(), 5);
   EXPECT_EQ(runs()[1]["id"], "00_paper_map.voxel_size_m=2_seed1");
   EXPECT_LT(runs()[4]["ate_rmse_m"], 1e-6);
   EXPECT_EQ(runs()[4]["pairs"], 5);
 
-  run_process({program("rvoxel_run"), "--dataset=kitti", "--data", data_, "--seq=00", "--seed=1",
-               "--method=paper", "--set=map.voxel_size_m=2", "--out", folder_ / "single"});
+  run_process({program("rvoxel_run"), "--dataset=kitti", "--data", data_root, "--seq=00",
+               "--seed=1", "--method=paper", "--set=map.voxel_size_m=2", "--out",
+               scratch / "single"});
   EXPECT_EQ(
       runs()[1]["ate_rmse_m"],
-      nlohmann::json::parse(read_file(folder_ / "single/summary.json"))["accuracy"]["ate_rmse_m"]);
+      nlohmann::json::parse(read_file(scratch / "single/summary.json"))["accuracy"]["ate_rmse_m"]);
 }
 
 TEST_F(SweepProgram, ShowsFailedJobsAndRunsTheOthers) {
@@ -49,11 +50,11 @@ TEST_F(SweepProgram, RefusesBadUsageBeforeItWritesAnything) {
   for (const char* flag : {"--method=best", "--set=map.size=1", "--vary=map.voxel_size_m=1,-1",
                            "--seed=1,1", "--external=nameless", "--frame=x=imu"}) {
     sweep({"--seq=00", flag}, 2);
-    EXPECT_FALSE(exists(out_)) << flag;
+    EXPECT_FALSE(exists(sweep_folder)) << flag;
   }
-  folder_.write(out_ / "report.html", "mine");
+  scratch.write(sweep_folder / "report.html", "mine");
   sweep({"--seq=00"}, 2);
-  EXPECT_EQ(read_file(out_ / "report.html"), "mine");
+  EXPECT_EQ(read_file(sweep_folder / "report.html"), "mine");
 }
 
 TEST_F(SweepProgram, ResumesAfterAKillWithoutRedoingFinishedJobs) {
@@ -62,7 +63,7 @@ TEST_F(SweepProgram, ResumesAfterAKillWithoutRedoingFinishedJobs) {
       "cp {data}/poses/00.txt {output}";
   const Arguments flags = {"--seq=00", "--method=paper", waits};
   Process first(command(flags));
-  wait_for(data_ / "seen");
+  wait_for(data_root / "seen");
   EXPECT_THAT(sweep(flags, 2).err, says("another sweep is running"));
   first.signal(SIGKILL);
   first.wait();
@@ -75,7 +76,7 @@ TEST_F(SweepProgram, ResumesAfterAKillWithoutRedoingFinishedJobs) {
 TEST_F(SweepProgram, WritesWhatItHasWhenInterrupted) {
   Process running(command({"--seq=00", kOracle, "--external=slow=touch {data}/seen; sleep 60",
                            "--external=never=true"}));
-  wait_for(data_ / "seen");
+  wait_for(data_root / "seen");
   running.signal(SIGTERM);
   EXPECT_EQ(running.wait().exit_code, 143);
   EXPECT_EQ(runs()[0]["status"], "complete");
@@ -85,28 +86,28 @@ TEST_F(SweepProgram, WritesWhatItHasWhenInterrupted) {
 
 TEST_F(SweepProgram, RedoesAJobWhoseConfigurationInputOrBuildChanged) {
   Arguments arguments =
-      command({"--seq=00", "--max-scans=3", "--config", folder_.write("c.json", "{}")});
+      command({"--seq=00", "--max-scans=3", "--config", scratch.write("c.json", "{}")});
   // Copies, so that the build can be changed.
   for (const char* name : {"rvoxel_run", "rvoxel_sweep"}) {
-    std::filesystem::copy_file(program(name), folder_ / name);
+    std::filesystem::copy_file(program(name), scratch / name);
   }
-  arguments[0] = folder_ / "rvoxel_sweep";
+  arguments[0] = scratch / "rvoxel_sweep";
   EXPECT_THAT(run_process(arguments).err, says("1 to run"));
   EXPECT_THAT(run_process(arguments).err, says("0 to run"));
-  folder_.write("c.json", R"({"map": {"voxel_size_m": 2}})");
+  scratch.write("c.json", R"({"map": {"voxel_size_m": 2}})");
   EXPECT_THAT(run_process(arguments).err, says("1 to run"));
-  std::filesystem::remove(data_ / "sequences/00/velodyne/000004.bin");
+  std::filesystem::remove(data_root / "sequences/00/velodyne/000004.bin");
   EXPECT_THAT(run_process(arguments).err, says("1 to run"));
-  std::ofstream(folder_ / "rvoxel_run", std::ios::app) << "another build";
+  std::ofstream(scratch / "rvoxel_run", std::ios::app) << "another build";
   EXPECT_THAT(run_process(arguments).err, says("1 to run"));
   EXPECT_EQ(runs()[0]["status"], "complete");
 }
 
 TEST_F(SweepProgram, ScoresAFolderOfTrajectoriesEvenWithoutTheScans) {
-  folder_.write("theirs/kitti_00_poses.txt", read_file(data_ / "poses/00.txt"));
-  folder_.write("theirs/kitti_100_poses.txt", "of another sequence");
-  std::filesystem::remove_all(data_ / "sequences/00/velodyne");
-  sweep({"--seq=00", "--trajectories=theirs=" + (folder_ / "theirs").string(),
+  scratch.write("theirs/kitti_00_poses.txt", read_file(data_root / "poses/00.txt"));
+  scratch.write("theirs/kitti_100_poses.txt", "of another sequence");
+  std::filesystem::remove_all(data_root / "sequences/00/velodyne");
+  sweep({"--seq=00", "--trajectories=theirs=" + (scratch / "theirs").string(),
          "--frame=theirs=camera"});
   EXPECT_LT(runs()[0]["ate_rmse_m"], 1e-6);
   EXPECT_TRUE(runs()[0]["mean_ms"].is_null());
@@ -114,16 +115,16 @@ TEST_F(SweepProgram, ScoresAFolderOfTrajectoriesEvenWithoutTheScans) {
 
 // scripts/test_slurm.sh does the same with a real Slurm.
 TEST_F(SweepProgram, GivesTheSameFiguresThroughAJobArray) {
-  permissions(folder_.write("bin/sbatch", R"(#!/bin/sh
+  permissions(scratch.write("bin/sbatch", R"(#!/bin/sh
 for word; do case $word in --array=*) last=${word#*0-};; --refuse) echo "error: no"; exit 1;; esac; done
 echo 17
 for task in $(seq 0 "$last"); do (cd / && SLURM_ARRAY_TASK_ID=$task sh "$word"); done
 )"),
               std::filesystem::perms::owner_all);
-  const std::string path = "PATH=" + quote_for_shell((folder_ / "bin").string()) + ":$PATH";
+  const std::string path = "PATH=" + quote_for_shell((scratch / "bin").string()) + ":$PATH";
   sweep({"--seq=00", "--seed=1,2"});
   const nlohmann::json local = runs();
-  remove_all(out_);
+  remove_all(sweep_folder);
   EXPECT_EQ(run_process(command({"--seq=00", "--slurm", "--sbatch=--refuse"}), path).exit_code, 2);
   EXPECT_EQ(run_process(command({"--seq=00", "--seed=1,2", "--slurm"}), path).exit_code, 0);
   for (int i = 0; i < 2; ++i) EXPECT_EQ(runs()[i]["ate_rmse_m"], local[i]["ate_rmse_m"]);
@@ -134,16 +135,16 @@ TEST_F(SweepProgram, PlansEveryExperimentOfThePaper) {
                            "kiss_icp", "lio_accuracy", "end_to_end"}) {
     const std::string file =
         RVOXEL_SOURCE_DIR "/configs/experiments/" + std::string(name) + ".json";
-    EXPECT_THAT(
-        sweep({file, "--dry-run", "--input", data_ / "sequences/00", "--seq=street_01,avia1,01"})
-            .out,
-        says("00_paper_seed42 missing"));
+    EXPECT_THAT(sweep({file, "--dry-run", "--input", data_root / "sequences/00",
+                       "--seq=street_01,avia1,01"})
+                    .out,
+                says("00_paper_seed42 missing"));
   }
 }
 
 TEST_F(SweepProgram, ReproducesThePapersKittiRowFromItsTrajectories) {
   RVOXEL_REQUIRE_REAL_DATA();
-  data_ = real_data() / "kitti";
+  data_root = real_data() / "kitti";
   const Outcome outcome =
       sweep({"--seq=03,07", "--published",
              "--trajectories=authors=" + (real_data() / "trajectories/r-voxelmap").string()});

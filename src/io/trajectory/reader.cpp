@@ -143,7 +143,7 @@ std::optional<Trajectory> read_start_to_end(const std::filesystem::path& path) {
   Eigen::Matrix3d rotation;
   for (int i = 0; i < 3; ++i) {
     if (!table.next() || table.row().size() != 3) return std::nullopt;
-    rotation.row(i) << table.number(0), table.number(1), table.number(2);
+    for (int j = 0; j < 3; ++j) rotation(i, j) = table.number(j);
   }
   if (!is_rotation(rotation)) return std::nullopt;
 
