@@ -26,6 +26,10 @@ function(rvoxel_add_layer name)
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
   target_link_libraries(${target} PUBLIC ${arg_USES} PRIVATE ${arg_PRIVATE})
   rvoxel_configure_target(${target})
+  # These gain nothing from -O3, which builds slower and draws false warnings from GCC 12.
+  if(name MATCHES "^(eval|report|run|sweep)$")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2> $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  endif()
 endfunction()
 
 # Builds FILES into `target`, as `rvoxel::EmbeddedFiles <function>()`. Give the function with its
