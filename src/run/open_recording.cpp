@@ -12,9 +12,10 @@ std::vector<io::InputOptions> without_preset_topics(const Config& config) {
   std::vector<io::InputOptions> choices = {config.input};
   for (const auto topic : {&io::InputOptions::imu_topic, &io::InputOptions::lidar_topic}) {
     if ((preset.*topic).empty() || config.input.*topic != preset.*topic) continue;
-    for (io::InputOptions options : std::vector(choices)) {
-      (options.*topic).clear();
-      choices.push_back(options);
+    const std::size_t with_topic = choices.size();
+    for (std::size_t i = 0; i < with_topic; ++i) {
+      choices.push_back(choices[i]);
+      (choices.back().*topic).clear();
     }
   }
   choices.erase(choices.begin());

@@ -141,10 +141,11 @@ std::filesystem::path RunFolder::finish(std::string_view summary, bool reached_e
 
 void RunFolder::replace_earlier_run() const {
   remove_run_files(path_);
-  for (auto name = kRunFiles.rbegin(); name != kRunFiles.rend(); ++name) {
-    if (!exists(working_ / *name)) continue;
-    make_folder((path_ / *name).parent_path());
-    move_file(working_ / *name, path_ / *name);
+  for (std::size_t i = kRunFiles.size(); i-- > 0;) {
+    const char* name = kRunFiles[i];
+    if (!exists(working_ / name)) continue;
+    make_folder((path_ / name).parent_path());
+    move_file(working_ / name, path_ / name);
   }
   remove_run_files(working_);
   std::error_code not_empty;

@@ -25,8 +25,8 @@ struct Codec<bool> {
   static std::string kind() { return "true or false"; }
   static Json write(bool flag) { return flag; }
   static bool read(const Json& json, bool& flag) {
-    flag = json == true || json == 1;
-    return flag || json == false || json == 0;
+    flag = json.is_boolean() ? json.get<bool>() : json == 1;
+    return flag || json.is_boolean() || json == 0;
   }
 };
 
