@@ -18,8 +18,9 @@ double voxel_size_for(const Cloud& scan) {
   }
   const auto median = ranges_m.begin() + std::ssize(ranges_m) / 2;
   std::nth_element(ranges_m.begin(), median, ranges_m.end());
-  // In steps, so that recordings of one place get the same size.
-  return std::clamp(std::round(*median / 5 * 2.0) / 2, 1.0, 3.0);
+  // In steps, so that recordings of one place get the same size. Under 1.5 m a voxel holds too few
+  // rings of a 16-beam sensor.
+  return std::clamp(std::round(*median / 5 * 2.0) / 2, 1.5, 3.0);
 }
 
 }  // namespace rvoxel::preprocess

@@ -25,6 +25,11 @@ TEST(HardCase, TheCorridorKeepsTrackWithoutAnImu) {
                      0.15, 2);
 }
 
+TEST(HardCase, SixteenBeamsAmongTreesDoNotStickToTheirFirstPose) {
+  expect_keeps_track(track({.scene = "campus", .sensor = "os16", .scans = 60}, Imu::kUnused), 0.1,
+                     1.5);
+}
+
 TEST(HardCase, StandingStillForAHundredScansWandersLessThanACentimetre) {
   for (const Imu imu : {Imu::kUnused, Imu::kUsed}) {
     SCOPED_TRACE(imu == Imu::kUsed ? "with the IMU" : "without the IMU");

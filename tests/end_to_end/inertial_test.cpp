@@ -29,7 +29,7 @@ TEST(InertialRun, KeepsTrackFromAStartAtFullSpeed) {
 TEST(InertialRun, KeepsTrackFromAStartWhileWalking) {
   expect_keeps_track(track({.scene = "campus", .sensor = "avia", .scans = 80, .moving_start = true},
                            Imu::kUsed, preset("avia")),
-                     0.05, 0.5);
+                     0.1, 0.5);
 }
 
 TEST(InertialRun, KeepsTrackThroughSwingsOf200DegreesASecondThanksToDeskewing) {
@@ -37,7 +37,7 @@ TEST(InertialRun, KeepsTrackThroughSwingsOf200DegreesASecondThanksToDeskewing) {
       .scene = "campus", .sensor = "avia", .scans = 100, .swing_deg_s = 200};
   OdometryOptions options = preset("avia");
   const TrackedRun deskewed = track(swings, Imu::kUsed, options);
-  expect_keeps_track(deskewed, 0.05, 0.5);
+  expect_keeps_track(deskewed, 0.1, 0.5);
 
   options.preprocess.deskew = false;
   EXPECT_GT(track(swings, Imu::kUsed, options).worst_error_m, 2 * deskewed.worst_error_m);

@@ -58,7 +58,7 @@ TEST(Scale, AStreetGetsThePapersVoxelAndARoomASmallerOne) {
     return voxel_size_for(test::seen_from(Pose::Identity(), floor.sample(3000, 0, dice)));
   };
   EXPECT_EQ(size_for_floor(80), 3);
-  EXPECT_EQ(size_for_floor(6), 1);
+  EXPECT_EQ(size_for_floor(6), 1.5);
 }
 
 }  // namespace

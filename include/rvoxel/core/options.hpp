@@ -62,7 +62,7 @@ struct FilterOptions {
   bool adaptive_noise = true;
   bool narrow_gate = true;
   double robust_sigmas = 1.5;
-  double min_incidence_deg = 2;
+  double min_incidence_deg = 5;
   double scan_weight = 0.1;
   double min_conditioning = 0.004;
 };

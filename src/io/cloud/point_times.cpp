@@ -95,12 +95,14 @@ void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
 }
 
 PointClock::Interval PointClock::extent(std::span<const double> values) {
-  Interval interval = {std::numeric_limits<double>::max(), std::numeric_limits<double>::lowest()};
+  double first = std::numeric_limits<double>::max();
+  double last = std::numeric_limits<double>::lowest();
   for (const double value : values) {
     if (!std::isfinite(value)) continue;
-    interval = {std::min(interval.first, value), std::max(interval.last, value)};
+    first = value < first ? value : first;
+    last = value > last ? value : last;
   }
-  return interval;
+  return {first, last};
 }
 
 PointClock::Interval PointClock::central_extent(std::vector<double> values) {
