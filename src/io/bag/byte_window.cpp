@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 
 namespace rvoxel::io {
 

@@ -8,7 +8,7 @@
 #include <new>
 
 #include "io/limits.hpp"
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {

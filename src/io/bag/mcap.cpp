@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "io/bag/record_syntax.hpp"
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {

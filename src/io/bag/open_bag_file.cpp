@@ -7,7 +7,7 @@
 
 #include "io/bag/byte_window.hpp"
 #include "io/bag/decompress.hpp"
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 #include "support/output_file.hpp"
 
 namespace rvoxel::io {

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "io/bag/record_walker.hpp"
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 
 namespace rvoxel::io {
 namespace {

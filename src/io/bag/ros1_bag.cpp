@@ -4,7 +4,7 @@
 
 #include "core/time.hpp"
 #include "io/bag/record_syntax.hpp"
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {

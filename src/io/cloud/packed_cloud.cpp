@@ -4,7 +4,7 @@
 
 #include "io/bytes.hpp"
 #include "io/limits.hpp"
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {

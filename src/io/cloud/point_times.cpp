@@ -9,7 +9,7 @@
 #include "core/time.hpp"
 #include "io/cloud/packed_cloud.hpp"
 #include "io/limits.hpp"
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 
 namespace rvoxel::io {
 namespace {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/time.hpp"
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 
 namespace rvoxel::io {
 namespace {

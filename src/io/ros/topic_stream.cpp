@@ -7,7 +7,7 @@
 
 #include "core/time.hpp"
 #include "io/ros/messages.hpp"
-#include "io/stream/recording.hpp"
+#include "io/damage.hpp"
 
 namespace rvoxel::io {
 

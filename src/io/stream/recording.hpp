@@ -51,11 +51,4 @@ struct Recording {
   double duration_s = 0;  ///< Where it is known without reading the scans.
 };
 
-/// Bytes that are not what their format prescribes. A reader that can go on without them catches
-/// this and warns; any other InputError stops the reading.
-class DamageError : public InputError {
- public:
-  using InputError::InputError;
-};
-
 }  // namespace rvoxel::io
