@@ -48,6 +48,7 @@ rvoxel_add_layer(
           stream/findings.cpp
           stream/frame_source.cpp
           stream/imu_feed.cpp
+          stream/imu_units.cpp
           stream/stamp_order.cpp
           text/line_reader.cpp
           text/numbers.cpp

@@ -3,6 +3,7 @@ rvoxel_add_tests(
   SOURCES bag_test.cpp
           bag_writers.cpp
           folder_test.cpp
+          imu_units_test.cpp
           kitti_test.cpp
           livox_csv_test.cpp
           point_time_test.cpp

@@ -7,6 +7,7 @@
 #include "core/so3.hpp"
 #include "core/time.hpp"
 #include "io/limits.hpp"
+#include "io/stream/imu_units.hpp"
 
 namespace rvoxel::io {
 namespace {
@@ -17,24 +18,16 @@ constexpr double kImpossibleRateRadS = 40;
 /// Stamps given by the host come in bursts, so short intervals say little.
 constexpr GapRule kImuGap = {.periods = 2.5, .shortest_ns = 40'000'000};
 
-double norm_quantile(const std::deque<ImuSample>& samples, Eigen::Vector3d ImuSample::*member,
-                     double share) {
-  std::vector<double> norms;
-  norms.reserve(samples.size());
-  for (const ImuSample& sample : samples) norms.push_back((sample.*member).norm());
-  std::ranges::sort(norms);
-  return norms[static_cast<std::size_t>(share * static_cast<double>(norms.size() - 1))];
-}
-
 struct UnitChoice {
   std::string unit;
   std::string_view reason;
 };
 
-UnitChoice choose_unit(const std::string& set, const std::string& stated, const char* detected) {
+template <class Detect>
+UnitChoice choose_unit(const std::string& set, const std::string& stated, Detect detect) {
   if (set != "auto") return {set, "as set"};
   if (stated != "auto") return {stated, "as the file states"};
-  return {detected, "detected"};
+  return {detect(), "detected"};
 }
 
 }  // namespace
@@ -45,10 +38,8 @@ ImuFeed::ImuFeed(ImuChannel channel, const InputOptions& options, Findings& find
       offset_s_(options.imu_time_offset_s),
       ordered_([this](ImuSample& sample) { return read_valid(sample); },
                {"IMU samples", kImuGap, findings}) {
-  constexpr std::size_t kMostSamples = 2000;
-  while (ahead_.size() < kMostSamples && last_ns_ - first_ns_ < 3 * kNsPerSecond && read_ahead()) {
-  }
-  if (!ahead_.empty()) choose_units(options);
+  const std::vector<ImuSample> first = read_some_seconds();
+  if (!first.empty()) choose_units(first, options);
 }
 
 bool ImuFeed::read_valid(ImuSample& sample) {
@@ -76,16 +67,25 @@ bool ImuFeed::read_ahead() {
   return true;
 }
 
-void ImuFeed::choose_units(const InputOptions& options) {
-  // No platform that a LiDAR can map from keeps up 12 rad/s, which is two turns a second.
-  constexpr double kHighestRateRadS = 12;
-  const double gravity = norm_quantile(ahead_, &ImuSample::acceleration_m_s2, 0.5);
-  const double high_rate = norm_quantile(ahead_, &ImuSample::angular_rate_rad_s, 0.9);
+std::vector<ImuSample> ImuFeed::read_some_seconds() {
+  constexpr std::size_t kMostSamples = 2000;
+  std::vector<ImuSample> samples;
+  while (samples.size() < kMostSamples && read_ahead()) {
+    samples.push_back(ahead_.back());
+    if (last_ns_ - samples.front().time_ns >= 3 * kNsPerSecond) break;
+  }
+  return samples;
+}
+
+void ImuFeed::choose_units(std::span<const ImuSample> first, const InputOptions& options) {
+  const double gravity = typical_acceleration(first);
   const UnitChoice acceleration = choose_unit(options.acceleration_unit, channel_.acceleration_unit,
-                                              gravity < 3 ? "g" : "m/s2");
-  const UnitChoice rate = choose_unit(options.angular_rate_unit, channel_.angular_rate_unit,
-                                      high_rate > kHighestRateRadS ? "deg/s" : "rad/s");
+                                              [&] { return gravity < 3 ? "g" : "m/s2"; });
   to_m_s2_ = acceleration.unit == "g" ? kStandardGravity : 1;
+  const UnitChoice rate = choose_unit(options.angular_rate_unit, channel_.angular_rate_unit, [&] {
+    return reports_degrees(first, to_m_s2_, [&] { return read_some_seconds(); }) ? "deg/s"
+                                                                                 : "rad/s";
+  });
   to_rad_s_ = rate.unit == "deg/s" ? kRadPerDeg : 1;
   findings_.note(fmt::format(
       "IMU {}: acceleration in {} ({}; input.acceleration_unit), angular rate in {} ({}; "

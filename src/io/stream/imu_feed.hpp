@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -35,7 +36,8 @@ class ImuFeed {
  private:
   bool read_valid(ImuSample& sample);
   bool read_ahead();
-  void choose_units(const InputOptions& options);
+  std::vector<ImuSample> read_some_seconds();
+  void choose_units(std::span<const ImuSample> first, const InputOptions& options);
   std::optional<std::string> check_clock(TimeNs first_scan_ns, double duration_s);
 
   ImuChannel channel_;
