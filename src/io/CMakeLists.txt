@@ -31,12 +31,16 @@ rvoxel_add_layer(
           csv/livox_rows.cpp
           csv/livox_scans.cpp
           csv/log_table.cpp
+          folder/cloud_file.cpp
+          folder/cloud_header.cpp
           folder/file_scans.cpp
+          folder/kitti_scan.cpp
           folder/listing.cpp
           folder/pcd_header.cpp
-          folder/scan_file.cpp
+          folder/ply_header.cpp
           folder/scan_folder.cpp
           folder/scan_times.cpp
+          folder/text_cloud.cpp
           kitti/calibration.cpp
           kitti/odometry_sequence.cpp
           kitti/oxts.cpp
@@ -61,7 +65,8 @@ rvoxel_add_layer(
           trajectory/reader.cpp
           trajectory/writer.cpp
   USES rvoxel::core rvoxel::support
-  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 ${LZ4_LIBRARY} ${ZSTD_LIBRARY} ${CMAKE_DL_LIBS})
+  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 ${LZ4_LIBRARY} ${ZSTD_LIBRARY}
+          ${CMAKE_DL_LIBS})
 # Parsing the same headers takes most of the time of these many small files.
 if(NOT CMAKE_UNITY_BUILD)
   set_target_properties(rvoxel_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 18)

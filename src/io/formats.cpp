@@ -6,6 +6,7 @@
 #include "io/bag/open_bag_file.hpp"
 #include "io/csv/imu_csv.hpp"
 #include "io/csv/livox_csv.hpp"
+#include "io/folder/cloud_file.hpp"
 #include "io/folder/scan_folder.hpp"
 #include "io/kitti/odometry_sequence.hpp"
 #include "io/kitti/raw_drive.hpp"
@@ -76,7 +77,8 @@ Recording open_folder(const std::filesystem::path& folder, const InputOptions& o
                                              : "the recording itself, such as " + below.string()));
 }
 
-void refuse_foreign_format(const std::filesystem::path& path, std::string_view head) {
+void refuse_foreign_format(const std::filesystem::path& path) {
+  const std::string head = first_bytes(path);
   if (head.empty()) throw InputError(path.string() + ": is empty; record or copy it again");
   for (const auto& [magic, problem] : kForeignFormats) {
     if (head.starts_with(magic)) throw InputError(fmt::format("{}: {}", path.string(), problem));
@@ -106,18 +108,17 @@ Recording open_file(const std::filesystem::path& path, const InputOptions& optio
   if (is_present(path) && !std::filesystem::is_regular_file(path)) {
     throw InputError(path.string() + ": is a pipe or a device; save the recording to a file first");
   }
-  const std::string head = first_bytes(path);
-  if (path.filename() == "metadata.yaml") {
+  if (path.filename() == "metadata.yaml" && is_present(path)) {
     return open_folder(path.has_parent_path() ? path.parent_path() : ".", options, findings);
   }
   if (is_bag_file(path)) {
     warn_of_further_parts(path, findings);
     return open_bag(path, {path}, options, findings);
   }
-  if (!scan_files({path}).empty() || head.starts_with("# .PCD") || head.starts_with("ply")) {
+  if (!scan_files({path}).empty() || is_cloud_file(path)) {
     return open_scan_files({path}, options, findings);
   }
-  refuse_foreign_format(path, head);
+  refuse_foreign_format(path);
   return open_livox_csv(path, options, findings);
 }
 

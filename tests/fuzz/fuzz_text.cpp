@@ -1,8 +1,8 @@
-// The small text formats: trajectories, times, calibration, IMU files and PCD headers.
+// The small text formats: trajectories, times, calibration, IMU files and ASCII PCD and PLY.
 
 #include "fuzz/fuzzing.hpp"
 #include "io/csv/imu_csv.hpp"
-#include "io/folder/pcd_header.hpp"
+#include "io/folder/cloud_header.hpp"
 #include "io/folder/scan_times.hpp"
 #include "io/kitti/calibration.hpp"
 #include "io/trajectory/reader.hpp"
@@ -18,7 +18,11 @@ void read_as_everything(const std::filesystem::path& path) {
   });
   read_or_refuse([&] { io::read_times(path); });
   read_or_refuse([&] { require(io::read_kitti_calibration(path).matrix().allFinite()); });
-  read_or_refuse([&] { io::check_pcd_header(path); });
+  for (const auto read_header : {io::read_pcd_header, io::read_ply_header}) {
+    read_or_refuse([&] {
+      if (const auto layout = read_header(path)) io::load_text_cloud(path, *layout);
+    });
+  }
   read_or_refuse([&] {
     io::Findings findings;
     const io::ImuChannel imu = io::open_imu_csv(path, findings);

@@ -27,6 +27,8 @@ write_seeds() {
   echo '2011-09-26 13:10:51.158069617' >$seeds/text/timestamps.txt
   printf '%s\n' 'FIELDS x y z' 'SIZE 4 4 4' 'TYPE F F F' 'COUNT 1 1 1' 'WIDTH 1' 'HEIGHT 1' \
     'POINTS 1' 'DATA ascii' '1 2 3' >$seeds/text/scan.pcd
+  printf '%s\n' ply 'format ascii 1.0' 'element vertex 1' 'property float '{x,y,z} 'element face 1' \
+    'property list uchar int vertex_indices' end_header '1 2 3' '3 0 0 0' >$seeds/text/scan.ply
 }
 
 write_seeds

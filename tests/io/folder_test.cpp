@@ -80,6 +80,57 @@ TEST(ScanFolder, GivesTheSameTimedScanFromEveryKindOfPcdAndPly) {
   }
 }
 
+TEST(ScanFolder, RefusesADamagedRowOfATextCloud) {
+  const TempDir folder;
+  for (const auto& [name, header] :
+       {std::pair{"0.pcd", pcd_header("3", "ascii")},
+        {"0.ply", "ply\ncomment a\n\n" + ply_header("3", "ascii").substr(4)}}) {
+    const auto refusal = [&, name = name, header = header](const std::string& row) {
+      return refusal_to_read(folder.write(name, header + "1.5 2 3 0\n" + row + "7 8 9 0.02\n"));
+    };
+    EXPECT_EQ(refusal("4 5 6 0.01\n"), "(accepted)");
+    EXPECT_TRUE(mentions(refusal("4 5 6\n"), {name, "line 12", "3 values"}));
+    EXPECT_TRUE(mentions(refusal("4 5 6 0.01 7\n"), {name, "line 12", "5 values"}));
+    EXPECT_TRUE(mentions(refusal("4 five 6 0.01\n"), {name, "line 12", "'five'", "(y)"}));
+    EXPECT_TRUE(mentions(refusal("4 5x 6 0.01\n"), {name, "line 12", "'5x'"}));
+    EXPECT_TRUE(mentions(refusal(""), {name, "cut short after 2 of 3 rows"}));
+    EXPECT_TRUE(mentions(refusal("4 5 6 0\n4 5 6 0\n"), {name, "line 14", "past the 3 rows"}));
+  }
+}
+
+TEST(ScanFolder, ReadsTextCloudsHoweverTheyWereSaved) {
+  const TempDir folder;
+  const std::string rows = "1.5 2 3 0\n4 5 6 0.0625\n";
+  for (const auto& [name, header] :
+       {std::pair{"0.pcd", pcd_header("2", "ascii")}, {"0.ply", ply_header("2", "ascii")}}) {
+    const std::string text = header + rows;
+    for (const std::string& saved :
+         {"\xEF\xBB\xBF" + text, as_utf16(text), replaced(text, "\n", " \n\n"),
+          replaced(text, " ", "\t"), header + replaced(rows, ".", ",")}) {
+      const Scan scan = read_all(folder.write(name, saved)).frames.at(0).scan;
+      EXPECT_EQ(bytes_of(scan.points), bytes_of(std::vector<Point>{{1.5F, 2, 3, 0}, {4, 5, 6, 0}}));
+      EXPECT_EQ(scan.point_times_s, (std::vector<float>{-0.0625F, 0}));
+    }
+  }
+}
+
+TEST(ScanFolder, FindsThePointsOfATextCloudAmongOtherValues) {
+  const TempDir folder;
+  for (const auto& path :
+       {folder.write("0.pcd",
+                     "FIELDS normal x y z intensity\nSIZE 4 8 8 8 1\nTYPE F F F F U\n"
+                     "COUNT 3 1 1 1 1\nPOINTS 1\nDATA ascii\n0 0 1 4 5 6 200\n"),
+        folder.write(
+            "0.ply",
+            "ply\nformat ascii 1.0\nelement camera 1\nproperty float focal\n"
+            "element vertex 1\nproperty uchar intensity\nproperty float64 x\n"
+            "property float y\nproperty float z\nelement face 1\n"
+            "property list uchar int vertex_indices\nend_header\n35\n200 4 5 6\n3 0 0 0\n")}) {
+    EXPECT_EQ(bytes_of(read_all(path).frames.at(0).scan.points),
+              bytes_of(std::vector<Point>{{4, 5, 6, 200}}));
+  }
+}
+
 TEST(ScanFolder, PassesOnEmptyClouds) {
   const TempDir folder;
   EXPECT_TRUE(

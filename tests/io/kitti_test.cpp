@@ -152,6 +152,44 @@ TEST_F(KittiDrive, ReadsItsStampsHoweverTheyWereSaved) {
   }
 }
 
+TEST_F(KittiDrive, UnsynchronisedItHasTextScansAndAllOfOxts) {
+  const std::string record = read_file(root_ / "drive/oxts/data/0000000000.txt");
+  std::string stamps;
+  for (int i = 0; i < 30; ++i) {
+    root_.write("drive/oxts/data/00000000" + std::to_string(100 + i).substr(1) + ".txt", record);
+    stamps += "2011-09-26 13:10:51." + std::to_string(101 + 10 * i) + "\n";
+  }
+  root_.write("drive/oxts/timestamps.txt", stamps);
+  std::filesystem::remove_all(root_ / "drive/velodyne_points/data");
+  root_.write("drive/velodyne_points/data/0000000000.txt", "5.5 0 -1.25 0.5\n0 4 1 0\n");
+  root_.write("drive/velodyne_points/data/0000000001.txt", "1 2 3 0\n");
+  const Reading reading = read_all(root_ / "drive");
+  const Scan& scan = reading.frames.at(0).scan;
+  EXPECT_EQ(bytes_of(scan.points),
+            bytes_of(std::vector<Point>{{5.5F, 0, -1.25F, 0.5F}, {0, 4, 1, 0}}));
+  EXPECT_NEAR(scan.point_times_s.at(1), -0.025, 1e-6);
+  EXPECT_EQ(reading.imu.size(), 15);
+  ASSERT_EQ(reading.ground_truth.value().poses.size(), 10);
+  EXPECT_EQ(reading.ground_truth->poses[0].time_ns, 1'317'042'651'151'000'000);
+
+  root_.write("drive/velodyne_points/data/0000000001.txt", "1 2 3 0\n1 2 3 1 2 3 0\n");
+  EXPECT_TRUE(mentions(refusal_to_read(root_ / "drive"), {"01.txt, line 2", "7 cells"}));
+}
+
+TEST_F(KittiDrive, RefusesDamageThatWouldShiftItsValues) {
+  const auto refusal_with = [&](const std::string& name, const char* from, const char* to) {
+    const std::string intact = read_file(root_ / name);
+    root_.write(name, replaced(intact, from, to));
+    std::string refusal = refusal_to_read(root_ / "drive");
+    root_.write(name, intact);
+    return refusal;
+  };
+  EXPECT_TRUE(mentions(refusal_with("drive/oxts/data/0000000001.txt", " 100 ", " "),
+                       {"01.txt, line 1", "29 values"}));
+  EXPECT_TRUE(mentions(refusal_with("drive/oxts/timestamps.txt", "51.16", "5l.16"),
+                       {"timestamps.txt, line 1", "5l.16"}));
+}
+
 TEST_F(KittiDrive, NeedsItsCalibrationOnlyForTheImu) {
   std::filesystem::remove(root_ / "calib_imu_to_velo.txt");
   EXPECT_TRUE(mentions(refusal_to_read(root_ / "drive"), {"calib_imu_to_velo.txt", "--no-imu"}));

@@ -95,6 +95,7 @@ TEST_F(LivoxCsv, Viewer2sDeviceRecordIsNoPoint) {
   const Scan scan = read(viewer2).frames.at(0).scan;
   EXPECT_EQ(bytes_of(scan.points), bytes_of(std::vector<Point>{{1, 2, 3, 9}}));
   EXPECT_EQ(scan.time_ns, 1'000'000'000);
+  EXPECT_TRUE(same_scans(read(replaced(viewer2, "47MDN000000000", "")), read(viewer2)));
   EXPECT_TRUE(same_scans(read("Note," + replaced(viewer2, "\n", "\n,")), read(viewer2)));
 }
 
@@ -114,6 +115,21 @@ TEST_F(LivoxCsv, DamageIsNamedWithItsLine) {
   EXPECT_TRUE(mentions(refusal(replaced(clean_, "9.125", "9,125")), {"line 5", "20 cells"}));
   EXPECT_TRUE(mentions(refusal(replaced(clean_, ",Z,", ",W,")), {"column 'Z'"}));
   EXPECT_TRUE(mentions(refusal(kViewer1Header), {"a.Csv", "no readable scan"}));
+}
+
+TEST_F(LivoxCsv, RefusesWhatWouldBeMisread) {
+  EXPECT_TRUE(mentions(refusal(replaced(clean_, "4.5,", "")), {"line 4", "18 cells"}));
+  EXPECT_TRUE(mentions(refusal(replaced(clean_, ",X,", ",X [mm],")), {"X [mm]", "metres"}));
+  EXPECT_TRUE(mentions(refusal(kViewer1Header + ("5,1,1,0,lost\n" + viewer1_rows(0, 50))),
+                       {"line 2", "Timestamp"}));
+}
+
+TEST_F(LivoxCsv, LidarsOfAHubAreToldApartThoughTheyShareTheirStamps) {
+  std::string text = kViewer1Header;
+  for (TimeNs i = 0; i < 50; ++i) {
+    text += viewer1_rows(i, i + 1) + replaced(viewer1_rows(i, i + 1), "5,1,1,", "5,1,2,");
+  }
+  EXPECT_TRUE(same_scans(read(text), read(clean_)));
 }
 
 TEST_F(LivoxCsv, ARowOfTotalsIsNoPoint) {

@@ -1,8 +1,10 @@
+#include <cstdio>
 #include <random>
 
 #include "io/limits.hpp"
 #include "io/reading.hpp"
 #include "io/text/table_reader.hpp"
+#include "io/trajectory/reader.hpp"
 
 namespace rvoxel::test {
 namespace {
@@ -16,8 +18,9 @@ std::vector<std::pair<TimeNs, double>> table_rows(const std::string& text) {
   const std::size_t time = table.column({"time"}).value_or(0);
   const std::size_t value = table.column({"value"}).value_or(2);
   std::vector<std::pair<TimeNs, double>> rows;
-  while (table.next())
+  while (table.next()) {
     rows.emplace_back(table.time_ns(time, TimeUnit::kSeconds), table.number(value));
+  }
   return rows;
 }
 
@@ -39,8 +42,9 @@ TEST(TableReader, GivesTheSameRowsHoweverTheFileWasSaved) {
                          "1"),
                 clean + std::string(99, '\0'),
                 "Value [m],Time (s)\n-1.5,1624182042.516937017\n+.0025,1.624182043E+09\n"});
-  for (const std::string& file : files)
+  for (const std::string& file : files) {
     EXPECT_EQ(table_rows(file), rows) << io::printable(file, 200);
+  }
 }
 
 TEST(TableReader, KeepsItsColumnsAcrossAnEmptyCell) {
@@ -60,6 +64,48 @@ TEST(TableReader, NamesTheLineAndTheCauseOfDamage) {
   EXPECT_TRUE(mentions(table_refusal("time,id,value\n1,(2),(3)\n2,3,4\n"), {"line 2", "(3)"}));
   EXPECT_TRUE(mentions(table_refusal("1 ? ?\n2 3 4\n"), {"line 1", "'?'"}));
   EXPECT_TRUE(mentions(table_refusal("time,value,Value\n1,2,3\n"), {"columns 2 and 3"}));
+}
+
+TEST(TableReader, TakesADamagedFirstRowForNeitherUnitsNorATitle) {
+  for (const std::string row : {"n/a,n/a,n/a", "#N/A,#N/A,#N/A", "1,lost", "1.5x,7x,2.5x", "lost",
+                                "?,,?", "lost,lost,lost\n# note", "lost\nlost"}) {
+    EXPECT_TRUE(mentions(table_refusal("time,id,value\n" + row + "\n2,3,4\n"), {"line 2"})) << row;
+  }
+  EXPECT_TRUE(mentions(table_refusal("time,id,value\ns,,m\nlost\n2,3,4\n"), {"line 3"}));
+  EXPECT_TRUE(mentions(table_refusal("1.5 lost\n2 3 4\n"), {"line 1"}));
+  EXPECT_TRUE(mentions(table_refusal("null null null\n2 3 4\n"), {"line 1"}));
+}
+
+TEST(TableReader, PassesOverUnitsRulesAndCommentsBelowTheHeader) {
+  for (const std::string row : {"s,n/a,m/s^2", "[s],[-],[furlong]", "----,--,-----", "# a note",
+                                "seconds,count,metres", "float64,int32,float32"}) {
+    EXPECT_EQ(table_rows("time,id,value\n" + row + "\n2,3,4\n").size(), 1) << row;
+  }
+}
+
+TEST(TableReader, TellsALostCellFromAnEmptyOneOrANote) {
+  const auto refusal = [](const std::string& row) {
+    const TempDir folder;
+    io::TableReader table(folder.write("a.csv", "a,b,c,note\n1,2,3\n" + row));
+    return refusal_of([&] {
+      while (table.next()) table.require_usual_width();
+    });
+  };
+  for (const char* row : {"1,2,\n", "1,2,3,turn\n", "1,2,3,,\n"}) {
+    EXPECT_EQ(refusal(row), "(accepted)") << row;
+  }
+  for (const char* row : {"1,3\n", "1,2,5,3\n", "1,2,"}) {
+    EXPECT_TRUE(mentions(refusal(row), {"line 3", "cells"})) << row;
+  }
+}
+
+TEST(Trajectory, ComesWholeThroughAPipe) {
+  std::string text;
+  for (int i = 0; i < 20'000; ++i) text += std::to_string(i) + " 2.5 3.5\n";
+  const TempDir folder;
+  FILE* pipe = popen(("cat '" + folder.write("a.txt", text).string() + "'").c_str(), "r");
+  EXPECT_EQ(io::read_trajectory("/dev/fd/" + std::to_string(fileno(pipe))).poses.size(), 20'000);
+  pclose(pipe);
 }
 
 TEST(TableReader, AcceptsARoundStampAmongExactOnesWithExponents) {
@@ -110,6 +156,36 @@ TEST(Numbers, StampsAreExactInEveryUnit) {
   }
   EXPECT_EQ(io::parse_stamp("-1.0000000006", TimeUnit::kSeconds).value_or(io::Stamp()).time_ns,
             -1'000'000'001);
+}
+
+TEST(Numbers, ShortDecimalsAreReadAsTheStandardLibraryReadsThem) {
+  std::mt19937 random(5);
+  int numbers = 0;
+  for (int i = 0; i < 20'000; ++i) {
+    std::string text(random() % 16, ' ');
+    for (char& c : text) c = "01234567890123456789.-"[random() % 22];
+    if (text.ends_with('.')) continue;
+    const std::optional<double> ours = io::parse_short_decimal(text);
+    EXPECT_EQ(ours, io::parse_whole<double>(text)) << text;
+    numbers += ours ? 1 : 0;
+  }
+  EXPECT_GT(numbers, 10'000);
+  EXPECT_TRUE(std::signbit(io::parse_short_decimal("-0.000").value_or(0)));
+}
+
+TEST(Row, GivesBackCellsOfAnyLengthAndBytes) {
+  std::mt19937 random(6);
+  for (int i = 0; i < 500; ++i) {
+    std::vector<std::string> cells(1 + random() % 40);
+    std::string line;
+    for (std::string& cell : cells) {
+      cell.assign(random() % 11, "-1+\xAC\xFF"[random() % 5]);
+      line += cell + ",";
+    }
+    const io::Row row(line, ',');
+    ASSERT_EQ(row.size_with_empty(), cells.size() + 1);
+    for (std::size_t j = 0; j < cells.size(); ++j) EXPECT_EQ(row[j], cells[j]);
+  }
 }
 
 TEST(Numbers, DatesAreTakenAsUtc) {

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "io/bytes.hpp"
-#include "io/limits.hpp"
 #include "io/damage.hpp"
+#include "io/limits.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {
@@ -42,7 +42,7 @@ void visit_stored(const PackedCloud& cloud, const PointField& field, Store store
 /// Calls `store` with the field's value in each point.
 template <class Store>
 void visit_field(const PackedCloud& cloud, const PointField& field, Store store) {
-  switch (field.type) {
+  switch (cloud.all_doubles ? FieldType::kFloat64 : field.type) {
     case FieldType::kInt8:
       return visit_stored<std::int8_t>(cloud, field, store);
     case FieldType::kUint8:
@@ -129,11 +129,11 @@ void unpack_field(const PackedCloud& cloud, const PointField& field, std::vector
               [out = values.data()](auto value) mutable { *out++ = static_cast<double>(value); });
 }
 
-void check_point_count(std::uint64_t points, const std::string& place) {
+void check_point_count(std::uint64_t points, const std::filesystem::path& file) {
   if (points <= kMaxScanPoints) return;
   throw InputError(fmt::format(
-      "{}{}{} points are past the limit of {} in a scan; check that this is one intact scan", place,
-      place.empty() ? "" : ": ", points, kMaxScanPoints));
+      "{}{}{} points are past the limit of {} in a scan; check that this is one intact scan",
+      file.string(), file.empty() ? "" : ": ", points, kMaxScanPoints));
 }
 
 }  // namespace rvoxel::io

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <filesystem>
 #include <initializer_list>
 #include <optional>
 #include <rvoxel/core/scan.hpp>
-#include <span>
 #include <string_view>
 #include <vector>
 
@@ -12,7 +12,7 @@
 
 namespace rvoxel::io {
 
-/// Points as records of any layout: a PointCloud2, a Livox CustomMsg, or a file that PCL has read.
+/// Points as records of any layout: a PointCloud2, a Livox CustomMsg, or a PCD or PLY file.
 struct PackedCloud {
   std::vector<PointField> fields;
   std::size_t width = 0;
@@ -20,6 +20,7 @@ struct PackedCloud {
   std::size_t point_step = 0;
   std::size_t row_step = 0;
   bool big_endian = false;
+  bool all_doubles = false;  ///< Parsed from text: stored so, whatever type the fields declare.
   std::string_view data;
   std::optional<TimeUnit> time_unit;  ///< Where the format fixes it.
 
@@ -36,8 +37,8 @@ void unpack_points(const PackedCloud& cloud, std::vector<Point>& points);
 /// One field of every point. Call `unpack_points` first: it checks the count.
 void unpack_field(const PackedCloud& cloud, const PointField& field, std::vector<double>& values);
 
-/// Throws InputError past kMaxScanPoints. `place` begins the message, if it is not empty.
-void check_point_count(std::uint64_t points, const std::string& place = {});
+/// Throws InputError past kMaxScanPoints. The message names `file`, if there is one.
+void check_point_count(std::uint64_t points, const std::filesystem::path& file = {});
 
 inline bool has_return(const Point& p) {
   // A sum of finite squares may overflow, but no LiDAR sees that far.

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <vector>
 
 namespace rvoxel::io {
 
@@ -29,6 +30,14 @@ struct PointField {
   std::string name;
   std::size_t offset = 0;
   FieldType type = FieldType::kFloat32;
+};
+
+/// The points of a PCD or PLY file, one record after the other.
+struct LoadedCloud {
+  std::vector<PointField> fields;
+  std::size_t point_step = 0;
+  std::vector<std::uint8_t> data;
+  std::string error;  ///< Why PCL could not read the file; empty after success.
 };
 
 }  // namespace rvoxel::io

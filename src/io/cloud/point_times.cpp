@@ -8,8 +8,8 @@
 
 #include "core/time.hpp"
 #include "io/cloud/packed_cloud.hpp"
-#include "io/limits.hpp"
 #include "io/damage.hpp"
+#include "io/limits.hpp"
 
 namespace rvoxel::io {
 namespace {

@@ -34,8 +34,9 @@ std::optional<std::size_t> find_imu_time_column(const TableReader& table) {
   }
   for (std::size_t i = 0; i < table.headings().size(); ++i) {
     const std::string key = name_key(table.headings()[i]);
-    if (key.starts_with("time") || key.starts_with("stamp") || key == "ts" || key == "tns")
+    if (key.starts_with("time") || key.starts_with("stamp") || key == "ts" || key == "tns") {
       return i;
+    }
   }
   return std::nullopt;
 }
@@ -45,8 +46,8 @@ TimeUnit imu_time_unit(const TableReader& table, std::size_t column) {
   if (const auto named = time_unit_in_name(table.headings()[column])) return *named;
   std::vector<double> intervals;
   std::optional<double> previous;
-  for (TableReader rows(table.path()); intervals.size() < 50 && rows.next();) {
-    const std::optional<double> time = parse_number(rows.row()[column]);
+  for (const Row& row : table.first_rows()) {
+    const std::optional<double> time = parse_number(row[column]);
     if (time && previous && *time > *previous) intervals.push_back(*time - *previous);
     previous = time;
   }
@@ -62,7 +63,7 @@ TimeUnit imu_time_unit(const TableReader& table, std::size_t column) {
 
 std::string stated_rate_unit(std::string_view heading) {
   const std::string text = to_lower(heading);
-  for (const std::string_view degrees : {"deg", "dps", "°"}) {
+  for (const std::string_view degrees : {"deg", "dps", "grad", "°"}) {
     if (text.find(degrees) != std::string::npos) return "deg/s";
   }
   return text.find("rad") != std::string::npos ? "rad/s" : "auto";
@@ -83,8 +84,6 @@ class CsvImu : public ImuStream {
   bool next(ImuSample& sample) override {
     if (!table_->next()) return false;
     try {
-      if (usual_cells_ == 0) usual_cells_ = table_->row().size();
-      check_row_width(*table_, usual_cells_);
       sample = columns_.read(*table_);
       sample.time_ns = table_->time_ns(time_, unit_);
       return true;
@@ -100,12 +99,12 @@ class CsvImu : public ImuStream {
   TimeUnit unit_;
   ImuColumns columns_;
   Findings& findings_;
-  std::size_t usual_cells_ = 0;
 };
 
 }  // namespace
 
 ImuSample ImuColumns::read(TableReader& table) const {
+  table.require_usual_width();
   ImuSample sample;
   for (int i = 0; i < 3; ++i) {
     sample.angular_rate_rad_s[i] = table.any_number(angular_rate[i]);

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "io/cloud/packed_cloud.hpp"
 #include "io/csv/imu_csv.hpp"
 #include "io/csv/log_table.hpp"
-#include "io/limits.hpp"
 
 namespace rvoxel::io {
 namespace {
@@ -19,17 +19,25 @@ std::size_t returns_per_shot(int data_type) {
   return data_type == 7 || data_type == 8 ? 3 : 1;
 }
 
-/// Viewer 2 puts one below the header: half as wide as a row, with a serial number in it.
+bool is_serial_number(std::string_view cell) {
+  return cell.size() >= 10 && name_key(cell).size() == cell.size() && !parse_number(cell) &&
+         !to_lower(cell).starts_with("0x");
+}
+
+/// Viewer 2's header ends in one, such as "v1.1".
+bool is_version_tag(const std::string& heading) {
+  return heading.size() > 1 && to_lower(heading)[0] == 'v' && is_digit(heading[1]);
+}
+
+/// Viewer 2 puts one below the header: half as wide as a row, and begun by a serial number.
 bool is_device_record(const TableReader& table) {
   std::size_t filled = 0;
-  bool has_serial = false;
+  bool of_viewer2 = std::ranges::any_of(table.headings(), is_version_tag);
   for (std::size_t i = 0; i < table.row().size(); ++i) {
-    const std::string_view cell = table.row()[i];
-    if (cell.empty()) continue;
-    ++filled;
-    has_serial = has_serial || (!parse_number(cell) && !to_lower(cell).starts_with("0x"));
+    if (!table.row()[i].empty()) ++filled;
+    of_viewer2 = of_viewer2 || is_serial_number(table.row()[i]);
   }
-  return has_serial && 3 * filled < 2 * table.headings().size();
+  return of_viewer2 && 3 * filled < 2 * table.headings().size();
 }
 
 LivoxColumns find_livox_columns(const TableReader& table) {
@@ -38,6 +46,7 @@ LivoxColumns find_livox_columns(const TableReader& table) {
   const std::optional<std::size_t> y = table.column({"y"});
   const std::optional<std::size_t> z = table.column({"z"});
   if (time && x && y && z) {
+    for (const std::size_t axis : {*x, *y, *z}) table.require_metres(axis);
     return {*time,
             *x,
             *y,
@@ -64,6 +73,8 @@ LivoxRows::LivoxRows(const std::filesystem::path& path, Findings& findings)
     : table_(path), columns_(find_livox_columns(table_)), findings_(findings) {
   advance();
   if (is_device_record(table_)) advance();
+  first_slot_ = cell(columns_.slot);
+  first_lidar_ = cell(columns_.lidar);
   // Viewer writes nanoseconds; other tools write seconds with a fraction.
   const double stamp = parse_number(cell(columns_.time)).value_or(0);
   const TimeUnit likely = stamp == std::floor(stamp) ? TimeUnit::kNanoseconds : TimeUnit::kSeconds;
@@ -83,17 +94,15 @@ TimeNs LivoxRows::time_ns() {
   return table_.time_ns(columns_.time, time_unit_);
 }
 
-int LivoxRows::data_type() {
+int LivoxRows::data_type() const {
   const std::string_view text = cell(columns_.data_type);
   if (text.size() == 1) return text[0] - '0';
   const double type = parse_number(text).value_or(0);
   return type >= 0 && type < 10 ? static_cast<int>(type) : 0;
 }
 
-bool LivoxRows::is_first_lidar() {
-  const std::string lidar = fmt::format("{}/{}", cell(columns_.slot), cell(columns_.lidar));
-  if (!first_lidar_) first_lidar_ = lidar;
-  return lidar == *first_lidar_;
+bool LivoxRows::is_first_lidar() const {
+  return cell(columns_.slot) == first_slot_ && cell(columns_.lidar) == first_lidar_;
 }
 
 bool LivoxRows::next_packet(LivoxPacket& packet) {
@@ -112,30 +121,40 @@ bool LivoxRows::next_packet(LivoxPacket& packet) {
 void LivoxRows::read_packet(LivoxPacket& packet) {
   const int type = data_type();
   if (type == kLivoxImuType) return advance();
-  if (usual_cells_ == 0) usual_cells_ = table_.row().size();
-  check_row_width(table_, usual_cells_);
+  if (!is_first_lidar()) return skip_other_lidars();
+  table_.require_usual_width();
   packet.time_ns = time_ns();
   packet.returns_per_shot = returns_per_shot(type);
-  if (!is_first_lidar()) {
-    findings_.count("rows left out because they are of another LiDAR than the first row",
-                    fmt::format("is line {}", table_.line().number));
-    return advance();
-  }
 
-  const std::string stamp(cell(columns_.time));
+  // Viewer's rows of one packet begin alike, which is quicker to compare than cell by cell.
+  const std::size_t last_shared = std::max({columns_.time, columns_.data_type.value_or(0),
+                                            columns_.slot.value_or(0), columns_.lidar.value_or(0)});
+  const std::string start(table_.row().through(last_shared));
+  const auto is_in_packet = [&] {
+    return table_.row().through(last_shared) == start ||
+           (data_type() == type && is_first_lidar() && time_ns() == packet.time_ns);
+  };
   const auto value = [&](std::size_t column) {
     return static_cast<float>(table_.any_number(column));
   };
   do {
-    check_row_width(table_, usual_cells_);
+    table_.require_usual_width();
     packet.points.push_back({value(columns_.x), value(columns_.y), value(columns_.z),
                              columns_.reflectivity ? value(*columns_.reflectivity) : 0});
-    if (packet.points.size() > kMaxScanPoints) {
-      check_point_count(packet.points.size(), table_.path().string());
-    }
+    check_point_count(packet.points.size(), table_.path());
     advance();
-  } while (on_row_ && data_type() == type &&
-           (cell(columns_.time) == stamp || time_ns() == packet.time_ns));
+  } while (on_row_ && is_in_packet());
+}
+
+void LivoxRows::skip_other_lidars() {
+  const std::size_t first_line = table_.line().number;
+  std::size_t rows = 0;
+  for (; on_row_ && !is_first_lidar() && data_type() != kLivoxImuType; ++rows, advance()) {
+    table_.require_usual_width();
+    time_ns();  // A damaged row must not pass for another LiDAR's.
+  }
+  findings_.count("rows left out because they are of another LiDAR than the first row",
+                  fmt::format("is line {}", first_line), rows);
 }
 
 bool LivoxRows::next_imu_row(std::size_t most_rows) {

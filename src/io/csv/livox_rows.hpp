@@ -46,8 +46,9 @@ class LivoxRows {
 
  private:
   void advance();
-  int data_type();
-  bool is_first_lidar();
+  int data_type() const;
+  bool is_first_lidar() const;
+  void skip_other_lidars();
   void read_packet(LivoxPacket& packet);
   std::string_view cell(std::optional<std::size_t> column) const;
 
@@ -57,8 +58,8 @@ class LivoxRows {
   bool on_row_ = false;
   bool imu_row_taken_ = false;
   TimeUnit time_unit_ = TimeUnit::kNanoseconds;
-  std::size_t usual_cells_ = 0;
-  std::optional<std::string> first_lidar_;
+  std::string first_slot_;
+  std::string first_lidar_;
   std::size_t bytes_read_ = 0;
 };
 

@@ -5,7 +5,6 @@
 #include "core/time.hpp"
 #include "io/cloud/packed_cloud.hpp"
 #include "io/cloud/point_times.hpp"
-#include "io/limits.hpp"
 
 namespace rvoxel::io {
 namespace {
@@ -77,8 +76,9 @@ double LivoxScans::duration_of_first_ns() {
   const auto period_ns = static_cast<double>(period_ns_);
   if (has_following) {
     const auto interval_ns = static_cast<double>(ahead_[1].time_ns - ahead_[0].time_ns);
-    if (interval_ns < 1.5 * std::min(interval_ns_.value_or(period_ns), period_ns))
+    if (interval_ns < 1.5 * std::min(interval_ns_.value_or(period_ns), period_ns)) {
       return interval_ns;
+    }
   }
   return std::min(shots * shot_ns_, interval_ns_.value_or(0));
 }
@@ -103,9 +103,7 @@ void LivoxScans::take_first(double duration_ns, TimeNs base_ns, Scan& scan) {
     scan.points.push_back(packet.points[i]);
     offsets_ns_.push_back(first_ns + static_cast<double>(shot) * shot_ns_);
   }
-  if (scan.points.size() > kMaxScanPoints) {
-    check_point_count(scan.points.size(), rows_.table().path().string());
-  }
+  check_point_count(scan.points.size(), rows_.table().path());
   ahead_.pop_front();
 }
 

@@ -10,7 +10,4 @@ namespace rvoxel::io {
 /// is damaged, and the error is thrown on.
 void forgive_if_cut_short(const TableReader& table, Findings& findings);
 
-/// Refuses a row that has lost cells, or has run into the next: its columns would be misread.
-void check_row_width(const TableReader& table, std::size_t usual_cells);
-
 }  // namespace rvoxel::io

@@ -1,8 +1,6 @@
 #include "io/folder/file_scans.hpp"
 
-#include <algorithm>
-
-#include "io/folder/scan_file.hpp"
+#include "io/folder/kitti_scan.hpp"
 
 namespace rvoxel::io {
 

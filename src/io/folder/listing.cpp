@@ -1,10 +1,10 @@
 #include "io/folder/listing.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <numeric>
 #include <rvoxel/core/error.hpp>
 
+#include "io/text/numbers.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {
@@ -87,10 +87,9 @@ std::vector<std::size_t> rows_of(const Paths& files, std::size_t rows) {
   if (rows == files.size()) return places;
   std::vector<std::size_t> numbers;
   for (const std::filesystem::path& file : files) {
-    const std::string stem = file.stem().string();
-    const char* end = stem.data() + stem.size();
-    const auto [stop, error] = std::from_chars(stem.data(), end, numbers.emplace_back());
-    if (error != std::errc() || stop != end) return places;
+    const std::optional<std::size_t> number = parse_whole<std::size_t>(file.stem().string());
+    if (!number) return places;
+    numbers.push_back(*number);
   }
   return numbers;
 }

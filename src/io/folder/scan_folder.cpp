@@ -5,22 +5,22 @@
 #include <algorithm>
 #include <map>
 
+#include "io/folder/cloud_file.hpp"
 #include "io/folder/file_scans.hpp"
-#include "io/folder/scan_file.hpp"
 #include "io/folder/scan_times.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {
 namespace {
 
-class PclScans : public FileScans {
+class CloudFileScans : public FileScans {
  public:
-  PclScans(Paths files, std::vector<TimeNs> times_ns, CloudDecoder decoder)
+  CloudFileScans(Paths files, std::vector<TimeNs> times_ns, CloudDecoder decoder)
       : FileScans(std::move(files), std::move(times_ns)), decoder_(std::move(decoder)) {}
 
  private:
   void read(std::size_t /*index*/, const std::filesystem::path& file, Scan& scan) override {
-    read_pcl_scan(file, scan.time_ns, decoder_, scan);
+    read_cloud_file(file, scan.time_ns, decoder_, scan);
   }
 
   CloudDecoder decoder_;
@@ -105,11 +105,11 @@ Recording open_scan_files(Paths files, const InputOptions& options, Findings& fi
   if (times_ns.empty()) {
     findings.note(
         fmt::format("scan times: none recorded; taken as {} Hz (--rate)", options.rate_hz));
-    times_ns = times_at_rate(rows_of(files, files.size()), options.rate_hz);
+    times_ns = times_at_rate(files.size(), options.rate_hz);
   }
   if (ending == ".bin") return {std::make_unique<FileScans>(std::move(files), std::move(times_ns))};
-  return {std::make_unique<PclScans>(std::move(files), std::move(times_ns),
-                                     CloudDecoder(options, stamps, findings))};
+  return {std::make_unique<CloudFileScans>(std::move(files), std::move(times_ns),
+                                           CloudDecoder(options, stamps, findings))};
 }
 
 }  // namespace rvoxel::io

@@ -9,7 +9,7 @@ namespace rvoxel::io {
 /// Those of a folder's entries that are `.bin`, `.pcd` or `.ply` scans.
 Paths scan_files(const Paths& entries);
 
-/// Scan files of one kind, timed by a `times.txt` beside them, by their names, or by the rate.
+/// Scan files of one kind, timed by their names, by a `times.txt` beside them, or by the rate.
 Recording open_scan_files(Paths files, const InputOptions& options, Findings& findings);
 
 }  // namespace rvoxel::io

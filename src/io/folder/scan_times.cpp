@@ -19,22 +19,26 @@ std::string_view without_padding(std::string_view line) {
 /// Empty if the file's first row is not a date and time.
 std::vector<TimeNs> read_date_times(const std::filesystem::path& path) {
   std::vector<TimeNs> times_ns;
+  std::size_t damaged_line = 0;
+  std::string damaged_text;
   LineReader lines(path);
   for (Line line; lines.next(line);) {
     const std::string_view text = without_padding(line.text);
     if (text.empty() || is_comment(text)) continue;
     if (const std::optional<TimeNs> time_ns = parse_date_time(text)) {
       times_ns.push_back(*time_ns);
-    } else if (!times_ns.empty()) {
-      refuse_line(path, line.number,
-                  fmt::format("'{}' is not a time like 2011-09-26 13:10:51.158069617; correct the "
-                              "line, or copy the file again",
-                              printable(text)));
-    } else if (split_numbers(text).numeric_share() == 1) {
+    } else if (times_ns.empty() && damaged_line == 0 && split_numbers(text).numeric_share() == 1) {
       break;
+    } else if (damaged_line == 0 && (!times_ns.empty() || is_spoilt_value(text))) {
+      damaged_line = line.number;
+      damaged_text = printable(text);
     }
   }
-  return times_ns;
+  if (times_ns.empty() || damaged_line == 0) return times_ns;
+  refuse_line(path, damaged_line,
+              fmt::format("'{}' is not a time like 2011-09-26 13:10:51.158069617; correct the "
+                          "line, or copy the file again",
+                          damaged_text));
 }
 
 std::vector<TimeNs> read_number_times(const std::filesystem::path& path) {
@@ -48,6 +52,7 @@ std::vector<TimeNs> read_number_times(const std::filesystem::path& path) {
     if (!named && table.row().size() > 1) {
       table.refuse("has several columns; write one time a row, or name one column 'time'");
     }
+    table.require_usual_width();
     if (!unit) unit = time_unit_of_unix_stamp(table.number(column)).value_or(TimeUnit::kSeconds);
     times_ns.push_back(table.time_ns(column, *unit));
   }
@@ -75,11 +80,10 @@ std::vector<TimeNs> read_times_of(const Paths& files, const std::filesystem::pat
   return times_ns;
 }
 
-std::vector<TimeNs> times_at_rate(const std::vector<std::size_t>& rows, double rate_hz) {
-  std::vector<TimeNs> times_ns;
-  times_ns.reserve(rows.size());
-  for (const std::size_t row : rows) {
-    times_ns.push_back(to_nanoseconds(static_cast<double>(row) / rate_hz));
+std::vector<TimeNs> times_at_rate(std::size_t count, double rate_hz) {
+  std::vector<TimeNs> times_ns(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    times_ns[i] = to_nanoseconds(static_cast<double>(i) / rate_hz);
   }
   return times_ns;
 }

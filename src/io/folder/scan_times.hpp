@@ -15,7 +15,7 @@ std::vector<TimeNs> read_times(const std::filesystem::path& path);
 /// Each file's time from such a file. Throws InputError if it has too few.
 std::vector<TimeNs> read_times_of(const Paths& files, const std::filesystem::path& path);
 
-/// Times from 0 at a fixed rate, for each of `rows`.
-std::vector<TimeNs> times_at_rate(const std::vector<std::size_t>& rows, double rate_hz);
+/// `count` times from 0 at a fixed rate.
+std::vector<TimeNs> times_at_rate(std::size_t count, double rate_hz);
 
 }  // namespace rvoxel::io

@@ -1,6 +1,7 @@
 #include "io/kitti/oxts.hpp"
 
-#include <array>
+#include <fmt/core.h>
+
 #include <rvoxel/core/error.hpp>
 
 #include "core/so3.hpp"
@@ -12,6 +13,7 @@ namespace {
 
 /// Where each triple begins in a record; see the drive's dataformat.txt.
 enum OxtsColumn { kLatLonAlt = 0, kRollPitchYaw = 3, kAcceleration = 11, kAngularRate = 17 };
+constexpr std::size_t kOxtsValues = 30;
 
 /// The projection that KITTI uses for its poses: true to scale at the first latitude.
 Eigen::Vector3d mercator_m(const Eigen::Vector3d& lat_lon_alt, double first_latitude_deg) {
@@ -25,12 +27,19 @@ Eigen::Vector3d mercator_m(const Eigen::Vector3d& lat_lon_alt, double first_lati
 
 OxtsTrack read_oxts(const std::filesystem::path& folder) {
   const Paths files = with_commonest_ending(list_folder(folder / "data"), {".txt"});
+  if (files.empty()) {
+    throw InputError((folder / "data").string() + ": holds no records; unpack the drive again");
+  }
   const std::vector<TimeNs> times_ns = read_times_of(files, folder / "timestamps.txt");
   OxtsTrack track;
   Eigen::Vector3d origin = Eigen::Vector3d::Zero();
   for (std::size_t i = 0; i < files.size(); ++i) {
     TableReader table(files[i]);
     if (!table.next()) throw InputError(files[i].string() + ": holds no record; unpack it again");
+    if (table.row().size() != kOxtsValues) {
+      table.refuse(fmt::format("has {} values instead of {}; unpack the file again",
+                               table.row().size(), kOxtsValues));
+    }
     const auto triple = [&](std::size_t first) {
       return Eigen::Vector3d{table.number(first), table.number(first + 1), table.number(first + 2)};
     };

@@ -96,8 +96,9 @@ Trajectory lidar_reference(std::vector<StampedPose> poses, const Pose& T_imu_lid
   }
   if (truth.poses.empty()) return truth;
   const Pose T_first_world = (truth.poses.front().pose * T_imu_lidar).inverse();
-  for (StampedPose& stamped : truth.poses)
+  for (StampedPose& stamped : truth.poses) {
     stamped.pose = T_first_world * stamped.pose * T_imu_lidar;
+  }
   return truth;
 }
 

@@ -1,10 +1,45 @@
 #pragma once
 
+#include <charconv>
 #include <optional>
 #include <rvoxel/core/scan.hpp>
 #include <string_view>
 
+#include "io/text/words.hpp"
+
 namespace rvoxel::io {
+
+/// The whole of `text` as a number in C's spelling.
+template <class Number>
+std::optional<Number> parse_whole(std::string_view text) {
+  Number value = 0;
+  const char* end = text.data() + text.size();
+  const std::from_chars_result result = std::from_chars(text.data(), end, value);
+  if (result.ec != std::errc() || result.ptr != end) return std::nullopt;
+  return value;
+}
+
+/// A number like -12.345 of up to 15 characters, to the same bit as `parse_number` but faster.
+/// Nothing for any other text.
+inline std::optional<double> parse_short_decimal(std::string_view text) {
+  static constexpr double kPowersOfTen[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
+                                            1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+  if (text.empty() || text.size() > 15 || !is_digit(text.back())) return std::nullopt;
+  const bool negative = text.front() == '-';
+  std::int64_t digits = 0;
+  std::size_t decimals = 0;
+  for (std::size_t i = negative ? 1 : 0; i < text.size(); ++i) {
+    if (is_digit(text[i])) {
+      digits = 10 * digits + (text[i] - '0');
+    } else if (text[i] == '.' && decimals == 0) {
+      decimals = text.size() - 1 - i;
+    } else {
+      return std::nullopt;
+    }
+  }
+  // Both are exact as doubles, so their quotient is rounded correctly.
+  return (negative ? -1.0 : 1.0) * (static_cast<double>(digits) / kPowersOfTen[decimals]);
+}
 
 /// The whole of `text` as a number, with a decimal point or a decimal comma, whatever the locale.
 /// "nan" and "inf" are numbers.

@@ -1,10 +1,37 @@
 #include "io/text/row.hpp"
 
 #include <algorithm>
+#include <bit>
 
+#include "io/bytes.hpp"
 #include "io/text/numbers.hpp"
 
 namespace rvoxel::io {
+namespace {
+
+/// Bit i tells whether text[i] is `wanted`, for up to 64 characters. Eight are compared at once.
+std::uint64_t places_of(char wanted, std::string_view text) {
+  constexpr std::uint64_t kEachByte = 0x0101'0101'0101'0101;
+  constexpr std::uint64_t kLowBits = 0x7F * kEachByte;
+  constexpr std::uint64_t kGatherInTopByte = 0x0102'0408'1020'4080;
+  std::uint64_t places = 0;
+  std::size_t i = 0;
+  for (; i + 8 <= text.size(); i += 8) {
+    const std::uint64_t difference = load<std::uint64_t>(&text[i]) ^ (wanted * kEachByte);
+    const std::uint64_t equal = ~(((difference & kLowBits) + kLowBits) | difference | kLowBits);
+    places |= ((equal >> 7) * kGatherInTopByte >> 56) << i;
+  }
+  for (; i < text.size(); ++i) places |= static_cast<std::uint64_t>(text[i] == wanted) << i;
+  return places;
+}
+
+bool begins_with_spreadsheet_error(std::string_view text) {
+  constexpr std::string_view kErrors[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+  if (text.starts_with('"')) text.remove_prefix(1);
+  return std::ranges::any_of(kErrors, [&](std::string_view e) { return text.starts_with(e); });
+}
+
+}  // namespace
 
 void Row::split(std::string_view line, char delimiter) {
   line_ = line;
@@ -13,10 +40,10 @@ void Row::split(std::string_view line, char delimiter) {
   const auto length = static_cast<std::uint32_t>(line.size());
   std::size_t count = 0;
   if (delimiter != ' ' && line.find('"') == std::string_view::npos) {
-    // Without a branch: cells of changing width would defeat its prediction.
-    for (std::uint32_t i = 0; i < length; ++i) {
-      ends[count] = i;
-      count += line[i] == delimiter ? 1 : 0;
+    for (std::uint32_t start = 0; start < length; start += 64) {
+      for (auto bits = places_of(delimiter, line.substr(start, 64)); bits != 0; bits &= bits - 1) {
+        ends[count++] = start + std::countr_zero(bits);
+      }
     }
   } else {
     bool quoted = false;
@@ -28,7 +55,7 @@ void Row::split(std::string_view line, char delimiter) {
     }
   }
   ends[count] = length;
-  size_ = count + 1;
+  size_ = size_with_empty_ = count + 1;
   while (size_ > 0 && (*this)[size_ - 1].empty()) --size_;
 }
 
@@ -53,14 +80,20 @@ Row split_numbers(std::string_view line) {
   return best;
 }
 
+bool is_spoilt_value(std::string_view cell) {
+  constexpr std::string_view kMissing[] = {"n/a", "na", "null", "none", "err", "error", "?"};
+  const std::size_t first = cell.find_first_not_of("+-.");
+  return (first < cell.size() && first <= 2 && is_digit(cell[first])) ||
+         begins_with_spreadsheet_error(cell) || std::ranges::count(kMissing, to_lower(cell)) > 0;
+}
+
 bool is_comment(std::string_view line) {
   line = trimmed(line);
-  if (line.empty() || is_digit(line.front())) return false;
-  const auto begins_line = [&](std::string_view mark) { return line.starts_with(mark); };
-  // A spreadsheet's error in the first cell must not make its row vanish.
-  constexpr std::string_view kErrors[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+  if (line.empty() || is_digit(line.front()) || line.front() == '-') return false;
   constexpr std::string_view kMarks[] = {"#", "%", "//", "```", "\"#", "\"%", "\"//"};
-  return std::ranges::any_of(kMarks, begins_line) && std::ranges::none_of(kErrors, begins_line);
+  // A spreadsheet's error in the first cell must not make its row vanish.
+  return std::ranges::any_of(kMarks, [&](std::string_view m) { return line.starts_with(m); }) &&
+         !begins_with_spreadsheet_error(line);
 }
 
 }  // namespace rvoxel::io

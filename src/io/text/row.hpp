@@ -23,6 +23,9 @@ class Row {
   /// The number of cells up to the last one that is not empty.
   std::size_t size() const { return size_; }
 
+  /// The same with the empty ones after it.
+  std::size_t size_with_empty() const { return size_with_empty_; }
+
   /// Without the spaces and quotes around it. Empty past the last cell.
   std::string_view operator[](std::size_t i) const {
     if (i >= size_) return {};
@@ -32,6 +35,11 @@ class Row {
     return trimmed(cell.substr(1, cell.size() - 2));
   }
 
+  /// The line's text up to the end of a cell.
+  std::string_view through(std::size_t i) const {
+    return i < size_ ? line_.substr(0, ends_[i]) : line_;
+  }
+
   /// The share of numbers among the cells that are not empty.
   double numeric_share() const;
 
@@ -39,10 +47,15 @@ class Row {
   std::string_view line_;
   std::vector<std::uint32_t> ends_;
   std::size_t size_ = 0;
+  std::size_t size_with_empty_ = 0;
 };
 
 /// Cuts a lone line at the delimiter that gives the highest share of numbers.
 Row split_numbers(std::string_view line);
+
+/// Whether text that is no number stands for one all the same: it begins like one, or is a mark for
+/// a missing value, such as "n/a" or "#VALUE!".
+bool is_spoilt_value(std::string_view cell);
 
 /// Whether a line starts with #, % or //, or is a Markdown code fence.
 bool is_comment(std::string_view line);

@@ -1,6 +1,7 @@
 #include "io/text/table_layout.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <set>
 
 #include "io/text/numbers.hpp"
@@ -46,13 +47,26 @@ char detect_decimal_mark(Lines rows, char delimiter) {
   return commas > points ? ',' : '.';
 }
 
-/// A line just above the data, as wide as it and with a number in it, is a damaged row and no
-/// title. Passing over it would lose a row without a word.
+/// Whether a line with too few numbers for data is a row all the same, and no title or header.
+bool is_damaged_row(const Row& row, std::size_t width) {
+  const bool begins_with_reading =
+      parse_number(row[0]) && (row[0].size() > 8 || row[0].find_first_of(".,") < row[0].size());
+  if (begins_with_reading) return true;
+  if (row.size() != width) return false;
+  bool all_spoilt = true;
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    all_spoilt = all_spoilt && (row[i].empty() || is_spoilt_value(row[i]));
+  }
+  return all_spoilt || row.numeric_share() > 0;
+}
+
+/// Passing over damaged rows just above the first intact one would lose them without a word.
 std::size_t first_row_with_damage(Lines above, char delimiter, std::size_t width) {
   std::size_t first = above.size();
-  for (; first > 0 && !is_comment(above[first - 1]); --first) {
-    const Row row(above[first - 1], delimiter);
-    if (row.size() != width || row.numeric_share() == 0) break;
+  for (std::size_t i = above.size(); i-- > 0;) {
+    if (is_comment(above[i])) continue;
+    if (!is_damaged_row(Row(above[i], delimiter), width)) break;
+    first = i;
   }
   return first;
 }
@@ -75,8 +89,8 @@ std::size_t distinct_names(const Row& row) {
 
 /// Titles, group names and units all have fewer distinct words than the header, or far more. Among
 /// equals the header is the nearest to the data.
-std::vector<std::string> detect_headings(Lines above, char delimiter, std::size_t width) {
-  std::size_t header = above.size();
+std::optional<std::size_t> find_header(Lines above, char delimiter, std::size_t width) {
+  std::optional<std::size_t> header;
   std::size_t best_misfit = (width + 1) / 2 + 1;
   for (std::size_t i = 0; i < above.size(); ++i) {
     const std::size_t names = distinct_names(split_heading(above[i], delimiter));
@@ -85,16 +99,49 @@ std::vector<std::string> detect_headings(Lines above, char delimiter, std::size_
     header = i;
     best_misfit = misfit;
   }
-  if (header == above.size()) return {};
+  return header;
+}
 
-  const Row names = split_heading(above[header], delimiter);
-  const Row units = header + 1 < above.size() ? split_heading(above[header + 1], delimiter) : Row();
-  std::vector<std::string> headings;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    headings.emplace_back(names[i]);
-    if (!units[i].empty()) headings.back().append(" [").append(units[i]).append("]");
+/// "m", "[rad/s]", "m s^-2", or the name of a type.
+bool is_unit(std::string_view cell) {
+  constexpr std::string_view kUnits[] = {
+      "m",   "mm",      "cm",  "km", "meter", "meters", "metre", "metres", "rad",   "radians",
+      "deg", "degrees", "dps", "°",  "g",     "unit",   "units", "int",    "float", "double"};
+  if (cell.starts_with('[') || cell.starts_with('(')) return !is_spoilt_value(cell.substr(1));
+  const std::string word = to_lower(cell.substr(0, cell.find_first_of("/ *123468")));
+  return time_unit_in_name(word) || std::ranges::count(kUnits, word) > 0;
+}
+
+bool is_row_of_units(const Row& row) {
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    if (is_unit(row[i])) return true;
   }
-  return headings;
+  return false;
+}
+
+bool is_rule(std::string_view line) {
+  return line.find_first_not_of("-=_+|:,; \t\"") == std::string_view::npos;
+}
+
+/// Takes the headings from line `header`. Below one that names each column, whatever is not units,
+/// a rule or a comment is data, however little of it is left.
+void read_header(Lines lines, std::size_t header, std::size_t width, TableLayout& layout) {
+  const Row names = split_heading(lines[header], layout.delimiter);
+  // Livox Viewer 2 adds one name.
+  const bool names_each_column = names.size() == width || names.size() == width + 1;
+  Row units;
+  for (std::size_t i = header + 1; i < layout.first_row; ++i) {
+    const Row row = split_heading(lines[i], layout.delimiter);
+    if (is_row_of_units(row)) {
+      if (i == header + 1) units = row;
+    } else if (names_each_column && !is_comment(lines[i]) && !is_rule(lines[i])) {
+      layout.first_row = i;
+    }
+  }
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    std::string& heading = layout.headings.emplace_back(names[i]);
+    if (!units[i].empty()) heading.append(" [").append(units[i]).append("]");
+  }
 }
 
 }  // namespace
@@ -114,7 +161,9 @@ TableLayout detect_layout(std::span<const std::string> lines) {
     if (rows.empty() || is_data(line)) width = std::max(width, Row(line, layout.delimiter).size());
   }
   layout.first_row = first_row_with_damage(lines.first(layout.first_row), layout.delimiter, width);
-  layout.headings = detect_headings(lines.first(layout.first_row), layout.delimiter, width);
+  if (const auto header = find_header(lines.first(layout.first_row), layout.delimiter, width)) {
+    read_header(lines, *header, width, layout);
+  }
   return layout;
 }
 

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <rvoxel/core/error.hpp>
 
@@ -26,6 +25,14 @@ TableReader::TableReader(const std::filesystem::path& path) : lines_(path) {
   for (const std::string& heading : headings()) keys_.push_back(name_key(heading));
 }
 
+TableReader::TableReader(const std::filesystem::path& path, std::size_t header_lines,
+                         std::vector<std::string> headings)
+    : lines_(path), layout_{.delimiter = ' ', .headings = std::move(headings)} {
+  while (line_.number < header_lines && lines_.next(line_)) {
+  }
+  for (const std::string& heading : layout_.headings) keys_.push_back(name_key(heading));
+}
+
 std::optional<std::size_t> TableReader::column(std::initializer_list<std::string_view> keys) const {
   for (const std::string_view key : keys) {
     std::optional<std::size_t> found;
@@ -41,6 +48,26 @@ std::optional<std::size_t> TableReader::column(std::initializer_list<std::string
     if (found) return found;
   }
   return std::nullopt;
+}
+
+void TableReader::require_metres(std::size_t column) const {
+  const std::string heading = to_lower(headings().at(column));
+  const std::string_view bare =
+      std::string_view(heading).substr(0, heading.find_last_not_of("])") + 1);
+  for (const std::string_view unit : {"mm", "cm", "km", "ft"}) {
+    if (bare.size() == heading.size() || !bare.ends_with(unit)) continue;
+    throw InputError(fmt::format("{}: the column '{}' is not in metres; convert it",
+                                 path().string(), printable(headings()[column])));
+  }
+}
+
+std::vector<Row> TableReader::first_rows() const {
+  std::vector<Row> rows;
+  for (std::size_t i = layout_.first_row; i < sample_.size(); ++i) {
+    Row row(sample_[i], layout_.delimiter);
+    if (row.size() > 0 && !is_comment(sample_[i])) rows.push_back(std::move(row));
+  }
+  return rows;
 }
 
 bool TableReader::next() {
@@ -59,19 +86,32 @@ bool TableReader::next_line() {
   return true;
 }
 
+void TableReader::check_other_width() {
+  Width width = {row_.size(), row_.size_with_empty(), row_.size()};
+  while (width.to_last_number > 0 && !parse_number(row_[width.to_last_number - 1])) {
+    --width.to_last_number;
+  }
+  if (usual_.cells == 0) usual_ = width;
+  // Some rows may end in a note, or in empty cells; but a last line has more likely lost those.
+  if (width.to_last_number == usual_.to_last_number) return;
+  if (width.with_empty == usual_.with_empty && line_.terminated && layout_.delimiter != ' ') return;
+  refuse(fmt::format("has {} cells where the rows before it have {}; correct or remove the row",
+                     width.cells, usual_.cells));
+}
+
 double TableReader::number(std::size_t column) {
   const double value = any_number(column);
-  if (!std::isfinite(value))
+  if (!std::isfinite(value)) {
     refuse_cell(column, "is not a finite number; correct or remove the row");
+  }
   return value;
 }
 
 double TableReader::any_number(std::size_t column) {
   const std::string_view cell = row_[column];
   if (layout_.decimal_mark == '.') {
-    double value = 0;
-    const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-    if (error == std::errc() && end == cell.data() + cell.size()) return value;
+    if (const std::optional<double> plain = parse_short_decimal(cell)) return *plain;
+    if (const std::optional<double> plain = parse_whole<double>(cell)) return *plain;
   }
   const std::optional<double> value = parse_number(cell);
   if (!value) {

@@ -24,6 +24,10 @@ class TableReader {
  public:
   explicit TableReader(const std::filesystem::path& path);
 
+  /// For a format with a header of its own: blanks part the cells of the rows below that.
+  TableReader(const std::filesystem::path& path, std::size_t header_lines,
+              std::vector<std::string> headings);
+
   /// The columns' names as written; empty without a header. A title of about as many words as
   /// there are columns may pass for one, so look for the names that you need.
   const std::vector<std::string>& headings() const { return layout_.headings; }
@@ -32,12 +36,24 @@ class TableReader {
   /// that has it twice.
   std::optional<std::size_t> column(std::initializer_list<std::string_view> keys) const;
 
+  /// Refuses a column whose heading states another unit of length.
+  void require_metres(std::size_t column) const;
+
+  /// The table's first rows, up to some two hundred, wherever the reader stands.
+  std::vector<Row> first_rows() const;
+
   /// Moves to the next row; the first call, to the first. False at the end.
   bool next();
 
   const Row& row() const { return row_; }
   const Line& line() const { return line_; }
   const std::filesystem::path& path() const { return lines_.path(); }
+
+  /// Refuses a row that has lost or gained cells since the first call: its columns would be
+  /// misread.
+  void require_usual_width() {
+    if (row_.size() != usual_.cells) check_other_width();
+  }
 
   /// A finite number.
   double number(std::size_t column);
@@ -50,7 +66,14 @@ class TableReader {
   [[noreturn]] void refuse(std::string_view problem) const;
 
  private:
+  struct Width {
+    std::size_t cells = 0;
+    std::size_t with_empty = 0;
+    std::size_t to_last_number = 0;
+  };
+
   bool next_line();
+  void check_other_width();
   void check_decimal_mark(std::size_t column);
   bool exponents_keep_digits(std::size_t column, TimeUnit unit) const;
   [[noreturn]] void refuse_cell(std::size_t column, std::string_view problem) const;
@@ -63,6 +86,7 @@ class TableReader {
   std::vector<std::string> keys_;
   Line line_;
   Row row_;
+  Width usual_;
 };
 
 }  // namespace rvoxel::io

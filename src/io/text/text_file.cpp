@@ -31,7 +31,17 @@ bool begins_like_utf16(std::string_view bytes, std::size_t high) {
   return size >= 4;
 }
 
+constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+constexpr std::string_view kUtf16LittleMark = "\xFF\xFE";
+constexpr std::string_view kUtf16BigMark = "\xFE\xFF";
+
 }  // namespace
+
+bool is_marked_text(std::string_view bytes) {
+  return bytes.starts_with(kUtf8Mark) || bytes.starts_with(kUtf16LittleMark) ||
+         bytes.starts_with(kUtf16BigMark) || begins_like_utf16(bytes, 0) ||
+         begins_like_utf16(bytes, 1);
+}
 
 bool TextFile::append_to(std::string& text) {
   std::string_view bytes(block_.data(), file_.read(block_));
@@ -48,13 +58,13 @@ bool TextFile::append_to(std::string& text) {
 }
 
 std::string_view TextFile::without_mark(std::string_view bytes) {
-  const bool little = bytes.starts_with("\xFF\xFE");
-  const bool big = bytes.starts_with("\xFE\xFF");
+  const bool little = bytes.starts_with(kUtf16LittleMark);
+  const bool big = bytes.starts_with(kUtf16BigMark);
   encoding_ = Encoding::kUtf8;
   if (little || begins_like_utf16(bytes, 1)) encoding_ = Encoding::kUtf16Little;
   if (big || begins_like_utf16(bytes, 0)) encoding_ = Encoding::kUtf16Big;
   if (little || big) bytes.remove_prefix(2);
-  if (encoding_ == Encoding::kUtf8 && bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
+  if (encoding_ == Encoding::kUtf8 && bytes.starts_with(kUtf8Mark)) bytes.remove_prefix(3);
   return bytes;
 }
 

@@ -34,6 +34,9 @@ class TextFile {
   std::size_t zero_bytes_ = 0;
 };
 
+/// Whether bytes begin with a byte-order mark, or like UTF-16.
+bool is_marked_text(std::string_view bytes);
+
 /// The whole of a small text file as UTF-8. Throws InputError, also past `max_bytes`.
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes);
 

@@ -47,21 +47,11 @@ std::optional<std::size_t> time_column(TableReader& table) {
   return stamp && !unset ? stamp : time;
 }
 
-void refuse_other_lengths(const TableReader& table, const std::vector<std::size_t>& position) {
-  for (const std::size_t column : position) {
-    const std::string heading = to_lower(table.headings()[column]);
-    for (const char* unit : {"mm]", "mm)", "cm]", "cm)", "km]", "km)"}) {
-      if (!heading.ends_with(unit)) continue;
-      table.refuse(fmt::format("the column '{}' is not in metres; convert it", printable(heading)));
-    }
-  }
-}
-
 std::optional<PoseColumns> named_columns(TableReader& table) {
   if (table.column({"r11"})) return std::nullopt;  // A matrix, in KITTI's order.
   const std::vector<std::size_t> position = axis_columns(table, kPositionStems, "xyz");
   if (position.empty()) return std::nullopt;
-  refuse_other_lengths(table, position);
+  for (const std::size_t column : position) table.require_metres(column);
   PoseColumns columns{.time = time_column(table),
                       .extra_nanoseconds = table.column({"nsec", "nsecs", "nanosec"}),
                       .position = {position[0], position[1], position[2]},

@@ -69,6 +69,7 @@ class PoseRows {
       table_.refuse(fmt::format("has {} columns, where the first row has {}; complete or remove it",
                                 table_.row().size(), *columns_.width));
     }
+    table_.require_usual_width();
     StampedPose stamped{row_time_ns(), Pose::Identity()};
     for (int i = 0; i < 3; ++i) {
       stamped.pose.translation()[i] = coordinate_m(table_, columns_.position.at(i));
@@ -136,16 +137,23 @@ std::optional<TimeNs> bag_time_ns(const TableReader& table) {
   return stamp->time_ns;
 }
 
-/// M3DGR's file: three rows of a rotation, a translation, and the recording's duration. Nothing
-/// for a table that does not begin with a rotation.
-std::optional<Trajectory> read_start_to_end(const std::filesystem::path& path) {
-  TableReader table(path);
+bool begins_with_rotation(const TableReader& table) {
+  const std::vector<Row> rows = table.first_rows();
+  Eigen::Matrix3d matrix;
+  for (std::size_t i = 0; i < 3; ++i) {
+    if (i >= rows.size() || rows[i].size() != 3) return false;
+    for (std::size_t j = 0; j < 3; ++j) matrix(i, j) = parse_number(rows[i][j]).value_or(0);
+  }
+  return is_rotation(matrix);
+}
+
+/// M3DGR's file: three rows of a rotation, a translation, and the recording's duration.
+Trajectory read_start_to_end(TableReader& table) {
   Eigen::Matrix3d rotation;
   for (int i = 0; i < 3; ++i) {
-    if (!table.next() || table.row().size() != 3) return std::nullopt;
+    if (i > 0) table.next();
     for (int j = 0; j < 3; ++j) rotation(i, j) = table.number(j);
   }
-  if (!is_rotation(rotation)) return std::nullopt;
 
   std::vector<double> translation;
   TimeNs duration_ns = 0;
@@ -176,9 +184,7 @@ Trajectory read_trajectory(const std::filesystem::path& path) {
                      ": holds no row of numbers; give poses as text, in TUM or KITTI format or as "
                      "CSV with named columns");
   }
-  if (table.row().size() == 3) {
-    if (std::optional<Trajectory> ends = read_start_to_end(path)) return std::move(*ends);
-  }
+  if (begins_with_rotation(table)) return read_start_to_end(table);
   PoseRows rows(table);
   rows.add_row();
   while (table.next()) rows.add_row();

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "io/folder/text_cloud.hpp"
+#include "io/text/row.hpp"
+
+namespace rvoxel::io {
+
+/// Each of these two throws InputError, and returns nothing if there are binary points to read.
+/// A PCD header must be consistent, within the limits and backed by the file's size, since PCL
+/// allocates whatever it claims.
+std::optional<TextCloudLayout> read_pcd_header(const std::filesystem::path& path);
+std::optional<TextCloudLayout> read_ply_header(const std::filesystem::path& path);
+
+/// Throws the InputError "PATH: CAUSE; FIX".
+[[noreturn]] void refuse_cloud_file(const std::filesystem::path& path, const std::string& cause);
+
+/// The lines at the start of a PCD or PLY file, which binary data may follow.
+class HeaderLines {
+ public:
+  explicit HeaderLines(const std::filesystem::path& path);
+
+  /// The words of the next line that has any. They last as long as this object.
+  Row next();
+
+  /// Word `index` of a line, as a count.
+  std::uint32_t count(const Row& line, std::size_t index) const;
+
+  /// Refuses a file that an editor has saved with a byte-order mark or as UTF-16.
+  void require_unmarked() const;
+
+  [[noreturn]] void refuse(const std::string& cause) const { refuse_cloud_file(path_, cause); }
+  [[noreturn]] void refuse_last_line() const;
+
+  std::size_t lines_read() const { return lines_; }
+  std::size_t bytes_read() const { return offset_; }
+
+ private:
+  std::filesystem::path path_;
+  std::string text_;
+  bool marked_ = false;
+  std::string_view line_;
+  std::size_t lines_ = 0;
+  std::size_t offset_ = 0;
+};
+
+}  // namespace rvoxel::io
