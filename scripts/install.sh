@@ -16,7 +16,7 @@ packages=(
   g++ cmake ninja-build pkg-config
   libbenchmark-dev libbz2-dev libcli11-dev libeigen3-dev libembree-dev libfmt-dev libgmock-dev
   libgtest-dev libhwy-dev liblz4-dev libpcl-dev libspdlog-dev libsqlite3-dev libtbb-dev libzstd-dev
-  nlohmann-json3-dev
+  libdeflate-dev nlohmann-json3-dev
 )
 requirements=()
 

@@ -1,5 +1,6 @@
 find_package(BZip2 REQUIRED)
 find_package(SQLite3 REQUIRED)
+find_library(DEFLATE_LIBRARY deflate REQUIRED) # For its CRC-32, which uses the CPU's instructions.
 find_library(LZ4_LIBRARY lz4 REQUIRED)
 find_library(ZSTD_LIBRARY zstd REQUIRED)
 
@@ -65,7 +66,7 @@ rvoxel_add_layer(
           trajectory/reader.cpp
           trajectory/writer.cpp
   USES rvoxel::core rvoxel::support
-  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 ${LZ4_LIBRARY} ${ZSTD_LIBRARY}
+  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 ${DEFLATE_LIBRARY} ${LZ4_LIBRARY} ${ZSTD_LIBRARY}
           ${CMAKE_DL_LIBS})
 # Parsing the same headers takes most of the time of these many small files.
 if(NOT CMAKE_UNITY_BUILD)

@@ -53,7 +53,10 @@ def mcap_file(folder, store, records, ros1=False, compression="NONE", chunked=Tr
     path = folder / "recording.mcap"
     with path.open("wb") as file:
         writer = mcap.Writer(
-            file, compression=mcap.CompressionType[compression], use_chunking=chunked
+            file,
+            compression=mcap.CompressionType[compression],
+            use_chunking=chunked,
+            enable_data_crcs=True,
         )
         writer.start(profile="ros1" if ros1 else "ros2")
         channels = {}

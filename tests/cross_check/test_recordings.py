@@ -115,6 +115,7 @@ def test_every_driver_in_every_container_agrees_to_a_millimetre(
         drive, folder / "run", CONTAINERS[container](folder / "input", store, records)
     )
     assert distances_m(poses, expected).max() < 0.001
+    assert "CRC" not in (folder / "run" / "summary.json").read_text()
     assert np.abs(poses[:, 0] - expected[:, 0]).max() < 1e-6
 
 

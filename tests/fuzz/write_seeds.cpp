@@ -19,6 +19,7 @@ void write_seeds(const std::filesystem::path& folder) {
   for (const char* method : {"none", "zstd"}) {
     write("recording", mcap_bag(short_recording(Wire::kCdr, 2), Wire::kCdr, {method}));
   }
+  write("recording", mcap_bag(short_recording(Wire::kCdr, 2), Wire::kCdr, {.crcs = true}));
   for (const Wire wire : {Wire::kRos1, Wire::kCdr, Wire::kCdrBigEndian}) {
     const std::vector<TimedPoint> points = sweep_from(kBagStartNs);
     std::vector<CloudColumn> columns = columns_of(points);

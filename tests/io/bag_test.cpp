@@ -19,6 +19,9 @@ class BagContainers : public testing::Test {
             mcap_bag(cdr_, Wire::kCdr, {.compression = "zstd", .messages_per_chunk = 3}),
             mcap_bag(cdr_, Wire::kCdr, {.compression = "zstd", .indexed = false}),
             mcap_bag(cdr_, Wire::kCdr, {.messages_per_chunk = 0}),
+            mcap_bag(cdr_, Wire::kCdr, {.crcs = true}),
+            mcap_bag(cdr_, Wire::kCdr, {.compression = "lz4", .indexed = false, .crcs = true}),
+            mcap_bag(cdr_, Wire::kCdr, {.messages_per_chunk = 0, .crcs = true}),
             mcap_bag(ros1_, Wire::kRos1, {"zstd"}),
             mcap_bag(short_recording(Wire::kCdrBigEndian), Wire::kCdr)};
   }
@@ -147,6 +150,59 @@ TEST_F(BagContainers, ACorruptChunkOrMessageCostsOnlyItself) {
   const Reading without_message = read_all(folder_.write("a.bag", ros1_bag(messages)));
   EXPECT_EQ(without_message.frames.size(), 5);
   EXPECT_TRUE(mentions(joined(without_message.info.warnings), {"message 3 of /points"}));
+}
+
+TEST_F(BagContainers, AnMcapChunkThatFailsItsCrcIsLeftOut) {
+  Reading expected = reference_;
+  expected.frames.erase(expected.frames.begin() + 2);
+  std::string bytes = mcap_bag(cdr_, Wire::kCdr, {.crcs = true});
+  bytes[bytes.find(cdr_[32].data) + 500] ^= 1;
+  const Reading reading = read_all(folder_.write("a.mcap", bytes));
+  EXPECT_TRUE(same_scans(reading, expected));
+  EXPECT_TRUE(mentions(joined(reading.info.warnings), {"a.mcap", "byte ", "CRC"}));
+}
+
+TEST_F(BagContainers, NoFlippedBitInAnMcapFileChangesAScanUnnoticed) {
+  for (const BagStyle& style : {BagStyle{.crcs = true},
+                                {.compression = "lz4", .crcs = true},
+                                {.compression = "zstd", .crcs = true},
+                                {.messages_per_chunk = 0, .crcs = true}}) {
+    const std::string intact = mcap_bag(cdr_, Wire::kCdr, style);
+    for (std::size_t i = 8; i < intact.size(); i += 1 + intact.size() / 150) {
+      std::string bytes = intact;
+      bytes[i] ^= 4;
+      try {
+        const Reading reading = read_all(folder_.write("damaged", bytes));
+        EXPECT_TRUE(same_scans(reading, reference_) || !reading.info.warnings.empty()) << i;
+      } catch (const InputError& error) {
+        EXPECT_TRUE(mentions(error.what(), {"damaged"}));
+      }
+    }
+  }
+}
+
+TEST_F(BagContainers, ACorruptMcapSummaryIsNotBelieved) {
+  std::string bytes = mcap_bag(cdr_, Wire::kCdr, {.crcs = true});
+  bytes[bytes.rfind(kImuType) + 12] = 'E';
+  expect_whole(folder_.write("a.mcap", bytes), /*warns=*/true);
+}
+
+TEST_F(BagContainers, AKilledRecordersWriteAheadLogIsReadAndLeftAsItIs) {
+  write_sqlite_bag(folder_ / "killed/a.db3", cdr_, /*killed=*/true);
+  const std::string log = read_file(folder_ / "killed/a.db3-wal");
+  std::filesystem::create_symlink(folder_ / "killed/a.db3", folder_ / "link.db3");
+  expect_whole(folder_ / "killed");
+  expect_whole(folder_ / "link.db3");
+  EXPECT_TRUE(read_file(folder_ / "killed/a.db3-wal") == log);
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder_ / "killed"), {}), 2);
+}
+
+TEST_F(BagContainers, ACutZstdFileRunsUpToTheDamage) {
+  const std::string packed =
+      compressed("zstd", mcap_bag(short_recording(Wire::kCdr, 100), Wire::kCdr));
+  const Reading cut = read_all(folder_.write("cut.mcap.zstd", packed.substr(0, packed.size() - 9)));
+  EXPECT_THAT(cut.frames.size(), testing::AllOf(testing::Gt(70), testing::Lt(100)));
+  EXPECT_TRUE(mentions(joined(cut.info.warnings), {"cut.mcap.zstd", "cut short", "byte "}));
 }
 
 TEST_F(BagContainers, ClaimsPastTheLimitsAreRefused) {

@@ -76,6 +76,15 @@ std::string ros1_start(std::uint64_t index, std::size_t topics, std::size_t chun
                      "    ");
 }
 
+std::uint32_t crc32_of(const std::string& bytes) {
+  std::uint32_t crc = ~0U;
+  for (const unsigned char byte : bytes) {
+    crc ^= byte;
+    for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ (crc % 2 == 1 ? 0xEDB88320U : 0);
+  }
+  return ~crc;
+}
+
 std::string mcap_record(char op, const WireWriter& content) {
   return WireWriter().put(op).put(content.bytes().size()).append(content.bytes()).bytes();
 }
@@ -176,6 +185,8 @@ std::string ros1_bag(const BagMessages& messages, const BagStyle& style) {
 
 std::string mcap_bag(const BagMessages& messages, Wire wire, const BagStyle& style) {
   const std::string magic = "\x89MCAP0\r\n";
+  const auto crc = [&](const std::string& bytes) { return style.crcs ? crc32_of(bytes) : 0; };
+  std::string chunk_index;
   std::string file = magic + mcap_record(1, WireWriter().text("").text(""));
   if (style.messages_per_chunk == 0) {
     file += mcap_records(messages, messages, wire);
@@ -184,21 +195,27 @@ std::string mcap_bag(const BagMessages& messages, Wire wire, const BagStyle& sty
       const std::string records = mcap_records(chunk, messages, wire);
       const std::string packed = compressed(style.compression, records);
       WireWriter content;
-      content.put(chunk.front().arrival_ns).put(chunk.back().arrival_ns).put(records.size()).u32(0);
-      content.text(style.compression == "none" ? "" : style.compression).put(packed.size());
+      content.put(chunk.front().arrival_ns).put(chunk.back().arrival_ns).put(records.size());
+      chunk_index += mcap_record(8, WireWriter().append(std::string(64, '\0')));
+      content.u32(crc(records))
+          .text(style.compression == "none" ? "" : style.compression)
+          .put(packed.size());
       file += mcap_record(6, content.append(packed));
       for (const auto& [id, count] : counts_in(chunk, messages)) {
         if (style.indexed) file += mcap_record(7, WireWriter().put(id).u32(0));
       }
     }
   }
-  file += mcap_record(15, WireWriter().u32(0));
-  const std::uint64_t summary = style.indexed ? file.size() : 0;
-  if (style.indexed) file += mcap_summary(messages, wire);
-  return file + mcap_record(2, WireWriter().put(summary).put(std::uint64_t{0}).u32(0)) + magic;
+  file += mcap_record(15, WireWriter().u32(crc(file)));
+  const std::uint64_t summary = file.size();
+  if (style.indexed) file += chunk_index + mcap_summary(messages, wire);
+  file +=
+      mcap_record(2, WireWriter().put(style.indexed ? summary : 0).put(std::uint64_t{0}).u32(0));
+  file.resize(file.size() - 4);
+  return file + WireWriter().u32(crc(file.substr(summary))).bytes() + magic;
 }
 
-void write_sqlite_bag(const std::filesystem::path& path, const BagMessages& messages) {
+void write_sqlite_bag(const std::filesystem::path& path, const BagMessages& messages, bool killed) {
   std::string sql =
       "PRAGMA synchronous=OFF; BEGIN;"
       "CREATE TABLE topics(id INTEGER PRIMARY KEY, name TEXT, type TEXT, serialization_format "
@@ -222,6 +239,10 @@ void write_sqlite_bag(const std::filesystem::path& path, const BagMessages& mess
   std::filesystem::create_directories(path.parent_path());
   sqlite3* database = nullptr;
   sqlite3_open(path.c_str(), &database);
+  if (killed) {
+    sql = "PRAGMA locking_mode=EXCLUSIVE; PRAGMA journal_mode=WAL;" + sql;
+    sqlite3_db_config(database, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+  }
   sqlite3_exec(database, (sql + "COMMIT;").c_str(), nullptr, nullptr, nullptr);
   sqlite3_close(database);
 }

@@ -35,10 +35,14 @@ struct BagStyle {
   bool indexed = true;
   bool killed = false;  ///< ROS 1: the last chunk is still open, and there is no index.
   std::size_t messages_per_chunk = 11;  ///< MCAP: 0 for no chunks.
+  bool crcs = false;                    ///< MCAP: of the chunks, the data and the summary.
 };
 
 std::string ros1_bag(const BagMessages& messages, const BagStyle& style = {});
 std::string mcap_bag(const BagMessages& messages, Wire wire, const BagStyle& style = {});
-void write_sqlite_bag(const std::filesystem::path& path, const BagMessages& messages);
+
+/// A `killed` recorder leaves all messages in the write-ahead log beside the file.
+void write_sqlite_bag(const std::filesystem::path& path, const BagMessages& messages,
+                      bool killed = false);
 
 }  // namespace rvoxel::test

@@ -108,8 +108,9 @@ TEST_F(PointTimes, SecondsAndNanosecondsMayBeTwoFields) {
     std::vector<CloudColumn> columns = columns_of(points);
     columns.push_back(time_column(points, "timeSecond", kU32, 0, 1e9));
     columns.push_back({"timeNanosecond", kU32, {}});
-    for (const TimedPoint& point : points)
+    for (const TimedPoint& point : points) {
       columns.back().values.push_back(point.time_ns % 1'000'000'000);
+    }
     return point_cloud2(Wire::kCdr, start_ns, columns);
   };
   EXPECT_TRUE(same_scans(read(cloud), read(kOuster)));
@@ -147,8 +148,9 @@ TEST_F(PointTimes, EqualTimesMeanNoTimes) {
 
 TEST_F(PointTimes, AnEmptyCloudKeepsItsPlaceAndStrayTimesAreDropped) {
   const Reading reading = read([](TimeNs start_ns) {
-    if (start_ns == kBagStartNs + kScanNs)
+    if (start_ns == kBagStartNs + kScanNs) {
       return point_cloud2(Wire::kCdr, start_ns, columns_of({}));
+    }
     std::vector<CloudColumn> columns = kHesai.columns(start_ns);
     columns.back().values[5] = 0;
     columns.back().values[6] = std::nan("");

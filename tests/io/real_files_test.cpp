@@ -62,8 +62,9 @@ TEST_F(RealFiles, BagsWithoutCloudsListTheirTopics) {
     EXPECT_EQ(messages_in(bag), messages) << name;
     EXPECT_TRUE(mentions(bag.refusal, {name, "no point cloud topic"}));
     EXPECT_EQ(joined(bag.info.warnings), "");
-    for (const io::TopicSummary& topic : bag.info.topics)
+    for (const io::TopicSummary& topic : bag.info.topics) {
       EXPECT_TRUE(mentions(bag.refusal, {topic.name}));
+    }
   }
 }
 

@@ -69,8 +69,9 @@ std::vector<CloudColumn> columns_of(const std::vector<TimedPoint>& points) {
 CloudColumn time_column(const std::vector<TimedPoint>& points, const std::string& name,
                         std::uint8_t type, TimeNs origin_ns, long double unit_ns) {
   CloudColumn column = {name, type, {}};
-  for (const TimedPoint& point : points)
+  for (const TimedPoint& point : points) {
     column.values.push_back((point.time_ns - origin_ns) / unit_ns);
+  }
   return column;
 }
 

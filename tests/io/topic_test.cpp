@@ -13,8 +13,9 @@ class BagTopics : public testing::Test {
 
   void set_imu(double rate_z, double up) {
     for (BagMessage& message : messages_) {
-      if (message.topic == "/imu")
+      if (message.topic == "/imu") {
         message.data = imu_message(Wire::kRos1, message.arrival_ns, rate_z, up);
+      }
     }
   }
 

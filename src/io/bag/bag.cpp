@@ -108,8 +108,9 @@ std::vector<TopicSummary> Bag::topics() const {
   const double seconds = duration_s();
   std::vector<TopicSummary> topics;
   for (auto& [name, topic] : by_name) {
-    if (topic.messages > 1 && seconds > 0)
+    if (topic.messages > 1 && seconds > 0) {
       topic.rate_hz = static_cast<double>(topic.messages) / seconds;
+    }
     topics.push_back(topic);
   }
   return topics;

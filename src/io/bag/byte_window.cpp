@@ -1,8 +1,10 @@
 #include "io/bag/byte_window.hpp"
 
 #include <fmt/core.h>
+#include <libdeflate.h>
 
 #include "io/damage.hpp"
+#include "io/limits.hpp"
 
 namespace rvoxel::io {
 
@@ -28,6 +30,15 @@ std::string_view ByteWindow::read(std::uint64_t offset, std::uint64_t count) {
 
 std::string_view ByteWindow::read_up_to(std::uint64_t offset, std::uint64_t count) {
   return read(offset, std::min(count, size_ - std::min(offset, size_)));
+}
+
+std::uint32_t ByteWindow::crc(std::uint64_t offset, std::uint64_t count) {
+  std::uint32_t sum = 0;
+  for (std::uint64_t done = 0; done < count; done += kMiB) {
+    const std::string_view piece = read(offset + done, std::min<std::uint64_t>(count - done, kMiB));
+    sum = libdeflate_crc32(sum, piece.data(), piece.size());
+  }
+  return sum;
 }
 
 }  // namespace rvoxel::io

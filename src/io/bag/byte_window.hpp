@@ -28,6 +28,9 @@ class ByteWindow {
   /// The same, but stops at the end.
   std::string_view read_up_to(std::uint64_t offset, std::uint64_t count);
 
+  /// The CRC-32 of a range.
+  std::uint32_t crc(std::uint64_t offset, std::uint64_t count);
+
  private:
   const InputFile* file_ = nullptr;
   std::shared_ptr<const std::string> chunk_;

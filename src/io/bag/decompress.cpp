@@ -7,8 +7,8 @@
 
 #include <new>
 
-#include "io/limits.hpp"
 #include "io/damage.hpp"
+#include "io/limits.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {
@@ -103,8 +103,9 @@ std::string decompress(std::string_view method, std::string_view input, std::siz
   std::size_t size = 0;
   for (bool moving = true; moving;) {
     // One spare byte shows an excess.
-    if (size == output.size())
+    if (size == output.size()) {
       output.resize(std::min(std::max(2 * size, first_guess), most_bytes + 1));
+    }
     const std::size_t left = input.size();
     const std::size_t written = decompressor->step(input, std::span(output).subspan(size));
     size += written;

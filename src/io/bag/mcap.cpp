@@ -20,6 +20,7 @@ enum class McapOp : std::uint8_t {
   kMessage = 5,
   kChunk = 6,
   kMessageIndex = 7,
+  kChunkIndex = 8,
   kStatistics = 11,
   kDataEnd = 15,
 };
@@ -33,11 +34,11 @@ Record mcap_chunk(ByteWindow& bytes, Record record) {
   WireReader content = mcap_content(bytes, record, 256);
   content.bytes(16);  // The first and the last message's time.
   record.plain_size = content.read<std::uint64_t>();
-  content.read<std::uint32_t>();  // CRC
+  record.crc = content.read<std::uint32_t>();
   record.compression = content.text();
   content.read<std::uint64_t>();  // The records' size: they fill the rest.
   record.body += content.position();
-  if (record.compression.empty()) {
+  if (record.compression.empty() && record.crc == 0) {
     record.end = record.body;
   } else {
     record.kind = Record::Kind::kChunk;
@@ -73,8 +74,16 @@ bool add_mcap_statistics(WireReader content, BagContents& contents) {
   return counted == messages;
 }
 
+/// Whether the bytes from `begin` to `end` fail the CRC that is stored at `place`, if there is one.
+bool fails_mcap_crc(ByteWindow& file, std::uint64_t begin, std::uint64_t end, std::uint64_t place) {
+  const auto stored = load<std::uint32_t>(file.read(place, 4).data());
+  return stored != 0 && file.crc(begin, end - begin) != stored;
+}
+
 class McapSyntax : public RecordSyntax {
  public:
+  explicit McapSyntax(BagOrigin origin) : origin_(std::move(origin)) {}
+
   std::string_view format() const override { return "MCAP"; }
   std::uint64_t first_record() const override { return kMcapMagic.size(); }
 
@@ -123,28 +132,49 @@ class McapSyntax : public RecordSyntax {
     if (footer == 0 || !tail.ends_with(kMcapMagic)) {
       throw DamageError("it has no footer, as when a recorder is killed or a copy is incomplete");
     }
+    const auto stated_summary = load<std::uint64_t>(tail.data() + kMcapHeadBytes);
+    const std::uint64_t summary = stated_summary == 0 ? footer : std::min(stated_summary, footer);
+    const std::uint64_t summary_crc = footer + kMcapHeadBytes + 16;
+    if (stated_summary != 0 && fails_mcap_crc(file, summary, summary_crc, summary_crc)) {
+      throw DamageError("its summary is corrupt, as it fails its CRC");
+    }
     bool counted = false;
-    auto offset = load<std::uint64_t>(tail.data() + kMcapHeadBytes);
-    while (offset > 0 && offset < footer) {
+    bool chunked = false;
+    for (std::uint64_t offset = summary; offset < footer;) {
       const Record record = parse(file, offset);
       if (record.kind == Record::Kind::kDefinition) define(file, record, contents);
       if (static_cast<McapOp>(record.opcode) == McapOp::kStatistics) {
         counted = add_mcap_statistics(mcap_content(file, record, kMiB), contents);
       }
+      chunked = chunked || static_cast<McapOp>(record.opcode) == McapOp::kChunkIndex;
       offset = record.end;
     }
+    if (!chunked) check_data_section(file, summary);
     const auto is_typed = [](const auto& entry) { return !entry.second.type.empty(); };
     return counted && std::ranges::all_of(contents.channels, is_typed);
   }
 
  private:
+  /// Messages outside chunks have only this CRC, which does not tell where the damage is.
+  void check_data_section(ByteWindow& file, std::uint64_t end) const {
+    constexpr std::uint64_t kDataEndBytes = kMcapHeadBytes + 4;
+    if (end < kDataEndBytes) return;
+    const std::uint64_t last = end - kDataEndBytes;
+    if (static_cast<McapOp>(file.read(last, 1)[0]) != McapOp::kDataEnd) return;
+    if (!fails_mcap_crc(file, 0, last, last + kMcapHeadBytes)) return;
+    origin_.findings->warn(origin_.name +
+                           " fails the CRC of its data, so some of its values may be wrong; copy "
+                           "it again");
+  }
+
+  BagOrigin origin_;
   std::map<std::uint16_t, std::string> type_of_schema_;
 };
 
 }  // namespace
 
 std::unique_ptr<BagFile> open_mcap(const BagOrigin& origin) {
-  return open_record_file(origin, std::make_unique<McapSyntax>());
+  return open_record_file(origin, std::make_unique<McapSyntax>(origin));
 }
 
 }  // namespace rvoxel::io

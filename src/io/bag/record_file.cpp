@@ -9,11 +9,23 @@ namespace {
 class RecordCursor : public MessageCursor {
  public:
   RecordCursor(RecordFileState& state, const BagContents& contents, std::string topic)
-      : contents_(contents), topic_(std::move(topic)), walker_(state, [this](std::uint32_t id) {
-          return contents_.carrying(id, topic_) != nullptr;
-        }) {}
+      : state_(state),
+        contents_(contents),
+        topic_(std::move(topic)),
+        walker_(state,
+                [this](std::uint32_t id) { return contents_.carrying(id, topic_) != nullptr; }) {}
 
   bool next(Message& message) override {
+    if (!find(message)) {
+      warn_of_missing_messages();
+      return false;
+    }
+    ++found_;
+    return true;
+  }
+
+ private:
+  bool find(Message& message) {
     return walker_.find([&](ByteWindow& bytes, const Record& record) {
       if (record.kind != Record::Kind::kMessage) return false;
       const Channel* channel = contents_.carrying(record.channel, topic_);
@@ -24,10 +36,23 @@ class RecordCursor : public MessageCursor {
     });
   }
 
- private:
+  /// A damaged outline can hide records, and leave no other trace.
+  void warn_of_missing_messages() const {
+    std::size_t counted = 0;
+    for (const auto& [id, channel] : contents_.channels) {
+      if (channel.topic == topic_) counted += channel.messages;
+    }
+    if (found_ >= counted) return;
+    state_.origin.warn_of_damage(
+        "an unknown place", fmt::format("it has {} of the {} messages of {} that its index counts",
+                                        found_, counted, topic_));
+  }
+
+  const RecordFileState& state_;
   const BagContents& contents_;
   std::string topic_;
   RecordWalker walker_;
+  std::size_t found_ = 0;
 };
 
 class RecordBag : public BagFile {

@@ -14,7 +14,9 @@ struct Record {
   enum class Kind {
     kMessage,
     kDefinition,  ///< Of a channel or a type.
-    kChunk,  ///< Compressed records. A plain chunk is kOther, and ends where its records begin.
+    /// Records to unpack or to check. A plain chunk without a CRC is kOther, and ends where its
+    /// records begin.
+    kChunk,
     kChunkIndex,  ///< Follows a chunk, once for each channel in it.
     kEnd,         ///< No message follows.
     kOther,
@@ -25,10 +27,11 @@ struct Record {
   std::uint32_t channel = 0;
   TimeNs arrival_ns = 0;
   std::uint64_t start = 0;
-  std::uint64_t body =
-      0;  ///< The offset of its data. That runs to `end`, where the next record is.
+  /// The offset of its data. That runs to `end`, where the next record is.
+  std::uint64_t body = 0;
   std::uint64_t end = 0;
-  std::string compression;
+  std::string compression;  ///< Empty for none.
+  std::uint32_t crc = 0;    ///< Of a chunk's records; 0 for none.
   /// Of a chunk's records, unless the recorder never came back to write it.
   std::optional<std::uint64_t> plain_size;
 };

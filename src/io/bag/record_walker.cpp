@@ -6,6 +6,25 @@
 #include "io/damage.hpp"
 
 namespace rvoxel::io {
+namespace {
+
+std::shared_ptr<const std::string> records_of_chunk(ByteWindow& file, const Record& chunk) {
+  const std::uint64_t packed_size = std::min(chunk.end, file.size()) - chunk.body;
+  check_size("chunk", std::max(chunk.plain_size.value_or(0), packed_size), kMaxChunkBytes);
+  const std::string_view packed = file.read(chunk.body, packed_size);
+  auto records = std::make_shared<const std::string>(
+      chunk.compression.empty()
+          ? std::string(packed)
+          : decompress(chunk.compression, packed, chunk.plain_size.value_or(kMaxChunkBytes)));
+  // What is left of a chunk that was cut short cannot be checked.
+  const bool checkable = chunk.crc != 0 && chunk.end <= file.size();
+  if (checkable && ByteWindow(records).crc(0, records->size()) != chunk.crc) {
+    throw DamageError("a chunk is corrupt, as it fails its CRC");
+  }
+  return records;
+}
+
+}  // namespace
 
 std::shared_ptr<const std::string> ChunkCache::unpack(ByteWindow& file, const Record& chunk) {
   std::size_t cached_bytes = 0;
@@ -19,13 +38,7 @@ std::shared_ptr<const std::string> ChunkCache::unpack(ByteWindow& file, const Re
     cached_bytes -= chunks_.front().second->capacity();
     chunks_.pop_front();
   }
-
-  const std::uint64_t packed_size = std::min(chunk.end, file.size()) - chunk.body;
-  check_size("chunk", std::max(chunk.plain_size.value_or(0), packed_size), kMaxChunkBytes);
-  const auto records = std::make_shared<const std::string>(
-      decompress(chunk.compression, file.read(chunk.body, packed_size),
-                 chunk.plain_size.value_or(kMaxChunkBytes)));
-  return chunks_.emplace_back(chunk.body, records).second;
+  return chunks_.emplace_back(chunk.body, records_of_chunk(file, chunk)).second;
 }
 
 RecordWalker::RecordWalker(RecordFileState& state, ChannelFilter wanted)
@@ -67,8 +80,9 @@ bool RecordWalker::step(const Visit& visit) {
   next_in_file_ = record.end;
   ended_ = record.kind == Record::Kind::kEnd;
   if (record.kind != Record::Kind::kChunk) {
-    if (record.plain_size)
+    if (record.plain_size) {
       plain_chunk_end_ = record.end + std::min(*record.plain_size, file_.size());
+    }
     return visit(file_, record);
   }
   if (is_wanted(record)) {

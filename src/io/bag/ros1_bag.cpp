@@ -80,6 +80,7 @@ Record ros1_chunk(const Ros1Head& head, std::uint64_t file_size, Record record) 
   if (record.compression == "none") {
     record.end = record.body;
   } else {
+    if (record.compression.empty()) throw DamageError("a chunk names no compression");
     record.kind = Record::Kind::kChunk;
     if (head.body_size == 0) record.end = file_size;
   }
@@ -110,8 +111,9 @@ class Ros1Syntax : public RecordSyntax {
     } else if (op == Ros1Op::kIndexData) {
       record.kind = Record::Kind::kChunkIndex;
     }
-    if (record.kind != Record::Kind::kOther)
+    if (record.kind != Record::Kind::kOther) {
       record.channel = head.fields.number<std::uint32_t>("conn");
+    }
     return record;
   }
 

@@ -12,16 +12,21 @@ namespace {
 
 using Database = std::unique_ptr<sqlite3, decltype(&sqlite3_close_v2)>;
 
-/// "immutable" reads from a read-only folder and leaves no file behind, but would miss the messages
-/// that a killed recorder left in its write-ahead log.
+/// A killed recorder leaves its last messages in a write-ahead log beside the file.
+bool has_write_ahead_log(const std::filesystem::path& path) {
+  std::error_code missing;
+  const std::string log = std::filesystem::canonical(path, missing).string() + "-wal";
+  return !missing && std::filesystem::file_size(log, missing) > 0 && !missing;
+}
+
+/// Either way it reads from a read-only folder, and leaves no file behind. "immutable" would miss
+/// the log.
 std::string read_only_uri(const std::filesystem::path& path) {
   std::string uri = "file://";
   for (const char c : std::filesystem::absolute(path).string()) {
     uri += c == '%' || c == '?' || c == '#' ? fmt::format("%{:02X}", c) : std::string(1, c);
   }
-  std::error_code missing;
-  const bool has_log = std::filesystem::file_size(path.string() + "-wal", missing) > 0 && !missing;
-  return has_log ? uri : uri + "?immutable=1";
+  return uri + (has_write_ahead_log(path) ? "?vfs=unix-none" : "?immutable=1");
 }
 
 Database open_database(const std::filesystem::path& path) {
@@ -36,6 +41,9 @@ Database open_database(const std::filesystem::path& path) {
   sqlite3_limit(handle, SQLITE_LIMIT_LENGTH, static_cast<int>(kMaxMessageBytes));
   // A view named "messages" could compute without end.
   sqlite3_db_config(handle, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
+  // The log's index then lies in memory rather than in a file, and the log is left as it is.
+  sqlite3_exec(handle, "PRAGMA locking_mode=EXCLUSIVE", nullptr, nullptr, nullptr);
+  sqlite3_db_config(handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
   // Without this, SQLite refuses the whole of a file that is shorter than its header says.
   sqlite3_exec(handle, "PRAGMA writable_schema=ON", nullptr, nullptr, nullptr);
   return database;

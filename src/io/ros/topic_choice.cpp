@@ -29,8 +29,9 @@ std::string topic_lines(const Topics& topics) {
     lines += fmt::format("\n  {}  ({}, {} messages)", topics[i].name, topics[i].type,
                          topics[i].messages);
   }
-  if (topics.size() > kMostLines)
+  if (topics.size() > kMostLines) {
     lines += fmt::format("\n  and {} more", topics.size() - kMostLines);
+  }
   return lines;
 }
 
@@ -126,8 +127,9 @@ std::optional<TopicSummary> choose_ground_truth(const TopicChooser& chooser,
 TopicChoice choose_topics(const std::string& bag_name, const InputOptions& options,
                           Findings& findings) {
   const TopicChooser chooser(bag_name, findings.info().topics);
-  if (chooser.holding(Content::kCloud).empty())
+  if (chooser.holding(Content::kCloud).empty()) {
     chooser.refuse_without_cloud(findings.info().warnings);
+  }
   TopicChoice choice;
   choice.lidar = chooser.choose(kLidarRole, options.lidar_topic).value_or(TopicSummary());
   findings.note(fmt::format("LiDAR topic: {} ({})", choice.lidar.name, choice.lidar.type));

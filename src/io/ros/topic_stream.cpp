@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/time.hpp"
-#include "io/ros/messages.hpp"
 #include "io/damage.hpp"
+#include "io/ros/messages.hpp"
 
 namespace rvoxel::io {
 

@@ -47,8 +47,9 @@ bool StampJudge::is_gap(TimeNs interval_ns) const {
 bool StampJudge::is_stray(TimeNs time_ns, std::optional<TimeNs> next_ns) const {
   // A lone last stamp, such as that of a spreadsheet's row of totals.
   constexpr TimeNs kLongestPauseNs = 600 * kNsPerSecond;
-  if (!next_ns)
+  if (!next_ns) {
     return last_ns_ && is_gap(time_ns - *last_ns_) && time_ns - *last_ns_ > kLongestPauseNs;
+  }
   const TimeNs following_ns = *next_ns;
   if (last_ns_) return following_ns > *last_ns_ && following_ns < time_ns;
   // Of two first stamps that disagree, one near zero was given before the clock was set.
