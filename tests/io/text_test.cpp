@@ -83,6 +83,10 @@ TEST(TableReader, PassesOverUnitsRulesAndCommentsBelowTheHeader) {
   }
 }
 
+TEST(TableReader, KeepsATitleWithANumberAboveACommentedHeader) {
+  EXPECT_EQ(table_rows("Run 3 indoors\n# value id time\n2 3 4\n").at(0).second, 2);
+}
+
 TEST(TableReader, TellsALostCellFromAnEmptyOneOrANote) {
   const auto refusal = [](const std::string& row) {
     const TempDir folder;

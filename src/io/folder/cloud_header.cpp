@@ -27,7 +27,7 @@ Row HeaderLines::next() {
   while (true) {
     const std::size_t end = text_.find('\n', offset_);
     if (end == std::string::npos) refuse("it is cut short in its header, or is no PCD or PLY file");
-    line_ = std::string_view(text_).substr(offset_, end - offset_);
+    line_ = {text_.data() + offset_, end - offset_};
     if (line_.ends_with('\r')) line_.remove_suffix(1);
     offset_ = end + 1;
     ++lines_;

@@ -63,10 +63,9 @@ bool is_damaged_row(const Row& row, std::size_t width) {
 /// Passing over damaged rows just above the first intact one would lose them without a word.
 std::size_t first_row_with_damage(Lines above, char delimiter, std::size_t width) {
   std::size_t first = above.size();
-  for (std::size_t i = above.size(); i-- > 0;) {
-    if (is_comment(above[i])) continue;
-    if (!is_damaged_row(Row(above[i], delimiter), width)) break;
-    first = i;
+  while (first > 0 && !is_comment(above[first - 1]) &&
+         is_damaged_row(Row(above[first - 1], delimiter), width)) {
+    --first;
   }
   return first;
 }
