@@ -39,6 +39,16 @@ TEST(ScanFolder, IsReadInNaturalOrderAtTheGivenRate) {
   EXPECT_TRUE(mentions(joined(reading.info.warnings), {"map.bin"}));
 }
 
+TEST(ScanFolder, WithoutTimesItWarnsOfAMissingNumber) {
+  const TempDir folder;
+  for (const int i : {1, 2, 3, 5, 6}) {
+    folder.write("holed/scan" + std::to_string(i) + ".bin", one_point_at(1));
+    folder.write("thinned/scan" + std::to_string(5 * i) + ".bin", one_point_at(1));
+  }
+  EXPECT_TRUE(mentions(joined(read_all(folder / "holed").info.warnings), {": 1;", "scan5.bin"}));
+  EXPECT_EQ(joined(read_all(folder / "thinned").info.warnings), "");
+}
+
 TEST(ScanFolder, TakesTimesFromNamesOrFromATimesFile) {
   const TempDir folder;
   const auto second_time = [&](const std::string& name, const std::string& a,
@@ -86,7 +96,8 @@ TEST(ScanFolder, RefusesADamagedRowOfATextCloud) {
        {std::pair{"0.pcd", pcd_header("3", "ascii")},
         {"0.ply", "ply\ncomment a\n\n" + ply_header("3", "ascii").substr(4)}}) {
     const auto refusal = [&, name = name, header = header](const std::string& row) {
-      return refusal_to_read(folder.write(name, header + "1.5 2 3 0\n" + row + "7 8 9 0.02\n"));
+      const std::string rows = replaced("1.5 2 3 0\n@7 8 9 0.02\n", "@", row);
+      return refusal_to_read(folder.write(name, header + rows));
     };
     EXPECT_EQ(refusal("4 5 6 0.01\n"), "(accepted)");
     EXPECT_TRUE(mentions(refusal("4 5 6\n"), {name, "line 12", "3 values"}));

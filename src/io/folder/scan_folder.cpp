@@ -105,7 +105,7 @@ Recording open_scan_files(Paths files, const InputOptions& options, Findings& fi
   if (times_ns.empty()) {
     findings.note(
         fmt::format("scan times: none recorded; taken as {} Hz (--rate)", options.rate_hz));
-    times_ns = times_at_rate(files.size(), options.rate_hz);
+    times_ns = times_at_rate(files, options.rate_hz, findings);
   }
   if (ending == ".bin") return {std::make_unique<FileScans>(std::move(files), std::move(times_ns))};
   return {std::make_unique<CloudFileScans>(std::move(files), std::move(times_ns),

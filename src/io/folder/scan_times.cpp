@@ -59,6 +59,26 @@ std::vector<TimeNs> read_number_times(const std::filesystem::path& path) {
   return times_ns;
 }
 
+/// The number that a file's name ends in, as in full12.pcd.
+std::optional<std::size_t> last_number_of(const std::filesystem::path& file) {
+  const std::string stem = file.stem().string();
+  return parse_whole<std::size_t>(stem.substr(stem.find_last_not_of("0123456789") + 1));
+}
+
+/// Only where the files mostly count in ones: every fifth scan of a recording is no fault.
+void warn_of_missing_numbers(const Paths& files, Findings& findings) {
+  Paths after_gaps;
+  for (std::size_t i = 1; i < files.size(); ++i) {
+    const std::optional<std::size_t> before = last_number_of(files[i - 1]);
+    const std::optional<std::size_t> number = last_number_of(files[i]);
+    if (!before || !number) return;
+    if (*number != *before + 1) after_gaps.push_back(files[i]);
+  }
+  if (after_gaps.empty() || 2 * after_gaps.size() >= files.size()) return;
+  findings.count("gaps in the scans' numbers, which their times do not show (add a times.txt)",
+                 "is before " + after_gaps.front().string(), after_gaps.size());
+}
+
 }  // namespace
 
 std::vector<TimeNs> read_times(const std::filesystem::path& path) {
@@ -80,9 +100,10 @@ std::vector<TimeNs> read_times_of(const Paths& files, const std::filesystem::pat
   return times_ns;
 }
 
-std::vector<TimeNs> times_at_rate(std::size_t count, double rate_hz) {
-  std::vector<TimeNs> times_ns(count);
-  for (std::size_t i = 0; i < count; ++i) {
+std::vector<TimeNs> times_at_rate(const Paths& files, double rate_hz, Findings& findings) {
+  warn_of_missing_numbers(files, findings);
+  std::vector<TimeNs> times_ns(files.size());
+  for (std::size_t i = 0; i < files.size(); ++i) {
     times_ns[i] = to_nanoseconds(static_cast<double>(i) / rate_hz);
   }
   return times_ns;

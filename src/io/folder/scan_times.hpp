@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "io/folder/listing.hpp"
+#include "io/stream/findings.hpp"
 
 namespace rvoxel::io {
 
@@ -15,7 +16,7 @@ std::vector<TimeNs> read_times(const std::filesystem::path& path);
 /// Each file's time from such a file. Throws InputError if it has too few.
 std::vector<TimeNs> read_times_of(const Paths& files, const std::filesystem::path& path);
 
-/// `count` times from 0 at a fixed rate.
-std::vector<TimeNs> times_at_rate(std::size_t count, double rate_hz);
+/// Times from 0 at a fixed rate. Warns if the files' numbers show that some are missing.
+std::vector<TimeNs> times_at_rate(const Paths& files, double rate_hz, Findings& findings);
 
 }  // namespace rvoxel::io

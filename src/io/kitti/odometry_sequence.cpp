@@ -57,7 +57,7 @@ std::vector<TimeNs> sequence_times(const std::filesystem::path& path, const Path
       fmt::format("{} is missing, so the scans are taken as {} Hz; it comes with KITTI's "
                   "data_odometry_calib.zip",
                   path.string(), rate_hz));
-  return times_at_rate(files.size(), rate_hz);
+  return times_at_rate(files, rate_hz, findings);
 }
 
 }  // namespace
