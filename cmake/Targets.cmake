@@ -1,4 +1,4 @@
-# The three kinds of target that the project has: layers, programs and test suites.
+# The kinds of target that the project has: layers, programs, test suites and tools.
 
 function(rvoxel_configure_target target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
@@ -10,6 +10,17 @@ function(rvoxel_configure_target target)
   if(RVOXEL_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_link_options(${target} PUBLIC -fsanitize=address,undefined)
+  endif()
+endfunction()
+
+# For code off the hot path. -O3 would build slower, and draws false warnings from GCC 12. With
+# sanitizers, any optimisation takes longer to compile than it saves in the tests.
+function(rvoxel_limit_optimisation target release_level)
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  if(RVOXEL_SANITIZE)
+    target_compile_options(${target} PRIVATE -O0)
+  else()
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:${release_level}>)
   endif()
 endfunction()
 
@@ -26,9 +37,10 @@ function(rvoxel_add_layer name)
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
   target_link_libraries(${target} PUBLIC ${arg_USES} PRIVATE ${arg_PRIVATE})
   rvoxel_configure_target(${target})
-  # These gain nothing from -O3, which builds slower and draws false warnings from GCC 12.
-  if(name MATCHES "^(eval|report|run|sweep)$")
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2> $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  if(name MATCHES "^(eval|report|run)$")
+    rvoxel_limit_optimisation(${target} -O2)
+  elseif(name MATCHES "^(cli|sweep)$")
+    rvoxel_limit_optimisation(${target} -O1)
   endif()
 endfunction()
 
@@ -54,19 +66,32 @@ function(rvoxel_add_program name)
   add_executable(${name} ${PROJECT_SOURCE_DIR}/apps/${name}.cpp)
   target_link_libraries(${name} PRIVATE ${arg_USES})
   rvoxel_configure_target(${name})
+  rvoxel_limit_optimisation(${name} -O1)
   install(TARGETS ${name})
+endfunction()
+
+# A program in build/tests, which is not installed and may use the headers under tests/.
+function(rvoxel_add_test_program target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
+  add_executable(${target} ${arg_SOURCES})
+  set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(${target} PRIVATE ${arg_USES})
+  rvoxel_configure_target(${target})
+endfunction()
+
+# The program <name>.cpp, for the benchmarks.
+function(rvoxel_add_tool name)
+  rvoxel_add_test_program(${name} SOURCES ${name}.cpp ${ARGN})
+  rvoxel_limit_optimisation(${name} -O1)
 endfunction()
 
 # A GoogleTest program <name>_tests, whose cases carry the CTest label <name>.
 function(rvoxel_add_tests name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
-  add_executable(${name}_tests ${arg_SOURCES})
-  set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-  target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  rvoxel_add_test_program(${name}_tests ${ARGN})
   target_compile_definitions(${name}_tests PRIVATE RVOXEL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                    RVOXEL_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
-  target_link_libraries(${name}_tests PRIVATE ${arg_USES} GTest::gmock GTest::gtest_main)
-  rvoxel_configure_target(${name}_tests)
+  target_link_libraries(${name}_tests PRIVATE GTest::gmock GTest::gtest_main)
   # The work is in the layers; optimising the test bodies would only slow the build.
   target_compile_options(${name}_tests PRIVATE -O0)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name})

@@ -25,15 +25,11 @@ job_count() {
 }
 
 # configure FOLDER [CMAKE_OPTION...]
-# A new folder gets a unity build, which parses Eigen once a target and so is several times faster.
 configure() {
-  local folder=$1 defaults=()
+  local folder=$1 generator=()
   shift
-  if [[ ! -f $folder/CMakeCache.txt ]]; then
-    defaults=(-DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0)
-    if command -v ninja >/dev/null; then defaults+=(-G Ninja); fi
-  fi
-  cmake -S . -B "$folder" --log-level=WARNING "${defaults[@]}" "$@" >&2
+  if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
+  cmake -S . -B "$folder" --log-level=WARNING "${generator[@]}" "$@" >&2
 }
 
 # build FOLDER [TARGET...]

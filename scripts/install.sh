@@ -7,7 +7,8 @@
 #   test       the independent tools that the tests compare with
 #   lint       the linters
 #   benchmark  the odometry packages that scripts/benchmark.py compares with
-#   ci         test, lint, and the programs without which some tests are skipped
+#   ci         test, lint, Clang for the sanitizers, and the programs that some tests need
+#   slurm      the daemons for scripts/test_slurm.sh
 source "$(dirname "$0")/common.sh"
 help_if_asked "$@"
 
@@ -24,13 +25,17 @@ add_group() {
   case $1 in
     build) return ;;
     test | benchmark) ;;
-    lint) packages+=(clang-format clang-tidy git jq shellcheck) ;;
+    lint) packages+=(clang-format git jq shellcheck) ;;
     ci)
       add_group lint
-      packages+=(chromium dpkg-dev file)
+      packages+=(chromium clang dpkg-dev file libclang-rt-dev)
       return
       ;;
-    *) fail "unknown group \"$1\"; choose build, test, lint, benchmark or ci" ;;
+    slurm)
+      packages+=(iproute2 munge slurm-client slurmctld slurmd)
+      return
+      ;;
+    *) fail "unknown group \"$1\"; choose build, test, lint, benchmark, ci or slurm" ;;
   esac
   packages+=(ca-certificates python3-venv)
   requirements+=(-r "scripts/requirements/$1.txt")

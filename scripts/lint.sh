@@ -2,7 +2,7 @@
 # Usage: scripts/lint.sh [--quick | TARGET...]
 #
 # Checks the whole tree with clang-format, ruff, mypy, shellcheck and clang-tidy. --quick leaves out
-# clang-tidy, which takes minutes. With CMake targets, such as rvoxel_map_layer or map_tests, it
+# clang-tidy, which takes minutes. With CMake targets, such as rvoxel_run_layer or map_tests, it
 # runs only clang-tidy and only on those.
 source "$(dirname "$0")/common.sh"
 help_if_asked "$@"
@@ -38,7 +38,7 @@ tidy() {
   done
   # The counts that are dropped are of findings in system headers.
   translation_units "$@" |
-    xargs -d '\n' -n 1 -P "$(job_count)" clang-tidy -p build-lint --quiet \
+    xargs -d '\n' -n 1 -P "$(job_count)" .venv/bin/clang-tidy -p build-lint --quiet \
       --extra-arg=-Wno-unknown-warning-option --extra-arg=-Wno-ignored-optimization-argument 2>&1 |
     sed -E '/^[0-9]+ warnings? generated/d' || status=1
 }

@@ -5,22 +5,25 @@
 # Usage: scripts/test_install.sh [BUILD_FOLDER]     (a finished build; default: build)
 #
 # The .deb is only unpacked, so the system stays as it is.
-set -euo pipefail
+given_build=${1:+$(realpath -m -- "$1")}
+source "$(dirname "$0")/common.sh"
+help_if_asked "$@"
 
-root=$(cd "$(dirname "$0")/.." && pwd)
-build=$(cd "${1:-$root/build}" && pwd)
+root=$PWD
+build=${given_build:-$root/build}
+[[ -f $build/CPackConfig.cmake ]] || fail "$build is not a build folder; run scripts/test.sh first"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-fail() {
+fail_trial() {
   echo "FAILED: $1" >&2
   exit 1
 }
 
 # Shows a command's output only if it fails.
 quietly() {
-  "$@" >"$work/log" 2>&1 || { cat "$work/log" >&2 && fail "$*"; }
+  "$@" >"$work/log" 2>&1 || { cat "$work/log" >&2 && fail_trial "$*"; }
 }
 
 # try_programs PREFIX
@@ -33,17 +36,18 @@ try_programs() {
 
 # try_example FOLDER CMAKE_ARGUMENT...: its last position must be the program's, to 10 cm.
 try_example() {
-  quietly cmake -S "$root/docs/example" -B "$1" -DCMAKE_BUILD_TYPE=Release "${@:2}"
-  quietly cmake --build "$1" --parallel "$(nproc)"
+  quietly cmake -S "$root/docs/example" -B "$1" "${@:2}"
+  quietly cmake --build "$1" --parallel "$(job_count)"
   paste <("$1/positions" prefix.data/sequences/00/velodyne/*.bin) prefix.run/trajectory.tum |
     awk 'END { exit !(NR == 10 && NF == 11 && ($1-$5)^2 + ($2-$6)^2 + ($3-$7)^2 < 0.01) }' ||
-    fail "the example in $1 disagrees with rvoxel_run"
+    fail_trial "the example in $1 disagrees with rvoxel_run"
 }
 
 echo "cmake --install, and find_package from a program built for this CPU"
 quietly cmake --install "$build" --prefix "$work/prefix"
 try_programs "$work/prefix"
-try_example found -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_CXX_FLAGS=-march=native
+try_example found -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_BUILD_TYPE=Release \
+  -DCMAKE_CXX_FLAGS=-march=native
 
 echo ".deb"
 quietly cpack --config "$build/CPackConfig.cmake" -B "$work/package"
@@ -56,6 +60,7 @@ hidden=()
 for package in CLI11 embree fmt GTest nlohmann_json PCL spdlog; do
   hidden+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
+# With no build type, and so unoptimised, which compiles in about half the time.
 try_example fetched -DRVOXEL_GIT_URL="file://$root" \
   -DRVOXEL_GIT_TAG="$(git -C "$root" rev-parse HEAD)" "${hidden[@]}"
 

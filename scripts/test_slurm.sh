@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs one sweep locally and one through a real one-node Slurm, and compares their accuracy.
 #
-#   sudo apt-get install --no-install-recommends slurmctld slurmd slurm-client munge iproute2
+#   scripts/install.sh slurm
 #   sudo scripts/test_slurm.sh [FLAGS OF rvoxel_sweep]      by default, a short simulated drive
 #
 # The cluster lives in a temporary folder, and in a network namespace that has only the loopback
