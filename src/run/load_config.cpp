@@ -20,6 +20,7 @@ ConfigLayer single_setting(const std::string& origin, std::string_view key,
 
 std::vector<ConfigLayer> layers_of(const ConfigRequest& request) {
   std::vector<ConfigLayer> layers;
+  layers.reserve(request.files.size() + request.assignments.size() + request.flags.size());
   for (const std::filesystem::path& file : request.files) {
     layers.emplace_back(file.string(), read_json_file(file, kConfigFormatVersion));
   }

@@ -82,6 +82,7 @@ std::string run_list_html(const Comparison& comparison) {
 std::string comparison_page(const Comparison& comparison, const Document& document,
                             const std::vector<Overlay>& overlays) {
   std::vector<std::string> sections;
+  sections.reserve(document.tables.size() + 1);
   for (const Table& table : document.tables) sections.push_back(to_html(table));
   // The pictures come right after the headline table.
   sections.insert(sections.begin() + (sections.empty() ? 0 : 1),

@@ -149,7 +149,7 @@ std::string to_markdown(const Document& document) {
   for (const std::string& note : document.notes) text += "- " + escape_markdown(note) + "\n";
   for (const Table& table : document.tables) {
     text += fmt::format("\n## {}\n\n{}", escape_markdown(table.title), markdown_grid(table));
-    if (!table.notes.empty()) text += "\n";
+    if (!table.notes.empty()) text += '\n';
     for (const std::string& note : table.notes) text += escape_markdown(note) + "\n";
   }
   return text;

@@ -184,6 +184,7 @@ class Tabulator {
 
   void add_averages(Table& table) const {
     std::vector<double> scans;
+    scans.reserve(table.columns.size());
     for (const std::string& sequence : table.columns) scans.push_back(scans_in(sequence));
     for (TableRow& row : table.rows) {
       row.cells.push_back(average_cell(row.cells, std::vector<double>(scans.size(), 1)));
@@ -229,6 +230,7 @@ class Tabulator {
     table.columns.assign(kModuleNames.begin(), kModuleNames.end());
     add_run_rows(table, quoted_, [&](const Runs& runs) {
       std::vector<Cell> cells;
+      cells.reserve(table.columns.size());
       for (const std::string& name : table.columns) {
         cells.push_back(mean_cell(runs, "modules_ms." + name));
       }
@@ -249,6 +251,7 @@ class Tabulator {
     table.columns.insert(table.columns.end(), {"Mean", "Sample σ"});
     add_run_rows(table, quoted_seeds_, [&](const Runs& runs) {
       std::vector<Cell> cells;
+      cells.reserve(table.columns.size());
       for (const int seed : seeds_) {
         cells.push_back(mean_cell(
             those_of(runs, [&](const RunResult& run) { return run.seed == seed; }), metric.key));
