@@ -33,6 +33,7 @@ TEST(ScanFolder, IsReadInNaturalOrderAtTheGivenRate) {
   options.rate_hz = 2;
   const Reading reading = read_all(folder.path(), options);
   std::vector<float> order;
+  order.reserve(reading.frames.size());
   for (const io::Frame& frame : reading.frames) order.push_back(frame.scan.points.at(0).x);
   EXPECT_EQ(order, (std::vector<float>{2, 9, 10, 100}));
   EXPECT_EQ(reading.frames.back().scan.time_ns, 1'500'000'000);
