@@ -1,10 +1,9 @@
-#include <fmt/format.h>
-
-#include <nlohmann/json.hpp>
+#include <fmt/core.h>
 
 #include "cli/command_line.hpp"
 #include "cli/program.hpp"
 #include "report/accuracy.hpp"
+#include "report/json_text.hpp"
 #include "run/score_files.hpp"
 
 namespace {
@@ -68,7 +67,7 @@ int eval_main(int argc, char** argv) {
   namespace report = rvoxel::report;
   const rvoxel::eval::Evaluation evaluation = rvoxel::run::score_files(request);
   if (as_json) {
-    fmt::print("{}\n", report::accuracy_json(evaluation).dump(2));
+    fmt::print("{}", report::json_file_text(report::accuracy_json(evaluation)));
     return rvoxel::cli::kExitDone;
   }
   for (const auto& [label, value] : report::accuracy_rows(evaluation, report::Detail::kFull)) {

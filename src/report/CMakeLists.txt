@@ -1,5 +1,5 @@
 rvoxel_add_layer(report
-  SOURCES accuracy.cpp html.cpp
+  SOURCES accuracy.cpp html.cpp json_text.cpp
           run_figures.cpp run_page.cpp run_page_data.cpp run_record.cpp run_summary.cpp scans_csv.cpp
           top_view.cpp
           comparison/comparison.cpp comparison/page.cpp comparison/records.cpp

@@ -2,18 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
 #include "eval/evaluation.hpp"
+#include "report/json_text.hpp"
 
 namespace rvoxel::report {
 namespace {
 
 using AccuracyRows = std::vector<std::pair<std::string, std::string>>;
-
-nlohmann::ordered_json figure(const std::optional<double>& value) {
-  return value ? nlohmann::ordered_json(*value) : nullptr;
-}
 
 template <class T>
 nlohmann::ordered_json figure(const std::optional<T>& group, double T::*member) {
@@ -73,9 +68,9 @@ void add_relative_rows(AccuracyRows& rows, const eval::Evaluation& e, Detail det
 nlohmann::ordered_json accuracy_json(const eval::Evaluation& e) {
   nlohmann::ordered_json json;
   add_statistics(json, "ate", "m", e.ate_m);
-  json["ate_paper_protocol_m"] = figure(e.paper_ate_rmse_m);
-  json["end_to_end_m"] = figure(e.end_to_end_m);
-  json["end_to_end_percent"] = figure(e.end_to_end_percent);
+  json["ate_paper_protocol_m"] = value_or_null(e.paper_ate_rmse_m);
+  json["end_to_end_m"] = value_or_null(e.end_to_end_m);
+  json["end_to_end_percent"] = value_or_null(e.end_to_end_percent);
   json["kitti_translation_percent"] = figure(e.drift, &eval::Drift::translation_percent);
   json["kitti_rotation_deg_per_100m"] = figure(e.drift, &eval::Drift::rotation_deg_per_100m);
   json["kitti_by_length"] = nlohmann::ordered_json::array();

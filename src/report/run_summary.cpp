@@ -2,9 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
 #include "report/accuracy.hpp"
+#include "report/json_text.hpp"
 #include "report/run_figures.hpp"
 
 namespace rvoxel::report {
@@ -14,15 +13,11 @@ nlohmann::ordered_json null_if_empty(const std::string& text) {
   return text.empty() ? nlohmann::ordered_json() : nlohmann::ordered_json(text);
 }
 
-nlohmann::ordered_json null_if_empty(std::optional<double> number) {
-  return number ? nlohmann::ordered_json(*number) : nlohmann::ordered_json();
-}
-
 nlohmann::ordered_json timing_json(const RunRecord& run) {
   const std::optional<TimingFigures> measured = timing_of(run.scans);
   const TimingFigures timing = measured.value_or(TimingFigures{});
   const auto figure = [&](double value) {
-    return null_if_empty(measured ? std::optional(value) : std::nullopt);
+    return value_or_null(measured ? std::optional(value) : std::nullopt);
   };
   nlohmann::ordered_json modules;
   for (std::size_t i = 0; i < kModuleNames.size(); ++i) {
@@ -91,11 +86,11 @@ std::string summary_json(const RunRecord& run) {
                                     {"tracking", tracking_json(count_tracking(run.scans))},
                                     {"timing", timing_json(run)},
                                     {"memory",
-                                     {{"peak_rss_mb", null_if_empty(run.peak_rss_mb)},
-                                      {"map_mb", null_if_empty(peak_map_mb(run.scans))}}},
+                                     {{"peak_rss_mb", value_or_null(run.peak_rss_mb)},
+                                      {"map_mb", value_or_null(peak_map_mb(run.scans))}}},
                                     {"chosen_settings", chosen}};
   summary.update(identity_json(run.identity));
-  return summary.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+  return json_file_text(summary);
 }
 
 std::string summary_table(const RunRecord& run, const std::filesystem::path& folder) {

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <array>
-#include <nlohmann/json.hpp>
 #include <rvoxel/odometry/odometry.hpp>
 #include <utility>
 
 #include "odometry/settings.hpp"
+#include "report/json_text.hpp"
 #include "run/presets.hpp"
 #include "run/setting_json.hpp"
 
@@ -85,12 +85,12 @@ std::string config_text(const Config& config) {
   std::vector<std::string> sections;
   for (const auto& [section, content] : json.items()) {
     if (!content.is_object()) {
-      sections.push_back(fmt::format("  \"{}\": {}", section, one_line(content)));
+      sections.push_back(fmt::format("  \"{}\": {}", section, report::json_line(content)));
       continue;
     }
     std::vector<std::string> lines;
     for (const auto& [name, value] : content.items()) {
-      lines.push_back(fmt::format("    \"{}\": {}", name, one_line(value)));
+      lines.push_back(fmt::format("    \"{}\": {}", name, report::json_line(value)));
     }
     sections.push_back(fmt::format("  \"{}\": {{\n{}\n  }}", section, fmt::join(lines, ",\n")));
   }

@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "io/text/words.hpp"
-#include "run/names.hpp"
 #include "run/setting_json.hpp"
+#include "run/similar_keys.hpp"
 
 namespace rvoxel::run {
 namespace {

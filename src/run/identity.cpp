@@ -3,26 +3,14 @@
 #include <fmt/chrono.h>
 #include <tbb/task_arena.h>
 
-#include <algorithm>
-#include <cctype>
-
 #include "cli/version.hpp"
 #include "core/simd.hpp"
 #include "odometry/settings.hpp"
 #include "run/machine.hpp"
+#include "support/shell.hpp"
 
 namespace rvoxel::run {
 namespace {
-
-std::string shell_word(const std::string& word) {
-  const auto is_plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 || std::string_view("-_=/.,:+@%").find(c) != std::string_view::npos;
-  };
-  if (!word.empty() && std::ranges::all_of(word, is_plain)) return word;
-  std::string quoted = "'";
-  for (const char c : word) quoted += c == '\'' ? std::string("'\\''") : std::string(1, c);
-  return quoted + "'";
-}
 
 void make_absolute(std::string& path) {
   if (!path.empty()) path = std::filesystem::absolute(path).string();
@@ -33,7 +21,7 @@ void make_absolute(std::string& path) {
 std::string quote_command_line(const std::vector<std::string>& arguments) {
   std::string line;
   for (const std::string& argument : arguments) {
-    line += (line.empty() ? "" : " ") + shell_word(argument);
+    line += (line.empty() ? "" : " ") + shell_argument(argument);
   }
   return line;
 }

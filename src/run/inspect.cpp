@@ -3,20 +3,17 @@
 #include <fmt/core.h>
 
 #include <cstdio>
-#include <nlohmann/json.hpp>
 
 #include "io/inspect.hpp"
 #include "io/text/words.hpp"
+#include "report/json_text.hpp"
 #include "run/dataset.hpp"
 #include "run/open_recording.hpp"
 
 namespace rvoxel::run {
 namespace {
 
-template <class T>
-nlohmann::ordered_json value_or_null(const std::optional<T>& value) {
-  return value ? nlohmann::ordered_json(*value) : nlohmann::ordered_json();
-}
+using report::value_or_null;
 
 std::string inspection_json(const Recording& recording, const io::Inspection& found) {
   nlohmann::ordered_json topics = nlohmann::ordered_json::array();
@@ -41,7 +38,7 @@ std::string inspection_json(const Recording& recording, const io::Inspection& fo
                                  {"problems", found.info.warnings},
                                  {"error", nullptr}};
   if (!found.refusal.empty()) json["error"] = found.refusal;
-  return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+  return report::json_file_text(json);
 }
 
 std::string count_at_rate(std::size_t count, std::optional<double> rate_hz) {

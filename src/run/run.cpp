@@ -12,7 +12,6 @@
 
 #include "cli/interrupt.hpp"
 #include "cli/program.hpp"
-#include "io/trajectory/writer.hpp"
 #include "report/run_page.hpp"
 #include "report/run_summary.hpp"
 #include "run/identity.hpp"
@@ -43,7 +42,7 @@ class Run {
     record_.identity = identify(config_, recording_, request.command_line);
     record_.identity.input_format = input_.source->info().format;
     record_.config_text = config_text(anchored(config_, recording_));
-    folder_.write("config.json", record_.config_text);
+    write_file(folder_.working() / "config.json", record_.config_text);
   }
 
   int execute() {
@@ -152,8 +151,7 @@ class Run {
     const PreprocessOptions& filter = config_.odometry.preprocess;
     const std::string problem = fmt::format(
         "{}: no scan has enough points at ranges from {:g} to {:g} m; check that they are in "
-        "metres "
-        "and in the LiDAR's own frame, and check the preprocess settings",
+        "metres and in the LiDAR's own frame, and check the preprocess settings",
         recording_.path.string(), filter.min_range_m, filter.max_range_m);
     if (record_.scans.size() == 1 && record_.scans.front().input_points > 0) {
       warn(problem);  // A single pose is the origin, whatever its scan holds.
@@ -176,9 +174,7 @@ class Run {
     record_.evaluation = std::move(score.evaluation);
     if (!score.note.empty()) note(score.note);
     for (const std::string& warning : record_.evaluation.warnings) warn(warning);
-    if (record_.evaluation.pairs.size() == 0) return;
-    folder_.write("eval/estimate.tum", io::tum_text(record_.evaluation.pairs.estimate));
-    folder_.write("eval/reference.tum", io::tum_text(record_.evaluation.pairs.reference));
+    write_pairs(folder_.working() / "eval", record_.evaluation.pairs);
   }
 
   void measure() {
@@ -188,7 +184,7 @@ class Run {
 
   void write_page() {
     measure();
-    folder_.write("report.html", report::run_page(record_, top_view_));
+    write_file(folder_.working() / "report.html", report::run_page(record_, top_view_));
   }
 
   void write_summary() {

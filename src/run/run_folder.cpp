@@ -1,13 +1,9 @@
 #include "run/run_folder.hpp"
 
-#include <fcntl.h>
 #include <fmt/chrono.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <fstream>
 #include <iterator>
 #include <nlohmann/json.hpp>
@@ -43,8 +39,18 @@ void remove_run_files(const std::filesystem::path& folder) {
   remove(folder / "eval", not_empty);
 }
 
-/// Returns the folder to write in.
-std::filesystem::path make_room(const std::filesystem::path& folder, bool overwrite) {
+FileLock lock_of(const std::filesystem::path& folder) {
+  make_folder(folder);
+  return FileLock(folder);
+}
+
+/// Takes the lock, and returns the folder to write in.
+std::filesystem::path make_room(const std::filesystem::path& folder, const FileLock& lock,
+                                bool overwrite) {
+  if (!lock.try_acquire()) {
+    throw InputError(fmt::format(
+        "{}: another run is writing here; wait for it, or choose another --out", folder.string()));
+  }
   const auto taken =
       std::ranges::find_if(kRunFiles, [&](auto name) { return exists(folder / name); });
   if (taken == kRunFiles.end()) return folder;
@@ -86,25 +92,10 @@ std::filesystem::path new_run_folder(const RunOptions& run, const std::string& r
   return folder;
 }
 
-RunFolder::Lock::Lock(const std::filesystem::path& folder) {
-  make_folder(folder);
-  descriptor_ = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  // Any other failure means a file system without locks, which is no reason not to run.
-  if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    close(descriptor_);
-    throw InputError(fmt::format(
-        "{}: another run is writing here; wait for it, or choose another --out", folder.string()));
-  }
-}
-
-RunFolder::Lock::~Lock() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
 RunFolder::RunFolder(std::filesystem::path path, bool overwrite, std::optional<Pose> T_kitti_lidar)
     : path_(std::move(path)),
-      lock_(path_),
-      working_(make_room(path_, overwrite)),
+      lock_(lock_of(path_)),
+      working_(make_room(path_, lock_, overwrite)),
       T_kitti_lidar_(std::move(T_kitti_lidar)),
       tum_(working_ / "trajectory.tum"),
       kitti_(working_ / "trajectory.kitti"),
@@ -123,13 +114,9 @@ void RunFolder::add(const report::ScanRecord& scan) {
   ++poses_;
 }
 
-void RunFolder::write(const std::filesystem::path& name, std::string_view bytes) const {
-  write_file(working_ / name, bytes);
-}
-
 std::filesystem::path RunFolder::finish(std::string_view summary, bool reached_end) {
   for (RecordFile* file : {&tum_, &kitti_, &scans_}) file->sync();
-  write("summary.json", summary);
+  write_file(working_ / "summary.json", summary);
   if (working_ == path_) return path_;
   if (!reached_end &&
       (holds_complete_run(path_) || count_lines(path_ / "trajectory.tum") > poses_)) {

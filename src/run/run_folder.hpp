@@ -6,6 +6,7 @@
 
 #include "report/run_record.hpp"
 #include "run/config.hpp"
+#include "support/file_lock.hpp"
 #include "support/output_file.hpp"
 
 namespace rvoxel::run {
@@ -25,30 +26,18 @@ class RunFolder {
 
   void add(const report::ScanRecord& scan);
 
-  /// Writes a file, whole or not at all.
-  void write(const std::filesystem::path& name, std::string_view bytes) const;
+  /// Where the run's other files go, until `finish`.
+  const std::filesystem::path& working() const { return working_; }
 
   /// Writes the summary, and returns the folder in which the run then is. An earlier run is
   /// replaced if this one `reached_end`, or if the earlier is incomplete and has no more poses.
   std::filesystem::path finish(std::string_view summary, bool reached_end);
 
  private:
-  /// Held for as long as the process lives, however that ends.
-  class Lock {
-   public:
-    explicit Lock(const std::filesystem::path& folder);
-    Lock(const Lock&) = delete;
-    Lock& operator=(const Lock&) = delete;
-    ~Lock();
-
-   private:
-    int descriptor_;
-  };
-
   void replace_earlier_run() const;
 
   std::filesystem::path path_;
-  Lock lock_;
+  FileLock lock_;
   std::filesystem::path working_;
   std::optional<Pose> T_kitti_lidar_;
   RecordFile tum_;

@@ -7,8 +7,7 @@
 
 #include "io/kitti/calibration.hpp"
 #include "io/trajectory/reader.hpp"
-#include "io/trajectory/writer.hpp"
-#include "support/output_file.hpp"
+#include "run/scoring.hpp"
 
 namespace rvoxel::run {
 namespace {
@@ -75,12 +74,6 @@ eval::Evaluation score_files(const ScoreRequest& request) {
   for (const std::string& warning : evaluation.warnings) spdlog::warn("{}", warning);
   if (!request.pairs_folder.empty()) write_pairs(request.pairs_folder, evaluation.pairs);
   return evaluation;
-}
-
-void write_pairs(const std::filesystem::path& folder, const eval::Pairs& pairs) {
-  if (pairs.size() == 0) return;
-  write_file(folder / "estimate.tum", io::tum_text(pairs.estimate));
-  write_file(folder / "reference.tum", io::tum_text(pairs.reference));
 }
 
 }  // namespace rvoxel::run

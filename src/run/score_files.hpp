@@ -23,7 +23,4 @@ struct ScoreRequest {
 /// Scores anyone's trajectory file. Throws InputError, also if no pose can be paired.
 eval::Evaluation score_files(const ScoreRequest& request);
 
-/// Writes `estimate.tum` and `reference.tum`, if there are pairs.
-void write_pairs(const std::filesystem::path& folder, const eval::Pairs& pairs);
-
 }  // namespace rvoxel::run

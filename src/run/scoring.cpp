@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "io/trajectory/reader.hpp"
+#include "io/trajectory/writer.hpp"
+#include "support/output_file.hpp"
 
 namespace rvoxel::run {
 
@@ -60,6 +62,12 @@ Score Scoring::score(const std::deque<report::ScanRecord>& scans, const io::Sour
   }
   score.evaluation = eval::evaluate(estimate, truth, options);
   return score;
+}
+
+void write_pairs(const std::filesystem::path& folder, const eval::Pairs& pairs) {
+  if (pairs.size() == 0) return;
+  write_file(folder / "estimate.tum", io::tum_text(pairs.estimate));
+  write_file(folder / "reference.tum", io::tum_text(pairs.reference));
 }
 
 }  // namespace rvoxel::run

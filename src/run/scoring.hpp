@@ -33,4 +33,7 @@ class Scoring {
   std::optional<Trajectory> from_file_;
 };
 
+/// Writes `estimate.tum` and `reference.tum`, if there are pairs.
+void write_pairs(const std::filesystem::path& folder, const eval::Pairs& pairs);
+
 }  // namespace rvoxel::run

@@ -4,11 +4,11 @@
 
 #include <charconv>
 #include <cmath>
-#include <nlohmann/json.hpp>
 #include <rvoxel/core/error.hpp>
 #include <type_traits>
 
 #include "io/text/words.hpp"
+#include "report/json_text.hpp"
 #include "run/json_file.hpp"
 
 namespace rvoxel::run {
@@ -171,13 +171,9 @@ void assign(const Setting& setting, const Json& value) {
   const auto store = [&](auto* target) { return CodecOf<decltype(target)>::read(meant, *target); };
   if (!std::visit(store, setting.value)) {
     throw InputError(fmt::format("setting {}: cannot take {}; give {}", setting.key,
-                                 io::printable(one_line(value)), kind_of(setting)));
+                                 io::printable(report::json_line(value)), kind_of(setting)));
   }
   validate(setting);
-}
-
-std::string one_line(const Json& value) {
-  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
 }  // namespace rvoxel::run

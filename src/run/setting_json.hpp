@@ -17,7 +17,4 @@ void assign(const Setting& setting, const nlohmann::ordered_json& value);
 /// What the setting takes, such as "a whole number".
 std::string kind_of(const Setting& setting);
 
-/// JSON text without line breaks. Bytes that are not UTF-8 are replaced.
-std::string one_line(const nlohmann::ordered_json& value);
-
 }  // namespace rvoxel::run

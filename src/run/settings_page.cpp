@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
+#include "report/json_text.hpp"
 #include "run/config.hpp"
 #include "run/setting_json.hpp"
 
@@ -43,8 +42,9 @@ std::string settings_page() {
       page +=
           fmt::format("\n## {}\n\n| key | default | values | meaning |\n|---|---|---|---|\n", own);
     }
-    page += fmt::format("| `{}` | `{}` | {} | {} |\n", setting.key, one_line(value_json(setting)),
-                        allowed_values(setting), setting.help);
+    page +=
+        fmt::format("| `{}` | `{}` | {} | {} |\n", setting.key,
+                    report::json_line(value_json(setting)), allowed_values(setting), setting.help);
   }
   return page;
 }

@@ -1,1 +1,2 @@
-rvoxel_add_layer(support SOURCES embedded.cpp output_file.cpp USES rvoxel::core PRIVATE fmt::fmt)
+rvoxel_add_layer(support SOURCES embedded.cpp file_lock.cpp output_file.cpp shell.cpp
+                 USES rvoxel::core PRIVATE fmt::fmt)

@@ -12,16 +12,6 @@
 namespace rvoxel {
 namespace {
 
-[[noreturn]] void fail_to_write(const std::filesystem::path& path, int error) {
-  const std::string cause = std::generic_category().message(error);
-  if (error == ENOSPC || error == EDQUOT || error == EFBIG || error == EIO) {
-    throw OutputError(fmt::format("{}: cannot write: {}; free some space or choose another disk",
-                                  path.string(), cause));
-  }
-  throw InputError(fmt::format("{}: cannot write: {}; choose a place that you may write to",
-                               path.string(), cause));
-}
-
 /// Returns 0, or the error's number.
 int write_at(int descriptor, std::uint64_t offset, std::string_view bytes) {
   while (!bytes.empty()) {
@@ -47,6 +37,16 @@ std::filesystem::path prepare_draft(const std::filesystem::path& path) {
 }
 
 }  // namespace
+
+void fail_to_write(const std::filesystem::path& path, int error) {
+  const std::string cause = std::generic_category().message(error);
+  if (error == ENOSPC || error == EDQUOT || error == EFBIG || error == EIO) {
+    throw OutputError(fmt::format("{}: cannot write: {}; free some space or choose another disk",
+                                  path.string(), cause));
+  }
+  throw InputError(fmt::format("{}: cannot write: {}; choose a place that you may write to",
+                               path.string(), cause));
+}
 
 void make_folder(const std::filesystem::path& folder) {
   if (folder.empty()) return;

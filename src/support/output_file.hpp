@@ -14,6 +14,9 @@ class OutputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Throws the one or the other, as befits the system's `error`.
+[[noreturn]] void fail_to_write(const std::filesystem::path& path, int error);
+
 /// Creates `folder` and its parents. The empty path is the current folder.
 void make_folder(const std::filesystem::path& folder);
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <rvoxel/core/error.hpp>
 
+#include "report/json_text.hpp"
 #include "run/json_file.hpp"
 #include "support/output_file.hpp"
 #include "sweep/fields.hpp"
@@ -144,7 +145,7 @@ void write_baseline(const std::filesystem::path& path, const Baseline& baseline)
       json["runs"][id][key] = is_count ? Fields::Json(std::lround(value)) : Fields::Json(value);
     }
   }
-  write_file(path, stored_text(json));
+  write_file(path, report::json_file_text(json));
 }
 
 }  // namespace rvoxel::sweep

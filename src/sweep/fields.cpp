@@ -7,7 +7,7 @@
 #include <rvoxel/core/error.hpp>
 
 #include "io/text/words.hpp"
-#include "run/setting_json.hpp"
+#include "report/json_text.hpp"
 
 namespace rvoxel::sweep {
 
@@ -94,7 +94,7 @@ void Fields::refuse(const std::string& cause) const {
 }
 
 std::string Fields::as_text(const Json& value) {
-  return value.is_string() ? value.get<std::string>() : run::one_line(value);
+  return value.is_string() ? value.get<std::string>() : report::json_line(value);
 }
 
 int Fields::as_count(const std::string& key, const Json& value) const {
@@ -106,11 +106,7 @@ int Fields::as_count(const std::string& key, const Json& value) const {
 }
 
 void Fields::refuse_type(const std::string& key, const Json& value, const char* kind) const {
-  refuse(fmt::format("'{}' holds {}; give {}", key, io::printable(run::one_line(value)), kind));
-}
-
-std::string stored_text(const nlohmann::ordered_json& json) {
-  return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+  refuse(fmt::format("'{}' holds {}; give {}", key, io::printable(report::json_line(value)), kind));
 }
 
 }  // namespace rvoxel::sweep

@@ -49,7 +49,4 @@ class Fields {
   std::set<std::string> asked_;
 };
 
-/// JSON as the sweep stores it. Bytes that are not UTF-8 are replaced.
-std::string stored_text(const nlohmann::ordered_json& json);
-
 }  // namespace rvoxel::sweep

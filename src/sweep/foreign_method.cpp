@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "io/text/words.hpp"
-#include "sweep/process.hpp"
+#include "support/shell.hpp"
 
 namespace rvoxel::sweep {
 namespace {
@@ -26,7 +26,7 @@ std::string filled_in(std::string_view text, const Placeholders& values, bool fo
       result += text.front();
       text.remove_prefix(1);
     } else {
-      result += for_shell ? shell_word(found->second) : found->second;
+      result += for_shell ? shell_quoted(found->second) : found->second;
       text.remove_prefix(found->first.size());
     }
   }

@@ -10,8 +10,9 @@
 #include "io/trajectory/reader.hpp"
 #include "io/trajectory/writer.hpp"
 #include "report/accuracy.hpp"
+#include "report/json_text.hpp"
+#include "run/load_config.hpp"
 #include "run/open_recording.hpp"
-#include "run/score_files.hpp"
 #include "run/scoring.hpp"
 #include "support/output_file.hpp"
 #include "sweep/fields.hpp"
@@ -159,7 +160,7 @@ void score_foreign_run(const Layout& layout, const Job& job,
   }
   write_file(layout.run(job.id) / "trajectory.tum", io::tum_text(estimate.poses));
   run::write_pairs(layout.run(job.id) / "eval", evaluation.pairs);
-  write_file(layout.run(job.id) / "summary.json", stored_text(summary));
+  write_file(layout.run(job.id) / "summary.json", report::json_file_text(summary));
 }
 
 }  // namespace rvoxel::sweep

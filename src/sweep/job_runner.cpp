@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "cli/interrupt.hpp"
+#include "support/file_lock.hpp"
 #include "support/output_file.hpp"
 #include "sweep/foreign_run.hpp"
 #include "sweep/process.hpp"

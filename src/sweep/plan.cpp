@@ -2,6 +2,7 @@
 
 #include <rvoxel/core/error.hpp>
 
+#include "report/json_text.hpp"
 #include "run/json_file.hpp"
 #include "support/output_file.hpp"
 #include "sweep/fields.hpp"
@@ -48,9 +49,9 @@ void write_plan(const Layout& layout, const Plan& plan) {
     json["whole_sequence"] = job.whole_sequence;
     jobs.push_back(std::move(json));
   }
-  write_file(layout.plan(), stored_text({{"format_version", kPlanFormatVersion},
-                                         {"timeout_s", plan.timeout_s},
-                                         {"jobs", jobs}}));
+  write_file(layout.plan(), report::json_file_text({{"format_version", kPlanFormatVersion},
+                                                    {"timeout_s", plan.timeout_s},
+                                                    {"jobs", jobs}}));
 }
 
 Plan read_plan(const Layout& layout) {
@@ -68,12 +69,13 @@ Plan read_plan(const Layout& layout) {
 }
 
 void write_state(const Layout& layout, const std::string& id, const JobState& state) {
-  write_file(layout.state(id), stored_text({{"format_version", kPlanFormatVersion},
-                                            {"fingerprint", state.fingerprint},
-                                            {"jobs_at_once", state.jobs_at_once},
-                                            {"status", state.status},
-                                            {"message", state.message},
-                                            {"trajectory_digest", state.trajectory_digest}}));
+  write_file(layout.state(id),
+             report::json_file_text({{"format_version", kPlanFormatVersion},
+                                     {"fingerprint", state.fingerprint},
+                                     {"jobs_at_once", state.jobs_at_once},
+                                     {"status", state.status},
+                                     {"message", state.message},
+                                     {"trajectory_digest", state.trajectory_digest}}));
 }
 
 JobState read_state(const Layout& layout, const std::string& id) {

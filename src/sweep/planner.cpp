@@ -7,6 +7,7 @@
 #include <set>
 
 #include "run/dataset.hpp"
+#include "run/identity.hpp"
 #include "run/load_config.hpp"
 #include "sweep/digest.hpp"
 #include "sweep/foreign_method.hpp"
@@ -52,10 +53,6 @@ std::string id_part(const std::string& name) {
     faithful = faithful && (safe || c == ' ');
   }
   return faithful ? part : part + "-" + Digest().add(name).text().substr(8);
-}
-
-void make_absolute(std::string& path) {
-  if (!path.empty()) path = std::filesystem::absolute(path).lexically_normal().string();
 }
 
 /// A sequence, looked up once for all its jobs.
@@ -161,11 +158,7 @@ class Planner {
   void add_job(const Column& column, const MethodSpec& method, const Assignments& varied,
                run::Config config) {
     // A job may run from another folder, on another machine, or without $RVOXEL_DATA.
-    config.run.data_root = column.recording.data_root;
-    make_absolute(config.run.data_root);
-    make_absolute(config.run.path);
-    make_absolute(config.input.imu_file);
-    if (config.run.ground_truth != run::kNoGroundTruth) make_absolute(config.run.ground_truth);
+    config = run::anchored(config, column.recording);
     if (!config.run.sequence.empty()) config.run.sequence = column.recording.name;
 
     Job job;

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -11,12 +10,12 @@
 #include <csignal>
 #include <fstream>
 #include <optional>
-#include <rvoxel/core/error.hpp>
 #include <thread>
 
 #include "cli/interrupt.hpp"
 #include "core/time.hpp"
 #include "io/text/words.hpp"
+#include "support/output_file.hpp"
 
 namespace rvoxel::sweep {
 namespace {
@@ -24,18 +23,12 @@ namespace {
 /// The shell's code for a program that could not be started.
 constexpr int kCannotStart = 127;
 
-int open_for_writing(const std::filesystem::path& path, int flags) {
-  const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | flags, 0666);
-  if (descriptor >= 0) return descriptor;
-  throw InputError(fmt::format("{}: cannot be written ({}); choose another folder with --out",
-                               path.string(), std::generic_category().message(errno)));
-}
-
 pid_t start(const Command& command) {
   std::vector<std::string> arguments = command.arguments;
   std::vector<char*> argv(arguments.size() + 1, nullptr);
   for (std::size_t i = 0; i < arguments.size(); ++i) argv[i] = arguments[i].data();
-  const int log = open_for_writing(command.log, O_TRUNC);
+  const int log = open(command.log.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  if (log < 0) fail_to_write(command.log, errno);
   const pid_t parent = getpid();
   const pid_t child = fork();
   if (child == 0) {
@@ -111,22 +104,6 @@ std::string last_complaint(const std::filesystem::path& log) {
     if (io::to_lower(line).find("error:") != std::string::npos) last_error = line;
   }
   return io::printable(last_error.empty() ? last : last_error, 500);
-}
-
-std::string shell_word(std::string_view text) {
-  std::string word = "'";
-  for (const char c : text) word += c == '\'' ? std::string_view("'\\''") : std::string_view(&c, 1);
-  return word + "'";
-}
-
-FileLock::FileLock(const std::filesystem::path& path) : descriptor_(open_for_writing(path, 0)) {}
-
-FileLock::~FileLock() {
-  close(descriptor_);
-}
-
-bool FileLock::try_acquire() const {
-  return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
 }
 
 }  // namespace rvoxel::sweep

@@ -3,7 +3,6 @@
 #include <filesystem>
 #include <functional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 namespace rvoxel::sweep {
@@ -27,23 +26,5 @@ ProcessResult run_process(const Command& command, const std::function<void()>& w
 
 /// The line of a log that best explains a failure.
 std::string last_complaint(const std::filesystem::path& log);
-
-/// `text` as one word of a shell command.
-std::string shell_word(std::string_view text);
-
-/// An exclusive lock that the system drops when its holder ends, however that happens.
-class FileLock {
- public:
-  explicit FileLock(const std::filesystem::path& path);
-  FileLock(const FileLock&) = delete;
-  FileLock& operator=(const FileLock&) = delete;
-  ~FileLock();
-
-  /// False while another process holds it. True on a file system that has no locks.
-  bool try_acquire() const;
-
- private:
-  int descriptor_;
-};
 
 }  // namespace rvoxel::sweep

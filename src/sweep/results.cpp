@@ -2,14 +2,13 @@
 
 #include <rvoxel/core/error.hpp>
 
+#include "report/run_record.hpp"
 #include "run/json_file.hpp"
 #include "sweep/digest.hpp"
 #include "sweep/fields.hpp"
 
 namespace rvoxel::sweep {
 namespace {
-
-constexpr int kNewestSummaryVersion = 1;
 
 void add_figures(Fields& summary, const std::string& section, report::Figures& figures) {
   for (const auto& [key, value] : summary.members(section)) {
@@ -23,7 +22,7 @@ void add_figures(Fields& summary, const std::string& section, report::Figures& f
 }
 
 void read_summary(const std::filesystem::path& file, report::RunResult& result) {
-  const Fields::Json json = run::read_json_file(file, kNewestSummaryVersion);
+  const Fields::Json json = run::read_json_file(file, report::kRunFormatVersion);
   Fields summary(json, file.string());
   result.status = summary.text("status").value_or("failed");
   result.scans = summary.count("scans").value_or(0);

@@ -11,6 +11,7 @@
 
 #include "cli/interrupt.hpp"
 #include "support/output_file.hpp"
+#include "support/shell.hpp"
 #include "sweep/job_runner.hpp"
 #include "sweep/process.hpp"
 #include "sweep/results.hpp"
@@ -34,11 +35,11 @@ void log_result(const report::RunResult& result, std::size_t ended, std::size_t 
 std::string batch_script(const Layout& layout, std::span<const Job> jobs) {
   std::string cases;
   for (std::size_t i = 0; i < jobs.size(); ++i) {
-    cases += fmt::format("  {}) id={} ;;\n", i, shell_word(jobs[i].id));
+    cases += fmt::format("  {}) id={} ;;\n", i, shell_quoted(jobs[i].id));
   }
   return fmt::format(
       "#!/bin/sh\ncase \"$SLURM_ARRAY_TASK_ID\" in\n{}esac\nexec {} job {} \"$id\"\n", cases,
-      shell_word(own_program().string()), shell_word(layout.root.string()));
+      shell_quoted(own_program().string()), shell_quoted(layout.root.string()));
 }
 
 /// In the name of Slurm's output file, a percent sign starts a pattern.

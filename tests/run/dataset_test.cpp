@@ -1,7 +1,7 @@
 #include "run/dataset.hpp"
 
-#include "run/refusal.hpp"
 #include "support/files.hpp"
+#include "support/refusal.hpp"
 
 namespace rvoxel::run {
 namespace {

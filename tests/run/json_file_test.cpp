@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "run/refusal.hpp"
 #include "support/files.hpp"
+#include "support/refusal.hpp"
 
 namespace rvoxel::run {
 namespace {

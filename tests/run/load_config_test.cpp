@@ -4,9 +4,9 @@
 #include <random>
 
 #include "run/presets.hpp"
-#include "run/refusal.hpp"
 #include "run/settings_page.hpp"
 #include "support/files.hpp"
+#include "support/refusal.hpp"
 
 namespace rvoxel::run {
 namespace {

@@ -1,7 +1,7 @@
 #include "run/pipeline.hpp"
 
-#include "run/refusal.hpp"
 #include "run/room.hpp"
+#include "support/refusal.hpp"
 
 namespace rvoxel::run {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "run/refusal.hpp"
 #include "run/room.hpp"
 #include "support/process.hpp"
+#include "support/refusal.hpp"
 
 namespace rvoxel::test {
 

@@ -1,6 +1,6 @@
 #include "run/tracking_verdict.hpp"
 
-#include "run/refusal.hpp"
+#include "support/refusal.hpp"
 
 namespace rvoxel::run {
 namespace {

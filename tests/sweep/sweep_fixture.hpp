@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "support/process.hpp"
+#include "support/refusal.hpp"
 
 namespace rvoxel::test {
 

@@ -8,10 +8,6 @@ using SweepProgram = SweepFixture;
 /// Another system that happens to be perfect: it copies the camera's ground truth.
 constexpr const char* kOracle = "--external=oracle=cp {data}/poses/{seq}.txt {output}";
 
-auto says(const char* text) {
-  return testing::HasSubstr(text);
-}
-
 TEST_F(SweepProgram, RunsEveryCombinationAndScoresAsASingleRunDoes) {
   const Outcome outcome = sweep({"--seq=0", "--method=paper", "--seed=42,1", "--jobs=2",
                                  "--vary=map.voxel_size_m=2,3", kOracle, "--frame=oracle=camera"});

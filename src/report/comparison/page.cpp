@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <nlohmann/json.hpp>
 
 #include "report/html.hpp"
+#include "report/json_text.hpp"
 
 namespace rvoxel::report {
 namespace {
@@ -23,7 +23,7 @@ std::vector<double> thinned(const std::vector<double>& values) {
   return kept;
 }
 
-nlohmann::json track_json(const Track& track) {
+nlohmann::ordered_json track_json(const Track& track) {
   return {{"name", track.name},
           {"x", thinned(track.x_m)},
           {"y", thinned(track.y_m)},
@@ -32,18 +32,18 @@ nlohmann::json track_json(const Track& track) {
 }
 
 std::string overlays_json(const Comparison& comparison, const std::vector<Overlay>& overlays) {
-  nlohmann::json sequences = nlohmann::json::array();
+  nlohmann::ordered_json sequences = nlohmann::ordered_json::array();
   for (const Overlay& overlay : overlays) {
-    nlohmann::json tracks = nlohmann::json::array();
+    nlohmann::ordered_json tracks = nlohmann::ordered_json::array();
     for (const Track& track : overlay.methods) tracks.push_back(track_json(track));
     sequences.push_back(
         {{"name", overlay.sequence},
          {"truth", overlay.ground_truth ? track_json(*overlay.ground_truth) : nullptr},
          {"tracks", tracks}});
   }
-  const nlohmann::json data = {{"methods", distinct(comparison.runs, &RunResult::method)},
-                               {"sequences", sequences}};
-  return data.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  const nlohmann::ordered_json data = {{"methods", distinct(comparison.runs, &RunResult::method)},
+                                       {"sequences", sequences}};
+  return json_line(data);
 }
 
 std::string heading_html(const Comparison& comparison, const Document& document) {

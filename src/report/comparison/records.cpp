@@ -2,8 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
 #include <set>
+
+#include "report/json_text.hpp"
 
 namespace rvoxel::report {
 namespace {
@@ -27,11 +28,6 @@ std::vector<std::string> figure_keys(const Comparison& comparison) {
   for (const std::string& key : keys) others.erase(key);
   keys.insert(keys.end(), others.begin(), others.end());
   return keys;
-}
-
-template <class T>
-nlohmann::ordered_json value_or_null(const std::optional<T>& value) {
-  return value ? nlohmann::ordered_json(*value) : nullptr;
 }
 
 nlohmann::ordered_json run_record(const RunResult& run, const std::vector<std::string>& keys) {
@@ -83,7 +79,7 @@ std::string comparison_json(const Comparison& comparison, const Document& docume
   const std::vector<std::string> keys = figure_keys(comparison);
   for (const RunResult& run : comparison.runs) json["runs"].push_back(run_record(run, keys));
   for (const Table& table : document.tables) json["tables"][table.id] = table_record(table);
-  return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
+  return json_file_text(json);
 }
 
 }  // namespace rvoxel::report

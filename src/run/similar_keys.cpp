@@ -1,4 +1,4 @@
-#include "run/names.hpp"
+#include "run/similar_keys.hpp"
 
 #include <algorithm>
 #include <numeric>

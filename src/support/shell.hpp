@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace rvoxel {
+
+/// `text` in single quotes: one word to a shell, wherever it stands.
+std::string shell_quoted(std::string_view text);
+
+/// For people to read: as an argument, `text` is quoted only if it has to be.
+std::string shell_argument(std::string_view text);
+
+}  // namespace rvoxel
