@@ -1,7 +1,7 @@
 rvoxel_add_layer(run
   SOURCES config.cpp config_layer.cpp dataset.cpp dataset_layout.cpp identity.cpp inspect.cpp json_file.cpp
-          load_config.cpp machine.cpp map_files.cpp open_recording.cpp pipeline.cpp presets.cpp progress.cpp
-          run.cpp run_folder.cpp score_files.cpp scoring.cpp setting_json.cpp settings_page.cpp
+          json_slips.cpp load_config.cpp machine.cpp map_files.cpp open_recording.cpp pipeline.cpp presets.cpp
+          progress.cpp run.cpp run_folder.cpp score_files.cpp scoring.cpp setting_json.cpp settings_page.cpp
           similar_keys.cpp tracking_verdict.cpp
   USES rvoxel::cli rvoxel::eval rvoxel::io rvoxel::odometry rvoxel::report nlohmann_json::nlohmann_json
   PRIVATE TBB::tbb)

@@ -9,6 +9,7 @@
 
 #include "io/text/text_file.hpp"
 #include "io/text/words.hpp"
+#include "run/json_slips.hpp"
 
 namespace rvoxel::run {
 namespace {
@@ -20,7 +21,7 @@ constexpr std::size_t kMaxValues = 500'000;
 /// A first pass that builds nothing, so that a file past the limits costs little to refuse.
 class StructureCheck : public nlohmann::json_sax<nlohmann::ordered_json> {
  public:
-  explicit StructureCheck(const std::string& origin) : origin_(origin) {}
+  StructureCheck(std::string_view text, const std::string& origin) : text_(text), origin_(origin) {}
 
   bool null() override { return count_value(); }
   bool boolean(bool /*value*/) override { return count_value(); }
@@ -43,8 +44,9 @@ class StructureCheck : public nlohmann::json_sax<nlohmann::ordered_json> {
     return within(keys_by_level_.back().size(), kMaxObjectKeys, "keys in one object");
   }
 
-  bool parse_error(std::size_t /*position*/, const std::string& /*token*/,
-                   const nlohmann::json::exception& error) override {
+  bool parse_error(std::size_t bytes_read, const std::string& /*token*/,
+                   const nlohmann::ordered_json::exception& error) override {
+    if (const auto cause = decimal_comma_at(text_, bytes_read)) refuse(*cause);
     const std::string_view what = error.what();  // "[json.exception.<id>] <place and cause>"
     refuse(io::printable(what.substr(what.find(']') + 2), 300) +
            "; write JSON in UTF-8, with double quotes, decimal points and no comma after the last "
@@ -73,6 +75,7 @@ class StructureCheck : public nlohmann::json_sax<nlohmann::ordered_json> {
     throw InputError(origin_ + ": " + cause);
   }
 
+  std::string_view text_;
   const std::string& origin_;
   std::vector<std::set<std::string>> keys_by_level_;
   std::size_t values_ = 0;
@@ -97,15 +100,17 @@ void check_format_version(const nlohmann::ordered_json& json, int newest,
 }  // namespace
 
 nlohmann::ordered_json parse_json(std::string_view text, const std::string& origin) {
-  StructureCheck check(origin);
-  nlohmann::ordered_json::sax_parse(text, &check, nlohmann::json::input_format_t::json,
+  StructureCheck check(text, origin);
+  nlohmann::ordered_json::sax_parse(text, &check, nlohmann::ordered_json::input_format_t::json,
                                     /*strict=*/true, /*ignore_comments=*/true);
   return nlohmann::ordered_json::parse(text, nullptr, /*allow_exceptions=*/true,
                                        /*ignore_comments=*/true);
 }
 
 nlohmann::ordered_json read_json_file(const std::filesystem::path& path, int newest_version) {
-  nlohmann::ordered_json json = parse_json(io::read_text_file(path, kMaxJsonBytes), path.string());
+  std::string text = io::read_text_file(path, kMaxJsonBytes);
+  blank_out_title(text, path.string());
+  nlohmann::ordered_json json = parse_json(text, path.string());
   if (!json.is_object()) {
     throw InputError(fmt::format("{}: holds a JSON {}; write one object, in braces", path.string(),
                                  json.type_name()));

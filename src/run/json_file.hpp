@@ -15,8 +15,8 @@ inline constexpr std::size_t kMaxJsonDepth = 32;
 /// given twice, or content past a limit.
 nlohmann::ordered_json parse_json(std::string_view text, const std::string& origin);
 
-/// Reads a file that holds one JSON object, in UTF-8 or UTF-16. Refuses a `format_version` above
-/// `newest_version`; a file without one is taken as version 1.
+/// Reads a file that holds one JSON object, in UTF-8 or UTF-16, perhaps below a title. Refuses a
+/// `format_version` above `newest_version`; a file without one is taken as version 1.
 nlohmann::ordered_json read_json_file(const std::filesystem::path& path, int newest_version);
 
 }  // namespace rvoxel::run

@@ -147,6 +147,13 @@ Json interpret(const std::string& text) {
   }
 }
 
+bool has_comma_between_digits(std::string_view text) {
+  for (std::size_t i = 1; i + 1 < text.size(); ++i) {
+    if (text[i] == ',' && io::is_digit(text[i - 1]) && io::is_digit(text[i + 1])) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Json value_json(const Setting& setting) {
@@ -170,8 +177,11 @@ void assign(const Setting& setting, const Json& value) {
   }
   const auto store = [&](auto* target) { return CodecOf<decltype(target)>::read(meant, *target); };
   if (!std::visit(store, setting.value)) {
-    throw InputError(fmt::format("setting {}: cannot take {}; give {}", setting.key,
-                                 io::printable(report::json_line(value)), kind_of(setting)));
+    const std::string given = report::json_line(value);
+    throw InputError(
+        fmt::format("setting {}: cannot take {}; give {}{}", setting.key, io::printable(given),
+                    kind_of(setting),
+                    has_comma_between_digits(given) ? " (write decimal points, not commas)" : ""));
   }
   validate(setting);
 }

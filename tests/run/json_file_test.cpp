@@ -29,6 +29,31 @@ TEST(JsonFile, ReadsWhatWindowsEditorsSave) {
   }
 }
 
+TEST(JsonFile, ReadsPastATitle) {
+  for (const std::string title : {"Rig 3, \"Zürich\" (date: May)\n", "# A title\r\n\r\n2026\r\n",
+                                  "[Run 3]\n", "/* was:\n{\"a\": 2}\n*/\nTitle\n// {\n"}) {
+    EXPECT_EQ(read_as_json(title + R"(  {"a": 1.5})").dump(), R"({"a":1.5})") << title;
+  }
+  EXPECT_THAT(refusal([] { read_as_json("Title\n\n{\n\"a\": one}"); }), says("line 4"));
+}
+
+TEST(JsonFile, TakesNoSettingForATitle) {
+  for (const std::string line : {"\"seed\": 3,", "map.seed = 3", "Title {"}) {
+    EXPECT_THAT(refusal([&] { read_as_json("Title\n" + line + "\n{}"); }),
+                says("a file.json: line 2", line, "inside the braces"));
+  }
+  EXPECT_THAT(refusal([] { read_as_json("[\n{}\n]"); }), says("holds a JSON array"));
+}
+
+TEST(JsonFile, NamesADecimalComma) {
+  for (const std::string number : {"0,5", "-12,050", "1,5e-3"}) {
+    EXPECT_THAT(refusal([&] { read_as_json("{\"a\": 1,\n\"b\": " + number + ", \"c\": 2}"); }),
+                says("a file.json: line 2: '" + number + "' has a comma", "0.5"));
+  }
+  EXPECT_THAT(refusal([] { read_as_json(R"({"a": [0,05]})"); }), says("'0,05' has a comma"));
+  EXPECT_THAT(refusal([] { read_as_json(R"({"a": [1,2)"); }), says("unexpected end"));
+}
+
 TEST(JsonFile, NamesTheLineOfBadSyntax) {
   EXPECT_THAT(refusal([] { read_as_json("{\n\"a\": 1,\n\"b\": 0,5\n}"); }),
               says("a file.json", "line 3", "decimal points"));

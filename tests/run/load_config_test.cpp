@@ -159,6 +159,13 @@ TEST(LoadConfig, RefusesAWrongValueByName) {
   }
 }
 
+TEST(LoadConfig, NamesDecimalCommasThatAreValidJson) {
+  for (const char* text :
+       {R"({"map.voxel_size_m": "0,5"})", R"({"eval.lever_arm_m": [0,1, 0,2, 0,3]})"}) {
+    EXPECT_THAT(refusal([&] { with_file(text); }), says("my.json", "decimal points"));
+  }
+}
+
 TEST(LoadConfig, OpensAVersion1File) {
   const Config config =
       load_config({.files = {RVOXEL_SOURCE_DIR "/tests/run/format_1/config.json"}});
