@@ -60,8 +60,17 @@ class Run {
  private:
   /// A step that fails marks the run as failed, but the steps after it still save what they can.
   void attempt(const std::function<void()>& step) {
+    const auto watched_step = [&] {
+      try {
+        step();
+      } catch (const OutputError&) {
+        lacks_files_ = true;
+        throw;
+      }
+      return cli::kExitDone;
+    };
     std::string message;
-    const int code = cli::exit_code_of([&] { return step(), cli::kExitDone; }, message);
+    const int code = cli::exit_code_of(watched_step, message);
     if (code == cli::kExitDone || record_.status == report::RunStatus::kFailed) return;
     record_.status = report::RunStatus::kFailed;
     record_.error = message;
@@ -189,7 +198,8 @@ class Run {
 
   void write_summary() {
     measure();
-    const std::filesystem::path place = folder_.finish(report::summary_json(record_), reached_end_);
+    const std::filesystem::path place =
+        folder_.finish(report::summary_json(record_), reached_end_ && !lacks_files_);
     if (!request_.out.empty() && place != request_.out) {
       spdlog::warn("the earlier run in {} is kept; this one is in {}", request_.out.string(),
                    place.string());
@@ -209,6 +219,7 @@ class Run {
   report::TopView top_view_;
   std::size_t source_notes_ = 0;
   bool reached_end_ = false;
+  bool lacks_files_ = false;
   int exit_code_ = cli::kExitDone;
 };
 

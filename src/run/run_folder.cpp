@@ -88,7 +88,11 @@ std::filesystem::path new_run_folder(const RunOptions& run, const std::string& r
       fmt::format("{}{}{}-{}-{:%Y%m%d-%H%M%S}", run.dataset, run.dataset.empty() ? "" : "-",
                   recording_name, run.method, local);
   std::filesystem::path folder = parent / stem;
-  for (int n = 2; !create_directory(folder); ++n) folder = parent / fmt::format("{}-{}", stem, n);
+  std::error_code error;
+  for (int n = 2; !create_directory(folder, error); ++n) {
+    if (error) fail_to_write(folder, error.value());
+    folder = parent / fmt::format("{}-{}", stem, n);
+  }
   return folder;
 }
 
@@ -114,12 +118,11 @@ void RunFolder::add(const report::ScanRecord& scan) {
   ++poses_;
 }
 
-std::filesystem::path RunFolder::finish(std::string_view summary, bool reached_end) {
+std::filesystem::path RunFolder::finish(std::string_view summary, bool is_whole) {
   for (RecordFile* file : {&tum_, &kitti_, &scans_}) file->sync();
   write_file(working_ / "summary.json", summary);
   if (working_ == path_) return path_;
-  if (!reached_end &&
-      (holds_complete_run(path_) || count_lines(path_ / "trajectory.tum") > poses_)) {
+  if (!is_whole && (holds_complete_run(path_) || count_lines(path_ / "trajectory.tum") > poses_)) {
     return working_;
   }
   replace_earlier_run();

@@ -30,8 +30,8 @@ class RunFolder {
   const std::filesystem::path& working() const { return working_; }
 
   /// Writes the summary, and returns the folder in which the run then is. An earlier run is
-  /// replaced if this one `reached_end`, or if the earlier is incomplete and has no more poses.
-  std::filesystem::path finish(std::string_view summary, bool reached_end);
+  /// replaced if this one `is_whole`, or if the earlier is incomplete and has no more poses.
+  std::filesystem::path finish(std::string_view summary, bool is_whole);
 
  private:
   void replace_earlier_run() const;

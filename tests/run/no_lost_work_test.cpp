@@ -110,6 +110,17 @@ TEST_F(NoLostWork, AFullDiskFailsTheRunAndKeepsThePoses) {
   EXPECT_EQ(summary("out")["scans"], lines("out/trajectory.tum"));
 }
 
+TEST_F(NoLostWork, ADiskThatFillsAfterTheLastPoseKeepsTheEarlierRun) {
+  ASSERT_EQ(run({"room", "--out", "out"}).exit_code, 0);
+  const std::string before = text("out/summary.json") + text("out/report.html");
+  const Outcome outcome = run({"room", "--out", "out", "--overwrite"}, "ulimit -f 8");
+  EXPECT_EQ(outcome.exit_code, 1);
+  EXPECT_THAT(outcome.err, says("report.html", "cannot write", "earlier run in out is kept"));
+  EXPECT_TRUE(text("out/summary.json") + text("out/report.html") == before);
+  EXPECT_EQ(summary("out/unfinished")["status"], "failed");
+  EXPECT_EQ(lines("out/unfinished/trajectory.tum"), 8);
+}
+
 TEST_F(NoLostWork, AScanThatTurnsOutBadFailsTheRunAndKeepsThePosesBeforeIt) {
   std::filesystem::resize_file(folder / "room/5.bin", 1001);
   const Outcome outcome = run({"room", "--out", "out"});
