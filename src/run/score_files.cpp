@@ -55,9 +55,22 @@ std::optional<eval::GroundTruth> given_ground_truth(const ScoreRequest& request)
   return truth;
 }
 
+void refuse_to_replace_inputs(const ScoreRequest& request) {
+  if (request.pairs_folder.empty()) return;
+  for (const std::filesystem::path& input : {request.estimate, request.ground_truth}) {
+    for (const char* name : kPairFiles) {
+      std::error_code absent;
+      if (!equivalent(input, request.pairs_folder / name, absent)) continue;
+      throw InputError(input.string() +
+                       ": would be replaced by the scored pairs; give --save-pairs another folder");
+    }
+  }
+}
+
 }  // namespace
 
 eval::Evaluation score_files(const ScoreRequest& request) {
+  refuse_to_replace_inputs(request);
   const eval::EvalOptions options = protocol_of(request);
   const Trajectory estimate = io::read_trajectory(request.estimate);
   if (estimate.ends_only) {

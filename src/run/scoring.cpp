@@ -66,8 +66,13 @@ Score Scoring::score(const std::deque<report::ScanRecord>& scans, const io::Sour
 
 void write_pairs(const std::filesystem::path& folder, const eval::Pairs& pairs) {
   if (pairs.size() == 0) return;
-  write_file(folder / "estimate.tum", io::tum_text(pairs.estimate));
-  write_file(folder / "reference.tum", io::tum_text(pairs.reference));
+  // Both are written before either takes its name, so that a full disk cannot mix two pairings.
+  AtomicFile estimate(folder / kPairFiles[0]);
+  AtomicFile reference(folder / kPairFiles[1]);
+  estimate.write(io::tum_text(pairs.estimate));
+  reference.write(io::tum_text(pairs.reference));
+  estimate.commit();
+  reference.commit();
 }
 
 }  // namespace rvoxel::run

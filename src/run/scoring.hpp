@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "io/source.hpp"
@@ -33,7 +34,9 @@ class Scoring {
   std::optional<Trajectory> from_file_;
 };
 
-/// Writes `estimate.tum` and `reference.tum`, if there are pairs.
+inline constexpr std::array kPairFiles = {"estimate.tum", "reference.tum"};
+
+/// Writes those two files, if there are pairs.
 void write_pairs(const std::filesystem::path& folder, const eval::Pairs& pairs);
 
 }  // namespace rvoxel::run

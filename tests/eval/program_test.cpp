@@ -69,6 +69,42 @@ TEST(EvalProgram, RefusesBadUsageAndTrajectoriesThatDoNotPair) {
   }
 }
 
+TEST(EvalProgram, SavesPairsNeitherOverItsInputNorWhereItCannotWrite) {
+  const TempDir folder;
+  const std::string poses = io::tum_text(winding_path(20, 8).poses);
+  const std::string estimate = folder.write("estimate.tum", poses);
+  const std::string truth = folder.write("truth.tum", io::tum_text(winding_path(20, 9).poses));
+  for (const auto& [place, clue] :
+       {std::pair(".", "would be replaced"), {"truth.tum/x", "cannot write"}}) {
+    const Outcome outcome = rvoxel_eval({estimate, "--gt", truth, "--save-pairs", folder / place});
+    EXPECT_EQ(outcome.exit_code, 2);
+    EXPECT_THAT(outcome.err, testing::HasSubstr(clue));
+  }
+  EXPECT_EQ(read_file(estimate), poses);
+}
+
+TEST(EvalProgram, FailsOnAFullDiskAndKeepsTheEarlierPairs) {
+  const TempDir folder;
+  Trajectory path = straight_path(200, 1);
+  const std::string near = folder.write("near.tum", io::tum_text(path.poses));
+  // The limit admits the first of the two files, and not the second, whose rows are longer.
+  const std::size_t limit_kb = std::filesystem::file_size(near) / 1024 + 1;
+  for (StampedPose& stamped : path.poses) stamped.pose.translation().array() -= 1e8 / 3;
+  const std::string far = folder.write("far.tum", io::tum_text(path.poses));
+  ASSERT_GT(std::filesystem::file_size(far), 1024 * limit_kb);
+  const auto earlier = folder.write("pairs/estimate.tum", "earlier");
+
+  const Outcome outcome = run_process(
+      {program("rvoxel_eval"), near, "--gt", far, "--align=none", "--save-pairs", folder / "pairs"},
+      fmt::format("ulimit -f {}", limit_kb));
+  EXPECT_EQ(outcome.exit_code, 1);
+  EXPECT_THAT(outcome.err, testing::HasSubstr("reference.tum"));
+  EXPECT_EQ(read_file(earlier), "earlier");
+  EXPECT_EQ(
+      run_process({"sh", "-c", R"("$0" "$1" >/dev/full)", program("rvoxel_eval"), near}).exit_code,
+      1);
+}
+
 TEST(EvalProgram, FindsNtuViralsPrismFromTheImuAndFromTheLidar) {
   const TempDir folder;
   const Trajectory imu = winding_path(100, 8);
