@@ -40,6 +40,10 @@ void catch_interrupts() {
   struct sigaction hangup {};
   sigaction(SIGHUP, nullptr, &hangup);
   if (hangup.sa_handler != SIG_IGN) sigaction(SIGHUP, &action, nullptr);  // Respect `nohup`.
+
+  // Unlike SIG_IGN, an empty handler is not passed on to the programs that this one starts.
+  action.sa_handler = [](int /*signal*/) {};
+  sigaction(SIGPIPE, &action, nullptr);
 }
 
 int interrupt_signal() {

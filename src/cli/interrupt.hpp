@@ -3,7 +3,8 @@
 namespace rvoxel::cli {
 
 /// From now on SIGINT, SIGTERM and SIGHUP only set `interrupt_signal`, so that the program can
-/// write what it has. Another one, a second or more later, ends the program at once.
+/// write what it has. Another one, a second or more later, ends the program at once. A log pipe
+/// that is closed no longer ends it.
 void catch_interrupts();
 
 /// The signal that asked the program to stop, or 0.

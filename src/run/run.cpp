@@ -6,7 +6,6 @@
 #include <tbb/info.h>
 #include <tbb/task_arena.h>
 
-#include <csignal>
 #include <cstdio>
 #include <limits>
 
@@ -227,7 +226,6 @@ class Run {
 
 int run_odometry(const RunRequest& request) {
   cli::catch_interrupts();
-  std::signal(SIGPIPE, SIG_IGN);  // A closed log pipe must not cost the run.
   const int asked = request.config.run.threads;
   const int threads = asked > 0 ? asked : tbb::info::default_concurrency();
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);

@@ -47,6 +47,18 @@ void produce_run_folder(const Layout& layout, const Job& job, double timeout_s) 
   score_foreign_run(layout, job, process);
 }
 
+/// Comes before the new state is written, so that no moment shows an old run under that.
+void clear_run_folder(const Layout& layout, Job job) {
+  job.fingerprint = read_state(layout, job.id).fingerprint;
+  const bool was_complete = result_of(layout, job).complete();
+  if (was_complete) {
+    remove_all(layout.earlier_run(job.id));
+    move_file(layout.run(job.id), layout.earlier_run(job.id));
+  }
+  remove(layout.state(job.id));
+  remove_all(layout.run(job.id));
+}
+
 }  // namespace
 
 std::filesystem::path own_program() {
@@ -68,15 +80,16 @@ void run_job(const Layout& layout, const Job& job, double timeout_s, int jobs_at
   }
   if (cli::interrupt_signal() != 0 || result_of(layout, job).complete()) return;
 
-  // In this order, no moment shows an old run under the new fingerprint; and a run counts from the
-  // moment at which its summary exists, even if the sweep is killed right then.
-  std::filesystem::remove(layout.state(job.id));
-  std::filesystem::remove_all(layout.run(job.id));
+  clear_run_folder(layout, job);
+  // A run counts from the moment at which its summary exists, even if the sweep is killed right
+  // then.
   JobState state{.fingerprint = job.fingerprint, .jobs_at_once = jobs_at_once};
   write_state(layout, job.id, state);
   try {
     produce_run_folder(layout, job, timeout_s);
     state.trajectory_digest = trajectory_digest(layout, job);
+    std::error_code ignored;
+    remove_all(layout.earlier_run(job.id), ignored);
   } catch (const std::exception& error) {
     state.status = cli::interrupt_signal() != 0 ? "interrupted" : "failed";
     state.message = error.what();

@@ -17,6 +17,8 @@ struct Layout {
   std::filesystem::path config(const std::string& id) const { return job(id) / "config.json"; }
   std::filesystem::path state(const std::string& id) const { return job(id) / "state.json"; }
   std::filesystem::path log(const std::string& id) const { return job(id) / "log.txt"; }
+  /// Where a job's outdated run waits until a new one is complete.
+  std::filesystem::path earlier_run(const std::string& id) const { return job(id) / "earlier"; }
   /// Where another system's command writes its poses.
   std::filesystem::path output(const std::string& id) const { return run(id) / "output.txt"; }
 };

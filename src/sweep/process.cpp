@@ -48,6 +48,29 @@ pid_t start(const Command& command) {
   return child;
 }
 
+/// The signal at a parent's death reaches only its own child, and not what a shell has started. So
+/// a guard joins the job's group, and ends all of it. Returns -1 if there can be none.
+pid_t start_guard(pid_t group) {
+  const pid_t parent = getpid();
+  const pid_t guard = fork();
+  if (guard != 0) return guard;
+  sigset_t all;
+  sigfillset(&all);
+  sigprocmask(SIG_BLOCK, &all, nullptr);
+  closefrom(0);  // The sweep's locks must end with the sweep.
+  setpgid(0, group);
+  prctl(PR_SET_PDEATHSIG, SIGHUP);
+  while (getppid() == parent) sigwaitinfo(&all, nullptr);
+  kill(-group, SIGKILL);
+  _exit(0);
+}
+
+void stop_guard(pid_t guard) {
+  if (guard <= 0) return;
+  kill(guard, SIGKILL);
+  waitpid(guard, nullptr, 0);
+}
+
 /// Leaves the process unreaped, so that its number still names its group and no other.
 bool has_ended(pid_t child) {
   siginfo_t info{};
@@ -67,6 +90,7 @@ ProcessResult run_process(const Command& command, const std::function<void()>& w
   constexpr double kGraceMs = 10'000;
   const Stopwatch clock;
   const pid_t child = start(command);
+  const pid_t guard = start_guard(child);
   Stopwatch since_call;
   std::optional<Stopwatch> since_asked_to_stop;
   bool timed_out = false;
@@ -85,6 +109,7 @@ ProcessResult run_process(const Command& command, const std::function<void()>& w
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
   kill(-child, SIGKILL);
+  stop_guard(guard);
   int status = 0;
   rusage usage{};
   wait4(child, &status, 0, &usage);

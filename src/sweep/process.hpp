@@ -21,7 +21,7 @@ struct ProcessResult {
 };
 
 /// Runs a program in a process group of its own, which ends with it, at the time limit, or when
-/// this program is interrupted. Calls `while_waiting` about once a second.
+/// this program is interrupted or killed. Calls `while_waiting` about once a second.
 ProcessResult run_process(const Command& command, const std::function<void()>& while_waiting = {});
 
 /// The line of a log that best explains a failure.

@@ -4,6 +4,7 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <rvoxel/core/error.hpp>
 
 #include "cli/interrupt.hpp"
@@ -74,7 +75,7 @@ void write_tables(const Layout& layout, const report::Comparison& comparison) {
   }
   write_file(layout.root / "report.html",
              report::comparison_page(comparison, document, read_overlays(layout, comparison.runs)));
-  fmt::print("{}", markdown);
+  std::fputs(markdown.c_str(), stdout);
   spdlog::info("tables and plots: {}", (layout.root / "report.html").string());
 }
 

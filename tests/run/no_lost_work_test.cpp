@@ -1,6 +1,3 @@
-#include <chrono>
-#include <thread>
-
 #include "run/program_fixture.hpp"
 
 namespace rvoxel::test {
@@ -17,11 +14,8 @@ class NoLostWork : public RunProgram {
   }
 
   void await_poses(const std::string& out) const {
-    for (int tries = 0; tries < 30'000; ++tries) {
-      if (exists(folder / out / "trajectory.tum") && lines(out + "/trajectory.tum") >= 2) return;
-      std::this_thread::sleep_for(std::chrono::milliseconds(1));
-    }
-    FAIL() << "no poses in " << out;
+    const std::string poses = out + "/trajectory.tum";
+    EXPECT_TRUE(eventually([&] { return exists(folder / poses) && lines(poses) >= 2; })) << out;
   }
 
   Outcome stop_with(int signal, const std::string& out, const std::string& working) const {

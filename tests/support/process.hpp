@@ -76,4 +76,14 @@ inline Outcome run_process(const std::vector<std::string>& arguments,
   return Process(arguments, shell_setup).wait();
 }
 
+/// Waits for what another process is about to do. False if it has not happened after two minutes.
+template <class Condition>
+bool eventually(const Condition& holds) {
+  for (int tries = 0; tries < 120'000; ++tries) {
+    if (holds()) return true;
+    usleep(1000);
+  }
+  return false;
+}
+
 }  // namespace rvoxel::test

@@ -2,14 +2,15 @@
 
 #include <gmock/gmock.h>
 
-#include <chrono>
 #include <nlohmann/json.hpp>
-#include <thread>
 
 #include "support/process.hpp"
 #include "support/refusal.hpp"
 
 namespace rvoxel::test {
+
+/// Another system that happens to be perfect: it copies the camera's ground truth.
+inline constexpr const char* kOracle = "--external=oracle=cp {data}/poses/{seq}.txt {output}";
 
 /// A few simulated scans as KITTI sequence 00, and a sweep's folder, both under awkward names.
 class SweepFixture : public testing::Test {
@@ -45,9 +46,7 @@ class SweepFixture : public testing::Test {
   }
 
   static void wait_for(const std::filesystem::path& file) {
-    for (int i = 0; i < 12'000 && !exists(file); ++i) {
-      std::this_thread::sleep_for(std::chrono::milliseconds(10));
-    }
+    EXPECT_TRUE(eventually([&] { return exists(file); })) << file;
   }
 
   TempDir scratch;

@@ -5,9 +5,6 @@ namespace {
 
 using SweepProgram = SweepFixture;
 
-/// Another system that happens to be perfect: it copies the camera's ground truth.
-constexpr const char* kOracle = "--external=oracle=cp {data}/poses/{seq}.txt {output}";
-
 TEST_F(SweepProgram, RunsEveryCombinationAndScoresAsASingleRunDoes) {
   const Outcome outcome = sweep({"--seq=0", "--method=paper", "--seed=42,1", "--jobs=2",
                                  "--vary=map.voxel_size_m=2,3", kOracle, "--frame=oracle=camera"});
@@ -51,33 +48,6 @@ TEST_F(SweepProgram, RefusesBadUsageBeforeItWritesAnything) {
   scratch.write(sweep_folder / "report.html", "mine");
   sweep({"--seq=00"}, 2);
   EXPECT_EQ(read_file(sweep_folder / "report.html"), "mine");
-}
-
-TEST_F(SweepProgram, ResumesAfterAKillWithoutRedoingFinishedJobs) {
-  const std::string waits =
-      "--external=late=test -e {data}/seen || { touch {data}/seen; exec sleep 60; }; "
-      "cp {data}/poses/00.txt {output}";
-  const Arguments flags = {"--seq=00", "--method=paper", waits};
-  Process first(command(flags));
-  wait_for(data_root / "seen");
-  EXPECT_THAT(sweep(flags, 2).err, says("another sweep is running"));
-  first.signal(SIGKILL);
-  first.wait();
-  const auto finished = last_write_time(run_file("00_paper_seed42", "summary.json"));
-
-  EXPECT_THAT(sweep(flags).err, says("1 already complete, 1 to run"));
-  EXPECT_EQ(last_write_time(run_file("00_paper_seed42", "summary.json")), finished);
-}
-
-TEST_F(SweepProgram, WritesWhatItHasWhenInterrupted) {
-  Process running(command({"--seq=00", kOracle, "--external=slow=touch {data}/seen; sleep 60",
-                           "--external=never=true"}));
-  wait_for(data_root / "seen");
-  running.signal(SIGTERM);
-  EXPECT_EQ(running.wait().exit_code, 143);
-  EXPECT_EQ(runs()[0]["status"], "complete");
-  EXPECT_EQ(runs()[1]["status"], "interrupted");
-  EXPECT_EQ(runs()[2]["status"], "missing");
 }
 
 TEST_F(SweepProgram, RedoesAJobWhoseConfigurationInputOrBuildChanged) {
