@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include "run/config.hpp"
 #include "run/json_file.hpp"
 #include "sweep/fields.hpp"
 
@@ -107,7 +108,9 @@ class ExperimentReader {
                       .sequence = fields.text("seq").value_or(""),
                       .path = path_at(fields, "path"),
                       .data_root = path_at(fields, "data"),
-                      .ground_truth = path_at(fields, "gt"),
+                      .ground_truth = fields.text("gt") == run::kNoGroundTruth
+                                          ? run::kNoGroundTruth
+                                          : path_at(fields, "gt"),
                       .overrides = overrides_of(fields)};
     if (const std::filesystem::path imu = path_at(fields, "imu"); !imu.empty()) {
       spec.overrides.assignments.push_back("input.imu_file=" + imu.string());

@@ -35,6 +35,12 @@ TEST(ExperimentFile, MayComeFromWindowsInAnyLetterCase) {
   EXPECT_THAT(sweep::read_experiment(file).seeds, ElementsAre(7));
 }
 
+TEST(ExperimentFile, TurnsScoringOffAsTheFlagDoes) {
+  const TempDir folder;
+  const auto file = folder.write("e.json", R"({"sequences": [{"seq": "00", "gt": "none"}]})");
+  EXPECT_EQ(sweep::read_experiment(file).sequences.at(0).ground_truth, "none");
+}
+
 TEST(ExperimentFile, IsRefusedWithThePlaceAndTheCause) {
   const TempDir folder;
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
