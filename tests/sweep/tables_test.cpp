@@ -76,6 +76,13 @@ TEST(Tables, KeepUsersTextAsText) {
       kAwkwardName);
 }
 
+TEST(Tables, AreFittedToTheLineInLatex) {
+  EXPECT_THAT(report::to_latex(report::tabulate(two_methods())),
+              testing::AllOf(HasSubstr("\\sbox0{%\n\\begin{tabular}{lrrrr}\n"),
+                             HasSubstr("\\end{tabular}}\n\\ifdefined\\resizebox"),
+                             HasSubstr("\\makebox[\\linewidth]{\\usebox0}\n\\end{table*}")));
+}
+
 TEST(Tables, StillHoldAllThatVersion1OfTheJsonHeld) {
   const report::Comparison comparison = two_methods();
   const nlohmann::json now =

@@ -133,13 +133,20 @@ std::string latex_table(const Table& table) {
   for (const std::string& note : table.notes) caption += " " + note;
   std::string text = fmt::format(
       "\\begin{{table*}}[htbp]\n\\centering\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n"
-      "\\caption{{{}}}\n\\label{{tab:{}}}\n\\begin{{tabular}}{{l{}}}\n\\hline\n{} \\\\\n\\hline\n",
+      "\\caption{{{}}}\n\\label{{tab:{}}}\n\\sbox0{{%\n"
+      "\\begin{{tabular}}{{l{}}}\n\\hline\n{} \\\\\n\\hline\n",
       escape_latex(caption), table.id, std::string(table.columns.size(), 'r'),
       fmt::join(header_text(table, markup), " & "));
   for (const TableRow& row : table.rows) {
     text += fmt::format("{} \\\\\n", fmt::join(row_text(table, row, markup), " & "));
   }
-  return text + "\\hline\n\\end{tabular}\n\\end{table*}\n";
+  // Eleven sequences are wider than a page. Without graphicx to shrink them, they use both margins.
+  return text + R"(\hline
+\end{tabular}}
+\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi
+\makebox[\linewidth]{\usebox0}
+\end{table*}
+)";
 }
 
 }  // namespace

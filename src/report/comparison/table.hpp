@@ -38,7 +38,7 @@ struct Document {
 
 std::string to_markdown(const Document& document);
 
-/// For `\input`; needs no package.
+/// For `\input`; needs no package, but uses graphicx if that is loaded.
 std::string to_latex(const Document& document);
 
 /// With every digit.
