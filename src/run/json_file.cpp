@@ -109,6 +109,9 @@ nlohmann::ordered_json parse_json(std::string_view text, const std::string& orig
 
 nlohmann::ordered_json read_json_file(const std::filesystem::path& path, int newest_version) {
   std::string text = io::read_text_file(path, kMaxJsonBytes);
+  if (text.find_first_not_of(" \t\r\n") == std::string::npos) {
+    throw InputError(path.string() + ": is empty; write one JSON object, in braces");
+  }
   blank_out_title(text, path.string());
   nlohmann::ordered_json json = parse_json(text, path.string());
   if (!json.is_object()) {

@@ -10,6 +10,8 @@
 namespace rvoxel::run {
 namespace {
 
+constexpr std::string_view kFence = "```";
+
 std::ptrdiff_t line_number_at(std::string_view text, std::size_t offset) {
   return 1 + std::ranges::count(text.substr(0, offset), '\n');
 }
@@ -32,13 +34,19 @@ std::size_t past_blanks_and_comments(std::string_view text, std::size_t offset) 
   }
 }
 
+void blank_out_closing_fence(std::string& text) {
+  const std::size_t fence = text.find(kFence, text.rfind('}'));
+  if (fence != std::string::npos) text.replace(fence, kFence.size(), kFence.size(), ' ');
+}
+
 }  // namespace
 
 void blank_out_title(std::string& text, const std::string& origin) {
   const std::size_t last_brace = text.rfind('{');
   if (last_brace == std::string::npos) return;
-  for (std::size_t start = past_blanks_and_comments(text, 0);
-       start < last_brace && text[start] != '{'; start = past_blanks_and_comments(text, start)) {
+  const std::size_t first = past_blanks_and_comments(text, 0);
+  for (std::size_t start = first; start < last_brace && text[start] != '{';
+       start = past_blanks_and_comments(text, start)) {
     const std::string line = text.substr(start, line_end_from(text, start) - start);
     const bool opens_list = line.starts_with('[') && line.find(']') >= line.find('{');
     if (opens_list) return;
@@ -49,6 +57,7 @@ void blank_out_title(std::string& text, const std::string& origin) {
           origin, line_number_at(text, start), io::printable(line)));
     }
     text.replace(start, line.size(), line.size(), ' ');
+    if (start == first && line.starts_with(kFence)) blank_out_closing_fence(text);
   }
 }
 

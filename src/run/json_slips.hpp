@@ -9,8 +9,9 @@
 
 namespace rvoxel::run {
 
-/// Turns lines of plain text above the opening brace into spaces, so that line numbers stay. A line
-/// there that may be meant as a setting is an InputError that starts with `origin`.
+/// Turns lines of plain text above the opening brace and a Markdown fence into spaces, so that line
+/// numbers stay. A line there that may be meant as a setting is an InputError that starts with
+/// `origin`.
 void blank_out_title(std::string& text, const std::string& origin);
 
 /// The place, cause and fix, if the parser stopped after `bytes_read` because of a decimal comma.

@@ -130,8 +130,23 @@ struct Codec<std::optional<T>> {
 template <class Pointer>
 using CodecOf = Codec<std::remove_pointer_t<Pointer>>;
 
-/// The value that a user means by `text`, or the text itself if it means nothing.
-Json interpret(const std::string& text) {
+bool has_comma_between_digits(std::string_view text) {
+  for (std::size_t i = 1; i + 1 < text.size(); ++i) {
+    if (text[i] == ',' && io::is_digit(text[i - 1]) && io::is_digit(text[i + 1])) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Json meant_by(const Json& value) {
+  if (value.is_array()) {
+    Json items = Json::array();
+    for (const Json& item : value) items.push_back(meant_by(item));
+    return items;
+  }
+  if (!value.is_string()) return value;
+  const auto& text = value.get_ref<const std::string&>();
   const std::string word = io::to_lower(io::trimmed(text));
   if (word == "auto") return nullptr;
   if (word == "on" || word == "yes") return true;
@@ -143,18 +158,9 @@ Json interpret(const std::string& text) {
     const bool bare_list = !word.starts_with('[') && word.find(',') != std::string::npos;
     return parse_json(bare_list ? "[" + word + "]" : word, "");
   } catch (const InputError&) {
-    return text;
+    return value;
   }
 }
-
-bool has_comma_between_digits(std::string_view text) {
-  for (std::size_t i = 1; i + 1 < text.size(); ++i) {
-    if (text[i] == ',' && io::is_digit(text[i - 1]) && io::is_digit(text[i + 1])) return true;
-  }
-  return false;
-}
-
-}  // namespace
 
 Json value_json(const Setting& setting) {
   return std::visit([](auto* value) { return CodecOf<decltype(value)>::write(*value); },
@@ -167,8 +173,8 @@ std::string kind_of(const Setting& setting) {
 
 void assign(const Setting& setting, const Json& value) {
   Json meant = value;
-  if (value.is_string() && !std::holds_alternative<std::string*>(setting.value)) {
-    meant = interpret(value.get<std::string>());
+  if (!std::holds_alternative<std::string*>(setting.value)) {
+    meant = meant_by(value);
   } else if (value.is_string()) {
     for (const std::string& choice : setting.choices) {
       if (io::to_lower(choice) == io::to_lower(io::trimmed(value.get<std::string>())))

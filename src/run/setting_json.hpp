@@ -7,11 +7,14 @@
 
 namespace rvoxel::run {
 
+/// For a value that is not to be text: what a user means by a string such as "0.5", "1,2,3", "on"
+/// or "auto", also in a list. Anything else stays as it is.
+nlohmann::ordered_json meant_by(const nlohmann::ordered_json& value);
+
 /// The setting's value, in the form that `assign` restores bit for bit.
 nlohmann::ordered_json value_json(const Setting& setting);
 
-/// Stores and validates a value. For a setting that is not text, a string is read as on the command
-/// line: "0.5", "1,2,3", "auto". Throws an InputError that names the key.
+/// Stores and validates a value. Throws an InputError that names the key.
 void assign(const Setting& setting, const nlohmann::ordered_json& value);
 
 /// What the setting takes, such as "a whole number".

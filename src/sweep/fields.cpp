@@ -8,8 +8,18 @@
 
 #include "io/text/words.hpp"
 #include "report/json_text.hpp"
+#include "run/setting_json.hpp"
 
 namespace rvoxel::sweep {
+namespace {
+
+/// Negative for what is no finite number.
+double number_in(const Fields::Json& value) {
+  const Fields::Json meant = run::meant_by(value);
+  return meant.is_number() && std::isfinite(meant.get<double>()) ? meant.get<double>() : -1;
+}
+
+}  // namespace
 
 Fields::Fields(const Json& object, std::string place) : object_(object), place_(std::move(place)) {
   if (!object.is_object()) {
@@ -38,10 +48,9 @@ std::optional<std::string> Fields::text(const std::string& key) {
 std::optional<double> Fields::number(const std::string& key) {
   const Json* value = find(key);
   if (value == nullptr) return std::nullopt;
-  if (!value->is_number() || *value < 0) {
-    refuse_type(key, *value, "a number that is not negative, without quotes");
-  }
-  return value->get<double>();
+  const double number = number_in(*value);
+  if (number < 0) refuse_type(key, *value, "a number that is not negative, with a decimal point");
+  return number;
 }
 
 std::optional<int> Fields::count(const std::string& key) {
@@ -53,8 +62,9 @@ std::optional<int> Fields::count(const std::string& key) {
 std::optional<bool> Fields::flag(const std::string& key) {
   const Json* value = find(key);
   if (value == nullptr) return std::nullopt;
-  if (!value->is_boolean()) refuse_type(key, *value, "true or false, without quotes");
-  return value->get<bool>();
+  const Json meant = run::meant_by(*value);
+  if (!meant.is_boolean()) refuse_type(key, *value, "true or false");
+  return meant.get<bool>();
 }
 
 std::vector<const Fields::Json*> Fields::list(const std::string& key) {
@@ -98,9 +108,9 @@ std::string Fields::as_text(const Json& value) {
 }
 
 int Fields::as_count(const std::string& key, const Json& value) const {
-  const double number = value.is_number() ? value.get<double>() : -1;
+  const double number = number_in(value);
   if (number < 0 || number > std::numeric_limits<int>::max() || number != std::floor(number)) {
-    refuse_type(key, value, "a whole number that is not negative, without quotes");
+    refuse_type(key, value, "a whole number that is not negative");
   }
   return static_cast<int>(number);
 }

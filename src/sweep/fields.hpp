@@ -8,8 +8,9 @@
 
 namespace rvoxel::sweep {
 
-/// Typed access to a JSON object that a user wrote. Keys may be in any letter case, and a null is
-/// the same as no key. A wrong type is an InputError that names the place and the key.
+/// Typed access to a JSON object that a user wrote. Keys may be in any letter case, numbers may be
+/// in quotes, and a null is the same as no key. A wrong type is an InputError that names the place
+/// and the key.
 class Fields {
  public:
   using Json = nlohmann::ordered_json;

@@ -114,7 +114,8 @@ bool takes_seed(const MethodSpec& method) {
 
 void plan_foreign_job(const ForeignContext& context, Job& job, Digest& digest) {
   const MethodSpec& method = context.method;
-  job.frame = method.frame.empty() ? context.config.eval.submission_frame : method.frame;
+  job.frame =
+      method.frame.empty() ? context.config.eval.submission_frame : io::to_lower(method.frame);
   if (job.frame != "lidar" && job.frame != "imu" && job.frame != "camera") {
     throw InputError(
         fmt::format("method {}: the frame '{}' is not known; give lidar, imu or camera",

@@ -34,6 +34,7 @@ TEST(JsonFile, ReadsPastATitle) {
                                   "[Run 3]\n", "/* was:\n{\"a\": 2}\n*/\nTitle\n// {\n"}) {
     EXPECT_EQ(read_as_json(title + R"(  {"a": 1.5})").dump(), R"({"a":1.5})") << title;
   }
+  EXPECT_EQ(read_as_json("```json\n{\"a\": \"```\"}\n```\n")["a"], "```");
   EXPECT_THAT(refusal([] { read_as_json("Title\n\n{\n\"a\": one}"); }), says("line 4"));
 }
 
@@ -57,7 +58,7 @@ TEST(JsonFile, NamesADecimalComma) {
 TEST(JsonFile, NamesTheLineOfBadSyntax) {
   EXPECT_THAT(refusal([] { read_as_json("{\n\"a\": 1,\n\"b\": 0,5\n}"); }),
               says("a file.json", "line 3", "decimal points"));
-  EXPECT_THAT(refusal([] { read_as_json(""); }), says("a file.json"));
+  EXPECT_THAT(refusal([] { read_as_json(""); }), says("a file.json: is empty"));
   EXPECT_THAT(refusal([] { read_as_json("[1]"); }), says("a file.json", "object"));
   EXPECT_THAT(refusal([] { read_as_json(R"({"a": 1e999})"); }), says("a file.json", "1e999"));
 }

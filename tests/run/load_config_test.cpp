@@ -130,6 +130,8 @@ TEST(LoadConfig, ReadsValuesAsPeopleTypeThem) {
   EXPECT_EQ(with_set("run.method=Paper").run.method, "paper");
   EXPECT_EQ(with_set("map.rebuild_counts=50,90").odometry.map.rebuild_counts,
             std::vector({50, 90}));
+  EXPECT_EQ(with_file(R"({"eval.lever_arm_m": ["0.5", 2, "-3"]})").eval.lever_arm_m,
+            Eigen::Vector3d(0.5, 2, -3));
   EXPECT_EQ(with_set("imu.T_imu_lidar=1,0,0,4,0,1,0,5,0,0,1,6")
                 .odometry.imu.T_imu_lidar.value()
                 .translation(),

@@ -35,6 +35,15 @@ TEST(ExperimentFile, MayComeFromWindowsInAnyLetterCase) {
   EXPECT_THAT(sweep::read_experiment(file).seeds, ElementsAre(7));
 }
 
+TEST(ExperimentFile, MayHaveATitleAboveAndNumbersInQuotes) {
+  const TempDir folder;
+  const sweep::Experiment experiment = sweep::read_experiment(folder.write("e.json", R"(Nightly runs
+    {"seeds": ["7", 8], "timeout_s": "1.5", "published": "TRUE"})"));
+  EXPECT_THAT(experiment.seeds, ElementsAre(7, 8));
+  EXPECT_EQ(experiment.timeout_s, 1.5);
+  EXPECT_TRUE(experiment.show_published);
+}
+
 TEST(ExperimentFile, TurnsScoringOffAsTheFlagDoes) {
   const TempDir folder;
   const auto file = folder.write("e.json", R"({"sequences": [{"seq": "00", "gt": "none"}]})");
@@ -46,6 +55,8 @@ TEST(ExperimentFile, IsRefusedWithThePlaceAndTheCause) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
            {R"({"format_version": 2})", "use a newer rvoxel"},
            {R"({"seed": [1]})", "'seed' is not known"},
+           {R"({"timeout_s": "1,5"})", "with a decimal point"},
+           {R"({"timeout_s": "nan"})", "give a number"},
            {R"({"seeds": [1.5]})", "give a whole number"},
            {R"({"methods": ["paper", {"command": "x"}]})", "method 2: give it a 'name'"},
            {R"({"sequences": [{"name": "x"}]})", "sequence 1: give either 'seq' or 'path'"},

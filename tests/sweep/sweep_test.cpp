@@ -74,7 +74,7 @@ TEST_F(SweepProgram, ScoresAFolderOfTrajectoriesEvenWithoutTheScans) {
   scratch.write("theirs/kitti_100_poses.txt", "of another sequence");
   std::filesystem::remove_all(data_root / "sequences/00/velodyne");
   sweep({"--seq=00", "--trajectories=theirs=" + (scratch / "theirs").string(),
-         "--frame=theirs=camera"});
+         "--frame=theirs=Camera"});
   EXPECT_LT(runs()[0]["ate_rmse_m"], 1e-6);
   EXPECT_TRUE(runs()[0]["mean_ms"].is_null());
 }
