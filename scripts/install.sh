@@ -25,7 +25,7 @@ add_group() {
   case $1 in
     build) return ;;
     test | benchmark) ;;
-    lint) packages+=(clang-format git jq shellcheck) ;;
+    lint) packages+=(clang-format clang-tidy git jq shellcheck) ;;
     ci)
       add_group lint
       packages+=(chromium clang dpkg-dev file libclang-rt-dev)

@@ -29,6 +29,14 @@ translation_units() {
     | select(test("/Unity/unity_") or (contains("/build-lint/") | not))' build-lint/compile_commands.json
 }
 
+# tidy_with PROGRAM: checks the files on standard input. The counts that are dropped are of findings
+# in system headers.
+tidy_with() {
+  xargs -d '\n' -r -n 1 -P "$(job_count)" "$1" -p build-lint --quiet \
+    --extra-arg=-Wno-unknown-warning-option --extra-arg=-Wno-ignored-optimization-argument 2>&1 |
+    sed -E '/^[0-9]+ warnings? generated/d'
+}
+
 tidy() {
   step clang-tidy "$@"
   configure build-lint -DCMAKE_BUILD_TYPE=Release
@@ -36,11 +44,9 @@ tidy() {
   for target in "$@"; do
     [[ -n $(translation_units "$target") ]] || fail "there is no target $target"
   done
-  # The counts that are dropped are of findings in system headers.
-  translation_units "$@" |
-    xargs -d '\n' -n 1 -P "$(job_count)" .venv/bin/clang-tidy -p build-lint --quiet \
-      --extra-arg=-Wno-unknown-warning-option --extra-arg=-Wno-ignored-optimization-argument 2>&1 |
-    sed -E '/^[0-9]+ warnings? generated/d' || status=1
+  # PCL includes Boost, whose older versions the newer clang-tidy cannot parse.
+  translation_units "$@" | sed '\#/src/io/pcl/#!d' | tidy_with clang-tidy || status=1
+  translation_units "$@" | sed '\#/src/io/pcl/#d' | tidy_with .venv/bin/clang-tidy || status=1
 }
 
 scripts/install.sh lint
