@@ -10,6 +10,7 @@
 #include "sim/simulator.hpp"
 #include "sim/writers/writer.hpp"
 #include "support/output_file.hpp"
+#include "support/shell.hpp"
 
 namespace rvoxel::sim {
 namespace {
@@ -100,14 +101,6 @@ void add_poses_during(const Simulator& simulator, int scan, TimeNs end_before_ns
   }
 }
 
-std::string shell_word(const fs::path& path) {
-  std::string text = path.string();
-  if (text.find_first_of(" \t\n'\"\\$`&|;<>()*?[]#~!{}") == std::string::npos) return text;
-  std::string word = "'";
-  for (const char c : text) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
-  return word + "'";
-}
-
 }  // namespace
 
 RecordingSummary write_recording(SimulationOptions options, const std::string& format,
@@ -145,12 +138,14 @@ RecordingSummary write_recording(SimulationOptions options, const std::string& f
 }
 
 std::string run_command(const std::string& format, const fs::path& folder) {
-  if (format == "kitti") return "rvoxel_run --dataset kitti --seq 00 --data " + shell_word(folder);
-  const std::string input = format == "bag" ? shell_word(folder / "data.bag")
-                                            : shell_word(folder / "points.csv") + " --imu " +
-                                                  shell_word(folder / "imu.csv");
-  return fmt::format("rvoxel_run {} --config {} --gt {}", input, shell_word(folder / "config.json"),
-                     shell_word(folder / "ground_truth.tum"));
+  if (format == "kitti") {
+    return "rvoxel_run --dataset kitti --seq 00 --data " + shell_argument(folder.string());
+  }
+  const auto file = [&](const char* name) { return shell_argument((folder / name).string()); };
+  const std::string input =
+      format == "bag" ? file("data.bag") : file("points.csv") + " --imu " + file("imu.csv");
+  return fmt::format("rvoxel_run {} --config {} --gt {}", input, file("config.json"),
+                     file("ground_truth.tum"));
 }
 
 }  // namespace rvoxel::sim
