@@ -146,7 +146,7 @@ class Planner {
 
   void add_jobs(const Column& column, const MethodSpec& method) {
     std::vector<std::optional<int>> seeds(experiment_.seeds.begin(), experiment_.seeds.end());
-    if (seeds.empty() || !takes_seed(method)) seeds = {std::nullopt};
+    if (seeds.empty() || !takes_seed(method)) seeds = std::vector<std::optional<int>>(1);
     const std::vector<Assignments> unvaried(1);
     for (const Assignments& varied : is_foreign(method) ? unvaried : combinations_) {
       for (const std::optional<int> seed : seeds) {
