@@ -5,7 +5,7 @@
 namespace rvoxel::map {
 
 std::optional<ExtractedPlane> extract_plane(std::span<VoxelPoint> points, int level,
-                                            const MapOptions& options, Random& random,
+                                            const MapOptions& options, SplitMix& random,
                                             PhaseTimer& timer) {
   const auto plane_of_first = [&](std::size_t inliers) -> std::optional<ExtractedPlane> {
     if (inliers < 3 ||

@@ -9,7 +9,7 @@
 namespace rvoxel::map {
 
 std::size_t ransac(std::span<VoxelPoint> points, int iterations, double distance_m,
-                   Random& random) {
+                   SplitMix& random) {
   const auto limit = static_cast<float>(distance_m);
   std::array<float, 4> best = {};
   std::int32_t most = 0;

@@ -164,7 +164,7 @@ void VoxelMap::update(Voxel& voxel, Workspace& work) {
   // Seeded by the voxel and its history, so that no result depends on the thread.
   const std::uint64_t history =
       static_cast<std::uint64_t>(options_.seed) << 32 | voxel.octree.point_count();
-  work.random = Random(Random(history)() ^ voxel.key);
+  work.random = SplitMix(SplitMix(history)() ^ voxel.key);
   voxel.octree.add({&grouped_[voxel.end - voxel.incoming], voxel.incoming}, work);
   voxel.incoming = 0;
   voxel.bytes = static_cast<std::uint32_t>(heap_bytes(sizeof(Voxel) + 2 * sizeof(void*)) +

@@ -27,7 +27,7 @@ struct Workspace {
 
   // Set for each voxel.
   std::array<double, 3> voxel_centre_m = {};
-  Random random{0};
+  SplitMix random{0};
 
   /// A leaf in which a point has come to wait.
   struct TouchedLeaf {

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <numbers>
 
+#include "core/split_mix.hpp"
+
 namespace rvoxel::sim {
 
 inline constexpr double kTurnRad = 2 * std::numbers::pi;
@@ -20,22 +22,16 @@ enum class Stream : std::uint8_t {
   kImuBias,
 };
 
-/// SplitMix64 (Steele et al. 2014). It is free to seed, so every block of rays can have its own,
-/// and unlike the distributions of <random> it gives the same numbers with every standard library.
+/// Unlike the distributions of <random>, these give the same numbers with every standard library.
 class Random {
  public:
-  Random(std::uint64_t seed, Stream stream, std::int64_t index = 0) : state_(seed) {
-    state_ = bits() + static_cast<std::uint64_t>(stream);
-    state_ = bits() + static_cast<std::uint64_t>(index);
-    state_ = bits();
+  Random(std::uint64_t seed, Stream stream, std::int64_t index = 0) : bits_(seed) {
+    bits_ = SplitMix(bits() + static_cast<std::uint64_t>(stream));
+    bits_ = SplitMix(bits() + static_cast<std::uint64_t>(index));
+    bits_ = SplitMix(bits());
   }
 
-  std::uint64_t bits() {
-    std::uint64_t z = state_ += 0x9e3779b97f4a7c15;
-    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
-    z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
-    return z ^ (z >> 31);
-  }
+  std::uint64_t bits() { return bits_(); }
 
   double uniform(double min = 0, double max = 1) {
     return min + (max - min) * static_cast<double>(bits() >> 11) * 0x1p-53;
@@ -56,7 +52,7 @@ class Random {
   }
 
  private:
-  std::uint64_t state_;
+  SplitMix bits_;
 };
 
 }  // namespace rvoxel::sim

@@ -100,7 +100,7 @@ TEST(ValidityCheck, RefusesThePlaneWhenNoPatchHasEnoughOfThePoints) {
   EXPECT_EQ(planes[1].level, 1);
 }
 
-SampleBatch random_samples(std::size_t count, Random& random) {
+SampleBatch random_samples(std::size_t count, SplitMix& random) {
   std::array<std::uint16_t, 4 * kHypothesisBatch> bits;
   for (std::uint16_t& word : bits) word = static_cast<std::uint16_t>(random());
   SampleBatch samples;
@@ -110,7 +110,7 @@ SampleBatch random_samples(std::size_t count, Random& random) {
 
 TEST(Ransac, DrawsEverySetOfFourDifferentPointsOnEverySimdTarget) {
   test::for_each_simd_target([] {
-    Random random(1);
+    SplitMix random(1);
     std::set<std::set<int>> seen;
     for (int trial = 0; trial < 50; ++trial) {
       const SampleBatch s = random_samples(6, random);
@@ -129,7 +129,7 @@ TEST(Ransac, HypothesesAreLeastSquaresPlanesWithTheirInliersOnEverySimdTarget) {
   test::Dice dice;
   const test::Points points =
       test::Patch{{-1, -1, 0}, {2, 0, 1}, {0, 2, 0.5}}.sample(101, 0.05, dice);
-  Random random(2);
+  SplitMix random(2);
   const SampleBatch s = random_samples(points.size(), random);
   test::for_each_simd_target([&] {
     HypothesisBatch batch;

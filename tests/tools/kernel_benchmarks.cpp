@@ -72,7 +72,7 @@ BENCHMARK(downsample);
 
 void ransac(benchmark::State& state) {
   std::vector<map::VoxelPoint> points = rough_patch(state.range(0));
-  map::Random random(1);
+  SplitMix random(1);
   measure(state, points.size(), [&] { return map::ransac(points, 20, 0.1, random); });
 }
 BENCHMARK(ransac)->Arg(10)->Arg(100)->Arg(1000);
