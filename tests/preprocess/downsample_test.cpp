@@ -61,5 +61,20 @@ TEST(Scale, AStreetGetsThePapersVoxelAndARoomASmallerOne) {
   EXPECT_EQ(size_for_floor(6), 1.5);
 }
 
+TEST(Scale, SixteenBeamsGetLargerVoxelsInARoomThanSixtyFour) {
+  const auto size_for_beams = [](int beams) {
+    Cloud wall;
+    for (int i = 0; i < 200 * beams; ++i) {
+      const double up_rad = (30.0 * (i % beams) / (beams - 1) - 15) * kRadPerDeg;
+      const Eigen::Vector3f p =
+          4 * Eigen::Vector3d(std::cos(i), std::sin(i), std::tan(up_rad)).cast<float>();
+      wall.push_back(p.x(), p.y(), p.z());
+    }
+    return voxel_size_for(wall);
+  };
+  EXPECT_EQ(size_for_beams(16), 2);
+  EXPECT_EQ(size_for_beams(64), 1.5);
+}
+
 }  // namespace
 }  // namespace rvoxel::preprocess
