@@ -30,8 +30,10 @@ class Cloud {
   }
 
   void push_back(float x_m, float y_m, float z_m) {
-    resize(size_ + 1);
-    set(size_ - 1, x_m, y_m, z_m);
+    const std::size_t i = size_;
+    if (x.size() <= i + kMaxLanes) resize(2 * i + 1);
+    size_ = i + 1;
+    set(i, x_m, y_m, z_m);
   }
 
   /// At most `count` points, taken at even steps.

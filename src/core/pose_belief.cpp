@@ -24,6 +24,11 @@ Matrix6d isotropic_covariance(double sigma_rad, double sigma_m) {
       .asDiagonal();
 }
 
+PoseBelief widened(PoseBelief belief, const Vector6d& error) {
+  belief.covariance += isotropic_covariance(error.head<3>().norm(), error.tail<3>().norm());
+  return belief;
+}
+
 Matrix6d inverse_of_covariance(const Matrix6d& covariance) {
   const Eigen::LDLT<Matrix6d> factors(covariance + 1e-18 * Matrix6d::Identity());
   Matrix6d inverse;

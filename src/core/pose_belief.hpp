@@ -24,6 +24,9 @@ Vector6d minus(const Pose& to, const Pose& from);
 /// A covariance with these standard deviations about and along every axis.
 Matrix6d isotropic_covariance(double sigma_rad, double sigma_m);
 
+/// The belief with the lengths of an error's turn and shift as further standard deviations.
+PoseBelief widened(PoseBelief belief, const Vector6d& error);
+
 /// Turns a covariance into an information matrix, and back. Finite for a singular one too.
 Matrix6d inverse_of_covariance(const Matrix6d& covariance);
 

@@ -3,12 +3,6 @@
 #include "core/time.hpp"
 
 namespace rvoxel::estimation {
-namespace {
-
-constexpr double kStartRateSigmaRadS = 1;
-constexpr double kNoiseLearningRate = 0.2;
-
-}  // namespace
 
 ConstantVelocity::State ConstantVelocity::State::after(double dt_s) const {
   State later = *this;
@@ -25,14 +19,17 @@ Matrix6d ConstantVelocity::State::pose_by_rates(double dt_s) const {
 }
 
 ConstantVelocity::ConstantVelocity(const FilterOptions& options, const Sweep& sweep,
-                                   const Kinematics& start)
-    : options_(options), sweep_(sweep) {
-  state_.pose = start.T_world_lidar;
-  state_.rates.head<3>() = start.angular_rate_lidar_rad_s;
-  state_.rates.tail<3>() = start.velocity_world_m_s;
+                                   const Kinematics& kinematics, Start start)
+    : noise_({options.angular_rate_noise_rad2_s4, options.velocity_noise_m2_s4},
+             options.calm_noise_share, options.adaptive_noise, start == Start::kAtRest),
+      sweep_(sweep) {
+  state_.pose = kinematics.T_world_lidar;
+  state_.rates.head<3>() = kinematics.angular_rate_lidar_rad_s;
+  state_.rates.tail<3>() = kinematics.velocity_world_m_s;
   state_ = state_.after(sweep.middle_s());
+  const double rate_sigma_rad_s = start == Start::kAtRest ? 0.005 : 1;
   covariance_.bottomRightCorner<6, 6>() =
-      isotropic_covariance(kStartRateSigmaRadS, kStartVelocitySigmaMS);
+      isotropic_covariance(rate_sigma_rad_s, velocity_sigma_m_s(start));
 }
 
 std::unique_ptr<MotionModel> ConstantVelocity::clone() const {
@@ -48,10 +45,7 @@ void ConstantVelocity::predict(const Sweep& sweep) {
   covariance_.leftCols<6>() +=
       covariance_.rightCols<6>().lazyProduct(pose_by_rates_.transpose()).eval();
 
-  const Eigen::Array2d noise = seen_noise_.max(
-      Eigen::Array2d(options_.angular_rate_noise_rad2_s4, options_.velocity_noise_m2_s4));
-  add_rate_noise(
-      isotropic_covariance(std::sqrt(noise[0]) * dt_s_, std::sqrt(noise[1]) * dt_s_).diagonal());
+  add_rate_noise(bend_covariance().diagonal());
 }
 
 // The noise acts at the start of the step, so that a long step is uncertain at once.
@@ -80,12 +74,7 @@ void ConstantVelocity::correct(const PoseBelief& posterior) {
           .tail<6>();
   state_.pose = posterior.pose;
   state_.rates += change;
-  // The first change is the unknown start, not an acceleration.
-  if (options_.adaptive_noise && rates_known_) {
-    const Eigen::Array2d seen(change.head<3>().squaredNorm(), change.tail<3>().squaredNorm());
-    seen_noise_ += kNoiseLearningRate * (seen / std::max(dt_s_ * dt_s_, 1e-6) - seen_noise_);
-  }
-  rates_known_ = true;
+  noise_.learn(change, dt_s_ * dt_s_);
 }
 
 void ConstantVelocity::jump(const PoseBelief& posterior) {
@@ -93,6 +82,17 @@ void ConstantVelocity::jump(const PoseBelief& posterior) {
   covariance_.topRows<6>().setZero();
   covariance_.leftCols<6>().setZero();
   covariance_.topLeftCorner<6, 6>() = posterior.covariance;
+}
+
+// The rates come from the step since the last scan, and may have changed as much as in a step.
+Matrix6d ConstantVelocity::bend_covariance() const {
+  return isotropic_covariance(std::sqrt(noise_.angular()) * dt_s_,
+                              std::sqrt(noise_.linear()) * dt_s_);
+}
+
+void ConstantVelocity::bend(const Vector6d& change) {
+  state_.rates.head<3>() += state_.pose.linear().transpose() * change.head<3>();
+  state_.rates.tail<3>() += change.tail<3>();
 }
 
 std::vector<Pose> ConstantVelocity::path(std::size_t count) const {

@@ -3,13 +3,15 @@
 #include <rvoxel/core/options.hpp>
 
 #include "estimation/motion_model.hpp"
+#include "estimation/motion_noise.hpp"
 
 namespace rvoxel::estimation {
 
 /// Motion without an IMU: constant velocity in the world frame and angular rate in the LiDAR's.
 class ConstantVelocity final : public MotionModel {
  public:
-  ConstantVelocity(const FilterOptions& options, const Sweep& sweep, const Kinematics& start);
+  ConstantVelocity(const FilterOptions& options, const Sweep& sweep, const Kinematics& kinematics,
+                   Start start = Start::kGuessed);
 
   std::unique_ptr<MotionModel> clone() const override;
   void predict(const Sweep& sweep) override;
@@ -17,6 +19,8 @@ class ConstantVelocity final : public MotionModel {
   void widen(const Vector6d& surprise) override;
   void correct(const PoseBelief& posterior) override;
   void jump(const PoseBelief& posterior) override;
+  Matrix6d bend_covariance() const override;
+  void bend(const Vector6d& change) override;
   std::vector<Pose> path(std::size_t count) const override;
   Kinematics kinematics() const override;
 
@@ -33,14 +37,12 @@ class ConstantVelocity final : public MotionModel {
  private:
   void add_rate_noise(const Vector6d& variances);
 
-  FilterOptions options_;
+  MotionNoise noise_;
   Sweep sweep_;
   double dt_s_ = 0;
   State state_;
   Eigen::Matrix<double, 12, 12> covariance_ = Eigen::Matrix<double, 12, 12>::Zero();
   Matrix6d pose_by_rates_ = Matrix6d::Zero();
-  Eigen::Array2d seen_noise_ = Eigen::Array2d::Zero();  ///< Angular and linear, as in the options.
-  bool rates_known_ = false;
 };
 
 }  // namespace rvoxel::estimation

@@ -16,6 +16,7 @@ constexpr double kGravityMS2 = 9.81;
 constexpr double kStartGyroscopeBiasSigmaRadS = 0.03;
 constexpr double kStartAccelerometerBiasSigmaMS2 = 0.3;
 constexpr double kStartGravitySigmaMS2 = 3;
+constexpr double kRestingGravitySigmaMS2 = 0.3;
 
 // The variance of the unseen acceleration and angular rate across a gap.
 constexpr double kGapNoise = 1;
@@ -30,20 +31,24 @@ void add_variance(InertialState::Matrix& covariance, Part part, double variance)
 
 }  // namespace
 
-Inertial::Inertial(const ImuOptions& options, const ImuHistory& imu, const Sweep& sweep,
-                   const Kinematics& start)
-    : options_(options),
-      T_imu_lidar_(options.T_imu_lidar.value_or(Pose::Identity())),
+Inertial::Inertial(const OdometryOptions& options, const ImuHistory& imu, const Sweep& sweep,
+                   const Kinematics& kinematics, Start start)
+    : options_(options.imu),
+      noise_({options_.gyroscope_noise_rad2_s2, options_.accelerometer_noise_m2_s4},
+             options.filter.calm_noise_share, false, start == Start::kAtRest),
+      T_imu_lidar_(options_.T_imu_lidar.value_or(Pose::Identity())),
       imu_(&imu),
       sweep_(sweep) {
   T_imu_lidar_.linear() = so3::normalized(T_imu_lidar_.linear());
-  state_.T_world_imu = start.T_world_lidar * T_imu_lidar_.inverse();
-  state_.velocity_m_s = start.velocity_world_m_s - lever_velocity_m_s(state_);
+  state_.T_world_imu = kinematics.T_world_lidar * T_imu_lidar_.inverse();
+  state_.velocity_m_s = kinematics.velocity_world_m_s - lever_velocity_m_s(state_);
   state_.gravity_m_s2 = -mean_specific_force_m_s2();
-  add_variance(covariance_, Part::kVelocity, std::pow(kStartVelocitySigmaMS, 2));
+  add_variance(covariance_, Part::kVelocity, std::pow(velocity_sigma_m_s(start), 2));
   add_variance(covariance_, Part::kGyroscopeBias, std::pow(kStartGyroscopeBiasSigmaRadS, 2));
   add_variance(covariance_, Part::kAccelerometerBias, std::pow(kStartAccelerometerBiasSigmaMS2, 2));
-  add_variance(covariance_, Part::kGravity, std::pow(kStartGravitySigmaMS2, 2));
+  add_variance(
+      covariance_, Part::kGravity,
+      std::pow(start == Start::kAtRest ? kRestingGravitySigmaMS2 : kStartGravitySigmaMS2, 2));
   normalise_gravity();
   state_ = carried(state_, sweep.time_ns, middle_ns(sweep));
 }
@@ -53,6 +58,7 @@ std::unique_ptr<MotionModel> Inertial::clone() const {
 }
 
 void Inertial::predict(const Sweep& sweep) {
+  steps_s2_ = 0;
   for (const ImuStep& step : imu_->steps(middle_ns(sweep_), middle_ns(sweep))) {
     // F P Fᵀ = F (F P)ᵀ, as P is symmetric.
     state_.apply_transition(step, covariance_);
@@ -68,8 +74,9 @@ void Inertial::predict(const Sweep& sweep) {
 void Inertial::add_noise(const ImuStep& step) {
   const double dt2 = step.dt_s * step.dt_s;
   const double gap_noise = step.measured ? 0 : kGapNoise;
-  add_variance(covariance_, Part::kRotation, (options_.gyroscope_noise_rad2_s2 + gap_noise) * dt2);
-  add_velocity_noise((options_.accelerometer_noise_m2_s4 + gap_noise) * dt2, step.dt_s / 2);
+  steps_s2_ += dt2;
+  add_variance(covariance_, Part::kRotation, (noise_.angular() + gap_noise) * dt2);
+  add_velocity_noise((noise_.linear() + gap_noise) * dt2, step.dt_s / 2);
   add_variance(covariance_, Part::kGyroscopeBias, options_.gyroscope_bias_noise_rad2_s4 * dt2);
   add_variance(covariance_, Part::kAccelerometerBias,
                options_.accelerometer_bias_noise_m2_s6 * dt2);
@@ -95,8 +102,12 @@ void Inertial::widen(const Vector6d& surprise) {
 }
 
 void Inertial::correct(const PoseBelief& posterior) {
-  state_.add(condition_on_pose<InertialState::kSize>(
-      covariance_, state_.lidar_jacobian(T_imu_lidar_), lidar_pose(), posterior));
+  const InertialState::Error change = condition_on_pose<InertialState::kSize>(
+      covariance_, state_.lidar_jacobian(T_imu_lidar_), lidar_pose(), posterior);
+  Vector6d driven;
+  driven << change.segment<3>(Part::kRotation), change.segment<3>(Part::kVelocity);
+  noise_.learn(driven, 3 * steps_s2_);  // The noise is that of each axis.
+  state_.add(change);
   state_.T_world_imu = posterior.pose * T_imu_lidar_.inverse();
   normalise_gravity();
 }

@@ -5,6 +5,7 @@
 #include "estimation/imu_history.hpp"
 #include "estimation/inertial_state.hpp"
 #include "estimation/motion_model.hpp"
+#include "estimation/motion_noise.hpp"
 
 namespace rvoxel::estimation {
 
@@ -13,8 +14,8 @@ class Inertial final : public MotionModel {
  public:
   /// `imu` must cover the sweep and outlive the model. The sensor may be in motion: the mean
   /// acceleration is only a first guess at gravity.
-  Inertial(const ImuOptions& options, const ImuHistory& imu, const Sweep& sweep,
-           const Kinematics& start);
+  Inertial(const OdometryOptions& options, const ImuHistory& imu, const Sweep& sweep,
+           const Kinematics& kinematics, Start start = Start::kGuessed);
 
   std::unique_ptr<MotionModel> clone() const override;
   void predict(const Sweep& sweep) override;
@@ -36,10 +37,12 @@ class Inertial final : public MotionModel {
   void normalise_gravity();
 
   ImuOptions options_;
+  MotionNoise noise_;
   Pose T_imu_lidar_;
   const ImuHistory* imu_;
   Sweep sweep_;
   double dt_s_ = 0;
+  double steps_s2_ = 0;  ///< The sum of the squared steps of the last prediction.
   InertialState state_;
   InertialState::Matrix covariance_ = InertialState::Matrix::Zero();
 };

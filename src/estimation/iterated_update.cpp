@@ -18,6 +18,22 @@ PoseBelief solve_step(const map::Residuals& residuals, const PoseBelief& prior, 
   return {plus(pose, -covariance * (residuals.gradient + pull * from_prior)), covariance};
 }
 
+// A prior that was learnt in calm motion must give way at once to a jolt. This is how far the pose
+// that the scan asks for lies beyond four standard deviations of both, in rotation and in
+// position.
+Vector6d beyond_belief(const map::Residuals& residuals, const PoseBelief& prior, const Pose& pose) {
+  const PoseBelief asked = solve_step(residuals, ready_for_a_jolt(prior), pose);
+  const Matrix6d covariance = prior.covariance + asked.covariance;
+  Vector6d error = minus(asked.pose, prior.pose);
+  for (const int part : {0, 3}) {
+    const Eigen::Vector3d along = error.segment<3>(part).normalized();
+    const double excess = error.segment<3>(part).squaredNorm() -
+                          16 * along.dot(covariance.block<3, 3>(part, part) * along);
+    error.segment<3>(part) = along * std::sqrt(std::max(excess, 0.0));
+  }
+  return error;
+}
+
 // Takes out of the residuals what they only seem to know.
 void discount(map::Residuals& residuals, const FilterOptions& options) {
   // Points on one plane share its error, so a scan knows less than the sum of its points.
@@ -50,6 +66,11 @@ Matrix6d narrowed(const Matrix6d& covariance, const Vector6d& step) {
 
 }  // namespace
 
+PoseBelief ready_for_a_jolt(PoseBelief prior) {
+  prior.covariance += isotropic_covariance(0.4 * kRadPerDeg, 0.01);
+  return prior;
+}
+
 IteratedUpdate::IteratedUpdate(const map::VoxelMap& map, const NoiseOptions& noise,
                                const FilterOptions& options)
     : map_(map), noise_(noise), options_(options) {}
@@ -71,7 +92,9 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
     result.residuals = rough ? map::match_scan(map_, scan.sample(few), pose, matching)
                              : map::match_scan(map_, scan, pose, matching);
     discount(result.residuals, options_);
-    result.posterior = solve_step(result.residuals, prior, pose);
+    if (options_.calm_noise_share < 1)
+      result.surprise = beyond_belief(result.residuals, prior, pose);
+    result.posterior = solve_step(result.residuals, widened(prior, result.surprise), pose);
     result.last_step = minus(result.posterior.pose, pose);
     converged = !rough && result.last_step.head<3>().norm() < options_.converged_deg * kRadPerDeg &&
                 result.last_step.tail<3>().norm() < options_.converged_m;
@@ -103,6 +126,13 @@ Pose IteratedUpdate::pull_in(const Cloud& scan, const PoseBelief& prior, const P
 
 map::Residuals IteratedUpdate::residuals_at(const Cloud& scan, const Pose& pose) const {
   return map::match_scan(map_, scan, pose, rule(isotropic_covariance(0, noise_.range_sigma_m)));
+}
+
+map::Residuals IteratedUpdate::weighed_residuals(const Cloud& scan,
+                                                 const PoseBelief& belief) const {
+  map::Residuals residuals = map::match_scan(map_, scan, belief.pose, rule(belief.covariance));
+  discount(residuals, options_);
+  return residuals;
 }
 
 map::MatchRule IteratedUpdate::rule(const Matrix6d& pose_covariance) const {

@@ -13,8 +13,13 @@ struct Registration {
   PoseBelief posterior;
   map::Residuals residuals;  ///< Of the last iteration, before its step.
   Vector6d last_step = Vector6d::Zero();
+  /// What the prior was widened by to hold the pose; see `MotionModel::widen`.
+  Vector6d surprise = Vector6d::Zero();
   int iterations = 0;
 };
+
+/// Widens a prior by what the paper's motion noise adds in a tenth of a second.
+PoseBelief ready_for_a_jolt(PoseBelief prior);
 
 /// The measurement update of the iterated error-state Kalman filter, against one map.
 class IteratedUpdate {
@@ -31,6 +36,9 @@ class IteratedUpdate {
 
   /// The residuals at a pose that is taken to be exact.
   map::Residuals residuals_at(const Cloud& scan, const Pose& pose) const;
+
+  /// The residuals as one iteration of `run` weighs them, under the gate of `belief`.
+  map::Residuals weighed_residuals(const Cloud& scan, const PoseBelief& belief) const;
 
  private:
   map::MatchRule rule(const Matrix6d& pose_covariance) const;

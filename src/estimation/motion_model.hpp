@@ -25,8 +25,15 @@ struct Kinematics {
   Eigen::Vector3d accelerometer_bias_m_s2 = Eigen::Vector3d::Zero();
 };
 
-/// A recording may start at any speed, so a new model takes its velocity for a guess.
-inline constexpr double kStartVelocitySigmaMS = 20;
+/// What a new model knows of the motion that it starts with.
+enum class Start : bool {
+  kGuessed,  ///< A recording may start at any speed.
+  kAtRest,
+};
+
+inline double velocity_sigma_m_s(Start start) {
+  return start == Start::kAtRest ? 0.02 : 20;
+}
 
 /// The state of the error-state Kalman filter, and how it moves between scans.
 ///
@@ -51,6 +58,13 @@ class MotionModel {
 
   /// Takes the pose and leaves the motion as it was.
   virtual void jump(const PoseBelief& posterior) = 0;
+
+  /// How far the rates within the sweep may be from those that deskew it; zero if they are
+  /// measured.
+  virtual Matrix6d bend_covariance() const { return Matrix6d::Zero(); }
+
+  /// Adds the result of `find_bend` to the rates.
+  virtual void bend(const Vector6d& /*change*/) {}
 
   /// The LiDAR's poses at `count` even steps through the sweep, seen from the pose of `belief`.
   virtual std::vector<Pose> path(std::size_t count) const = 0;

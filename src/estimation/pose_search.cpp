@@ -23,20 +23,24 @@ Eigen::AngleAxisd turn_about(int axis, double angle_deg) {
 // Multiples of `step` up to `reach`, nearest first and to either side.
 std::vector<double> offsets(double step, double reach) {
   std::vector<double> list;
-  for (int k = 1; k * step <= reach * 1.001; ++k) list.insert(list.end(), {k * step, -k * step});
+  for (int k = 1; k * step <= reach * 1.001; ++k) {
+    list.push_back(k * step);
+    list.push_back(-k * step);
+  }
   return list;
 }
 
 }  // namespace
 
 PoseSearch::PoseSearch(const IteratedUpdate& update, const Cloud& scan, PoseBelief prior,
-                       Pose previous, double voxel_size_m)
+                       Pose previous, double voxel_size_m, double most_turn_rad)
     : update_(update),
       steering_(scan.sample(kSteeringPoints)),
       judging_(scan.sample(kJudgingPoints)),
       prior_(std::move(prior)),
       previous_(std::move(previous)),
-      voxel_size_m_(voxel_size_m) {
+      voxel_size_m_(voxel_size_m),
+      most_turn_rad_(most_turn_rad) {
   best_.pose = prior_.pose;
 }
 
@@ -101,10 +105,16 @@ std::vector<Pose> PoseSearch::starts(Round round) const {
 }
 
 PoseSearch::Attempt PoseSearch::attempt(const Pose& start) const {
+  if (!is_possible(start)) return {};
   const PoseBelief loose = {start, isotropic_covariance(0.5, voxel_size_m_)};
   const Pose pose = update_.pull_in(steering_, loose, start, voxel_size_m_ / 2);
+  if (!is_possible(pose)) return {};
   const Health health(update_.residuals_at(judging_, pose));
   return {pose, health, merit(health, pose, prior_)};
+}
+
+bool PoseSearch::is_possible(const Pose& pose) const {
+  return minus(pose, prior_.pose).head<3>().norm() <= most_turn_rad_;
 }
 
 }  // namespace rvoxel::estimation

@@ -21,8 +21,9 @@ class PoseSearch {
     kTumbles,    ///< Turns about all three axes at once.
   };
 
+  /// No pose is taken that is turned from the prior's by more than `most_turn_rad`.
   PoseSearch(const IteratedUpdate& update, const Cloud& scan, PoseBelief prior, Pose previous,
-             double voxel_size_m);
+             double voxel_size_m, double most_turn_rad);
 
   void run(Round round);
 
@@ -38,6 +39,7 @@ class PoseSearch {
 
   std::vector<Pose> starts(Round round) const;
   Attempt attempt(const Pose& start) const;
+  bool is_possible(const Pose& pose) const;
 
   const IteratedUpdate& update_;
   Cloud steering_;
@@ -45,6 +47,7 @@ class PoseSearch {
   PoseBelief prior_;
   Pose previous_;
   double voxel_size_m_;
+  double most_turn_rad_;
   Attempt best_;
 };
 

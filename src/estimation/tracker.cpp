@@ -17,6 +17,16 @@ bool has_settled(const Registration& registration) {
          registration.last_step.tail<3>().norm() < kSettledM;
 }
 
+// Corners look alike from every side, and a gyroscope tells them apart even when it is badly
+// timed or mounted: at worst it gives the turn's opposite.
+double worst_turn_rad(const Prediction& prediction) {
+  constexpr double kSlackRad = 10 * kRadPerDeg;
+  const auto& [prior, previous, measured] = prediction;
+  if (!measured) return std::numbers::pi;
+  const double sigma_rad = std::sqrt(prior.covariance.diagonal().head<3>().maxCoeff());
+  return kSlackRad + 3 * sigma_rad + 2 * minus(prior.pose, previous).head<3>().norm();
+}
+
 const Pose& pose_of(const Track& track) {
   return track.registration.posterior.pose;
 }
@@ -26,37 +36,51 @@ const Pose& pose_of(const Track& track) {
 Tracker::Tracker(const map::VoxelMap& map, const OdometryOptions& options)
     : update_(map, options.noise, options.filter), options_(options) {}
 
-Track Tracker::track(const Cloud& scan, const PoseBelief& prior, const Pose& previous,
-                     bool measured) const {
+Track Tracker::track(const Cloud& scan, const Prediction& prediction) const {
   // With no velocity known yet, the prior is too wide for the filter alone.
-  if (!usual_.known()) return search(scan, prior, previous);
+  if (!usual_.known()) return search(scan, prediction);
 
-  Track direct = judge(scan, update_.run(scan, prior, prior));
-  if (!options_.tracking.recovery) return direct;
-  if (!has_settled(direct.registration) && direct.state != Tracking::kLost) {
-    direct = refine(scan, prior, direct);
-  }
-  if (has_settled(direct.registration) && !is_vague(prior)) {
-    if (usual_.grade(direct.health) == Grade::kSound) return direct;
-    // A narrow view that swings onto new ground fits poorly too. If the IMU agrees, that is all.
-    if (measured && is_confirmed(scan, direct, prior)) {
-      direct.state = std::min(direct.state, Tracking::kDegraded);
-      return direct;
-    }
-  }
-
-  Track found = search(scan, prior, previous);
-  found.recovered = true;
-  constexpr double kWorthTheRisk = 1.05;
-  return merit(found.health, pose_of(found), prior) >
-                 kWorthTheRisk * merit(direct.health, pose_of(direct), prior)
-             ? found
-             : direct;
+  const Track direct = judge(scan, update_.run(scan, prediction.belief, wary(prediction)));
+  const bool go_on = options_.tracking.recovery && !has_settled(direct.registration) &&
+                     direct.state != Tracking::kLost;
+  return go_on ? refine(scan, prediction.belief, direct) : direct;
 }
 
-Track Tracker::search(const Cloud& scan, const PoseBelief& prior, const Pose& previous) const {
+bool Tracker::accept(const Cloud& scan, Track& track, const Prediction& prediction) const {
+  if (!usual_.known() || !options_.tracking.recovery) return true;
+  if (!has_settled(track.registration) || is_vague(prediction.belief)) return false;
+  if (usual_.grade(track.health) == Grade::kSound) return true;
+  // A narrow view that swings onto new ground fits poorly too. If the IMU agrees, that is all.
+  if (!prediction.measured || !is_confirmed(scan, track, prediction.belief)) return false;
+  track.state = std::min(track.state, Tracking::kDegraded);
+  return true;
+}
+
+Track Tracker::recover(const Cloud& scan, const Prediction& prediction) const {
+  Track found = search(scan, prediction);
+  found.recovered = true;
+  return found;
+}
+
+bool Tracker::is_better(const Track& found, const Track& direct,
+                        const Prediction& prediction) const {
+  constexpr double kWorthTheRisk = 1.05;
+  const PoseBelief prior = wary(prediction);
+  return merit(found.health, pose_of(found), prior) >
+         kWorthTheRisk * merit(direct.health, pose_of(direct), prior);
+}
+
+// However calm the motion has been, the gate and the search must be ready for its end.
+PoseBelief Tracker::wary(const Prediction& prediction) const {
+  return options_.filter.calm_noise_share < 1 ? ready_for_a_jolt(prediction.belief)
+                                              : prediction.belief;
+}
+
+Track Tracker::search(const Cloud& scan, const Prediction& prediction) const {
   using enum PoseSearch::Round;
-  PoseSearch search(update_, scan, prior, previous, options_.map.voxel_size_m.value());
+  const PoseBelief prior = wary(prediction);
+  PoseSearch search(update_, scan, prior, prediction.previous, options_.map.voxel_size_m.value(),
+                    worst_turn_rad(prediction));
   for (const PoseSearch::Round round : {kGuesses, kAnySpeed, kTurns, kFarShifts, kTumbles}) {
     search.run(round);
     if (round == kGuesses && (is_vague(prior) || !usual_.known())) continue;
@@ -78,11 +102,8 @@ Track Tracker::refine(const Cloud& scan, const PoseBelief& prior, const Track& e
 
 // Runs the filter from a pose that a search found, under a prior wide enough to hold it.
 Track Tracker::settle(const Cloud& scan, const PoseBelief& prior, const Pose& found) const {
-  const Vector6d surprise = minus(found, prior.pose);
-  PoseBelief widened = prior;
-  widened.covariance += isotropic_covariance(surprise.head<3>().norm(), surprise.tail<3>().norm());
   const PoseBelief start = {found, isotropic_covariance(kSettledRad, 2 * kSettledM)};
-  return judge(scan, update_.run(scan, widened, start));
+  return judge(scan, update_.run(scan, widened(prior, minus(found, prior.pose)), start));
 }
 
 Track Tracker::judge(const Cloud& scan, const Registration& registration) const {

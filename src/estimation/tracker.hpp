@@ -8,6 +8,13 @@
 
 namespace rvoxel::estimation {
 
+/// What is known of a scan's pose before it is registered.
+struct Prediction {
+  PoseBelief belief;
+  Pose previous = Pose::Identity();  ///< The pose of the scan before.
+  bool measured = false;             ///< By an IMU.
+};
+
 /// A registration, and the verdict on it.
 struct Track {
   Registration registration;
@@ -21,12 +28,22 @@ class Tracker {
  public:
   Tracker(const map::VoxelMap& map, const OdometryOptions& options);
 
-  /// `previous` is the pose of the scan before. `measured` says that the prior comes from an IMU.
-  Track track(const Cloud& scan, const PoseBelief& prior, const Pose& previous,
-              bool measured = false) const;
+  /// Registers the scan from the prediction.
+  Track track(const Cloud& scan, const Prediction& prediction) const;
+
+  /// Whether the result can stand without a search. One that an IMU confirms is no longer lost.
+  bool accept(const Cloud& scan, Track& track, const Prediction& prediction) const;
+
+  /// Searches for the pose from many starts.
+  Track recover(const Cloud& scan, const Prediction& prediction) const;
+
+  /// Whether what a search found should replace the direct result.
+  bool is_better(const Track& found, const Track& direct, const Prediction& prediction) const;
 
   /// Registers a better deskewed version of the scan, starting from an earlier result.
   Track refine(const Cloud& scan, const PoseBelief& prior, const Track& earlier) const;
+
+  const IteratedUpdate& update() const { return update_; }
 
   /// Call once with each scan's final result.
   void learn(const Track& track);
@@ -42,7 +59,8 @@ class Tracker {
  private:
   static constexpr int kLostScansBeforeNewMap = 3;
 
-  Track search(const Cloud& scan, const PoseBelief& prior, const Pose& previous) const;
+  PoseBelief wary(const Prediction& prediction) const;
+  Track search(const Cloud& scan, const Prediction& prediction) const;
   Track settle(const Cloud& scan, const PoseBelief& prior, const Pose& found) const;
   Track judge(const Cloud& scan, const Registration& registration) const;
   bool is_vague(const PoseBelief& prior) const;

@@ -1,4 +1,4 @@
 rvoxel_add_layer(odometry
-  SOURCES engine.cpp method.cpp odometry.cpp settings.cpp
+  SOURCES engine.cpp method.cpp odometry.cpp scan_fitter.cpp settings.cpp
   USES rvoxel::core
   PRIVATE rvoxel::estimation rvoxel::map rvoxel::preprocess)

@@ -2,7 +2,6 @@
 
 #include "estimation/constant_velocity.hpp"
 #include "estimation/inertial.hpp"
-#include "preprocess/deskew.hpp"
 
 namespace rvoxel {
 namespace {
@@ -13,19 +12,14 @@ using estimation::Sweep;
 using estimation::Track;
 using preprocess::Preprocessed;
 
-constexpr std::size_t kPathPoses = 25;
-constexpr int kMostDeskewPasses = 3;
-
-// How far a point at the usual range moves when the scan is deskewed by `b` instead of `a`.
-double deskew_change_m(const MotionModel& a, const MotionModel& b, double voxel_size_m) {
-  const std::vector<Pose> from = a.path(2);
-  const std::vector<Pose> to = b.path(2);
-  const Vector6d change = minus(to[1].inverse() * to[0], from[1].inverse() * from[0]);
-  return change.tail<3>().norm() + 5 * voxel_size_m * change.head<3>().norm();
-}
-
-Cloud straightened(const Preprocessed& scan, const MotionModel& motion) {
-  return preprocess::deskew(scan.dense, motion.path(kPathPoses));
+// Whether the second scan lies where the first did, for all that its registration can tell.
+bool has_rested(const Kinematics& first, const Track& second) {
+  const PoseBelief& found = second.registration.posterior;
+  const Vector6d moved = minus(found.pose, first.T_world_lidar);
+  // With the slack of a hand that holds the sensor, and 95 % of χ² with six degrees of freedom.
+  const Matrix6d covariance = found.covariance + isotropic_covariance(5e-4, 2e-3);
+  return first.velocity_world_m_s.isZero() && second.state == Tracking::kGood &&
+         moved.dot(inverse_of_covariance(covariance) * moved) < 12.6;
 }
 
 void describe(const Track& track, ScanResult& result) {
@@ -77,7 +71,11 @@ void Engine::follow(const ScanPtr& scan, const Sweep& sweep) {
   }
 
   Estimate found = estimate(*scan);
-  if (first_ && first_->scan->has_times()) straighten_first_scan(*scan, sweep, found);
+  if (first_ && options_.filter.resting_start && has_rested(first_->kinematics, found.track)) {
+    start_at_rest(*scan, sweep, found);
+  } else if (first_ && first_->scan->has_times()) {
+    straighten_first_scan(*scan, sweep, found);
+  }
   result_.points = found.points.size();
   describe(found.track, result_);
   tracker_.learn(found.track);
@@ -94,11 +92,13 @@ void Engine::follow(const ScanPtr& scan, const Sweep& sweep) {
   map_.insert(found.points, motion_->belief(), result_.times_ms);
 }
 
-std::unique_ptr<MotionModel> Engine::new_motion(const Sweep& sweep, const Kinematics& start) {
+std::unique_ptr<MotionModel> Engine::new_motion(const Sweep& sweep, const Kinematics& kinematics,
+                                                estimation::Start start) {
   sweep_ = sweep;
   inertial_ = imu_.covers(sweep);
-  if (inertial_) return std::make_unique<estimation::Inertial>(options_.imu, imu_, sweep, start);
-  return std::make_unique<estimation::ConstantVelocity>(options_.filter, sweep, start);
+  if (inertial_)
+    return std::make_unique<estimation::Inertial>(options_, imu_, sweep, kinematics, start);
+  return std::make_unique<estimation::ConstantVelocity>(options_.filter, sweep, kinematics, start);
 }
 
 void Engine::start_map(const FirstScan& first) {
@@ -107,9 +107,8 @@ void Engine::start_map(const FirstScan& first) {
   tracker_.forget();
   map_.clear();
   const Preprocessed& scan = *first.scan;
-  const Cloud deskewed = scan.has_times() ? straightened(scan, *motion_) : Cloud();
-  const Cloud& untimed = scan.dense.points.empty() ? scan.downsampled : scan.dense.points;
-  const Cloud& points = scan.has_times() ? deskewed : untimed;
+  const Cloud points =
+      scan.dense.points.empty() ? scan.downsampled : straightened(scan.dense, *motion_);
   result_.points = points.size();
   result_.times_ms.preprocess += watch_.lap_ms();
   map_.insert(points, motion_->belief(), result_.times_ms);
@@ -132,58 +131,33 @@ void Engine::predict(const Sweep& sweep) {
   result_.times_ms.predict += watch_.lap_ms();
 }
 
-Cloud Engine::downsampled(const Preprocessed& scan, const MotionModel& motion) {
-  if (!scan.has_times()) return scan.downsampled;
-  Cloud points = downsampler_.run(straightened(scan, motion), scan.leaf_size_m,
-                                  options_.preprocess.target_points);
-  result_.times_ms.preprocess += watch_.lap_ms();
-  return points;
+ScanFitter Engine::fitter_for(const Preprocessed& scan) {
+  return {scan,     *motion_,     {motion_->belief(), previous_pose_, inertial_},
+          tracker_, downsampler_, options_};
 }
 
-Engine::Estimate Engine::estimate(const Preprocessed& scan) {
-  Cloud points = downsampled(scan, *motion_);
-  const Track track = tracker_.track(points, motion_->belief(), previous_pose_, inertial_);
-  Estimate found = conclude(std::move(points), track, false);
-  result_.times_ms.iekf_update += watch_.lap_ms();
-  if (!scan.has_times() || first_ || track.state == Tracking::kLost) return found;
-  if (!track.recovered) return deskewed_again(scan, std::move(found));
-
-  Estimate jumped = deskewed_again(scan, conclude(found.points, track, true));
-  found = deskewed_again(scan, std::move(found));
-  return std::move(found.track.health.fit > jumped.track.health.fit ? found : jumped);
-}
-
-Engine::Estimate Engine::conclude(Cloud points, const Track& track, bool jumped) const {
-  const PoseBelief& posterior = track.registration.posterior;
-  std::unique_ptr<MotionModel> motion = motion_->clone();
-  if (jumped) {
-    motion->jump(posterior);
-  } else {
-    if (track.recovered) motion->widen(minus(posterior.pose, motion->belief().pose));
-    motion->correct(posterior);
-  }
-  return {std::move(motion), std::move(points), track, jumped};
-}
-
-// The scan was deskewed by the predicted motion. Where its pose shows another, try that one.
-Engine::Estimate Engine::deskewed_again(const Preprocessed& scan, Estimate found) {
-  double change_m = deskew_change_m(*motion_, *found.motion, scan.voxel_size_m);
-  for (int pass = 1; pass < kMostDeskewPasses && change_m > options_.noise.range_sigma_m; ++pass) {
-    Cloud points = downsampled(scan, *found.motion);
-    const Track track = tracker_.refine(points, motion_->belief(), found.track);
-    Estimate next = conclude(std::move(points), track, found.jumped);
-    result_.times_ms.iekf_update += watch_.lap_ms();
-    if (track.health.fit <= found.track.health.fit) break;
-    change_m = deskew_change_m(*found.motion, *next.motion, scan.voxel_size_m);
-    found = std::move(next);
-  }
+Estimate Engine::estimate(const Preprocessed& scan) {
+  ScanFitter fitter = fitter_for(scan);
+  Estimate found = fitter.fit(!first_);
+  result_.times_ms.preprocess += fitter.preprocess_ms();
+  result_.times_ms.iekf_update += watch_.lap_ms() - fitter.preprocess_ms();
   return found;
+}
+
+// Two poses a tenth of a second apart would make a velocity of their noise.
+void Engine::start_at_rest(const Preprocessed& scan, const Sweep& sweep, Estimate& found) {
+  const FirstScan& first = first_.value();
+  motion_ = new_motion(first.sweep, first.kinematics, estimation::Start::kAtRest);
+  predict(sweep);
+  found = fitter_for(scan).refit(std::move(found));
+  result_.times_ms.iekf_update += watch_.lap_ms();
 }
 
 // The first scan entered the map with a guessed velocity. Now that the second has told the true
 // one, start again from the first.
 void Engine::straighten_first_scan(const Preprocessed& scan, const Sweep& sweep, Estimate& found) {
-  for (int pass = 0; pass < kMostDeskewPasses; ++pass) {
+  constexpr int kMostPasses = 3;
+  for (int pass = 0; pass < kMostPasses; ++pass) {
     if (deskew_change_m(*motion_, *found.motion, scan.voxel_size_m) <
             options_.noise.range_sigma_m / 2 ||
         found.track.state == Tracking::kLost) {
@@ -202,8 +176,7 @@ void Engine::straighten_first_scan(const Preprocessed& scan, const Sweep& sweep,
 }
 
 Cloud Engine::to_world(const preprocess::FilteredScan& scan) const {
-  Cloud points =
-      scan.times_s.empty() ? scan.points : preprocess::deskew(scan, motion_->path(kPathPoses));
+  Cloud points = straightened(scan, *motion_);
   const Pose pose = motion_->belief().pose;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Eigen::Vector3f p =

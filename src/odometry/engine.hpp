@@ -10,6 +10,7 @@
 #include "estimation/motion_model.hpp"
 #include "estimation/tracker.hpp"
 #include "map/voxel_map.hpp"
+#include "odometry/scan_fitter.hpp"
 #include "preprocess/preprocessor.hpp"
 
 namespace rvoxel {
@@ -30,15 +31,6 @@ class Engine {
   const map::VoxelMap& map() const { return map_; }
 
  private:
-  /// A scan with the motion that was taken for it and the pose that it was given.
-  struct Estimate {
-    std::unique_ptr<estimation::MotionModel> motion;
-    Cloud points;
-    estimation::Track track;
-    bool jumped =
-        false;  ///< The sensor moved abruptly between the sweeps, and not during this one.
-  };
-
   /// The scan that the map was started from, until the next one has told its velocity.
   struct FirstScan {
     ScanPtr scan;
@@ -46,16 +38,17 @@ class Engine {
     estimation::Kinematics kinematics;
   };
 
-  std::unique_ptr<estimation::MotionModel> new_motion(const estimation::Sweep& sweep,
-                                                      const estimation::Kinematics& start);
+  std::unique_ptr<estimation::MotionModel> new_motion(
+      const estimation::Sweep& sweep, const estimation::Kinematics& kinematics,
+      estimation::Start start = estimation::Start::kGuessed);
   void start_map(const FirstScan& first);
   void predict(const estimation::Sweep& sweep);
-  Cloud downsampled(const preprocess::Preprocessed& scan, const estimation::MotionModel& motion);
+  ScanFitter fitter_for(const preprocess::Preprocessed& scan);
   Estimate estimate(const preprocess::Preprocessed& scan);
-  Estimate deskewed_again(const preprocess::Preprocessed& scan, Estimate found);
+  void start_at_rest(const preprocess::Preprocessed& scan, const estimation::Sweep& sweep,
+                     Estimate& found);
   void straighten_first_scan(const preprocess::Preprocessed& scan, const estimation::Sweep& sweep,
                              Estimate& found);
-  Estimate conclude(Cloud points, const estimation::Track& track, bool jumped) const;
   void follow(const ScanPtr& scan, const estimation::Sweep& sweep);
 
   OdometryOptions options_;

@@ -37,7 +37,8 @@ std::vector<Setting> section(PreprocessOptions& o) {
        {0.01, 10}},
       {"preprocess.target_points",
        &o.target_points,
-       "Halve the leaf, up to twice, for a scan that would keep fewer points; 0 is off.",
+       "Halve the leaf, up to twice, for a scan that would keep fewer points, or one of the first "
+       "eight under four times as many; 0 is off.",
        {0, 1e6}},
   };
 }
@@ -94,7 +95,7 @@ std::vector<Setting> section(MapOptions& o) {
        {1e-3, 10}},
       {"map.roughness_share",
        &o.roughness_share,
-       "Share of a plane's thickness that counts as noise of its matches; 0 is off.",
+       "A plane's variance along its normal, times this, adds to its matches' noise; 0 is off.",
        {0, 100}},
       {"map.refresh_points",
        &o.refresh_points,
@@ -112,6 +113,7 @@ std::vector<Setting> section(MapOptions& o) {
        &o.max_voxel_points,
        "A root voxel takes no more points than this.",
        {10, kMostVoxelPoints}},
+
       {"map.max_voxels",
        &o.max_voxels,
        "Root voxels kept; the least recently updated go first.",
@@ -146,6 +148,16 @@ std::vector<Setting> section(FilterOptions& o) {
        "The same for the angular rate.",
        {1e-6, 1e6}},
       {"filter.adaptive_noise", &o.adaptive_noise, "Raise those two to the accelerations seen."},
+      {"filter.calm_noise_share",
+       &o.calm_noise_share,
+       "Lower the motion's or the IMU's noise to what is seen, down to this share; 1 is off.",
+       {1e-6, 1}},
+      {"filter.resting_start", &o.resting_start,
+       "Start at rest if the second scan shows no motion."},
+      {"filter.sweep_slices",
+       &o.sweep_slices,
+       "Without an IMU, find the motion within a sweep from this many stretches of it; 0 is off.",
+       {0, 16}},
       {"filter.narrow_gate", &o.narrow_gate,
        "Narrow a wide gate as the iterations converge; false keeps the prediction's."},
       {"filter.robust_sigmas",

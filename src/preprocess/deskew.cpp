@@ -38,4 +38,15 @@ Cloud deskew(const FilteredScan& scan, std::span<const Pose> path) {
   return moved;
 }
 
+std::vector<Cloud> split_by_time(const Cloud& points, const FilteredScan& scan, int count) {
+  const float slices_per_s =
+      static_cast<float>(count) / std::max(scan.last_s - scan.first_s, 1e-9F);
+  std::vector<Cloud> slices(static_cast<std::size_t>(count));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const auto k = static_cast<std::size_t>((scan.times_s[i] - scan.first_s) * slices_per_s);
+    slices[std::min(k, slices.size() - 1)].push_back(points.x[i], points.y[i], points.z[i]);
+  }
+  return slices;
+}
+
 }  // namespace rvoxel::preprocess

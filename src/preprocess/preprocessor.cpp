@@ -9,13 +9,20 @@ Preprocessor::Preprocessor(const PreprocessOptions& options, std::optional<doubl
 
 Preprocessed Preprocessor::run(const Scan& scan) {
   Preprocessed out;
-  if (!started_ || (options_.deskew && !scan.point_times_s.empty()))
+  const bool first = young_scans_ == 0;
+  if (first || (options_.deskew && !scan.point_times_s.empty())) {
     out.dense = filter_scan(scan, options_);
-  if (!started_) {
+  }
+  if (first) {
     if (out.dense.points.size() < kFewestUsefulPoints) return out;
     if (!voxel_size_m_) voxel_size_m_ = voxel_size_for(out.dense.points);
-    started_ = true;
   }
+  // A young map has few planes, so its scans need more points to find them.
+  constexpr int kYoungScans = 8;
+  constexpr int kYoungPointsFactor = 4;
+  const bool young = young_scans_ < kYoungScans;
+  young_scans_ += young ? 1 : 0;
+  out.target_points = options_.target_points * (young ? kYoungPointsFactor : 1);
   out.voxel_size_m = voxel_size_m_.value();
   out.leaf_size_m = options_.leaf_size_m.value_or(out.voxel_size_m / kLeavesPerVoxel);
   if (out.has_times()) return out;
@@ -24,7 +31,7 @@ Preprocessed Preprocessor::run(const Scan& scan) {
     filter_scan(scan, options_,
                 [&](const Cloud& block, std::span<const std::uint32_t>) { add_block(block); });
   };
-  out.downsampled = downsampler_.run_on_blocks(filtered, out.leaf_size_m, options_.target_points);
+  out.downsampled = downsampler_.run_on_blocks(filtered, out.leaf_size_m, out.target_points);
   return out;
 }
 

@@ -19,6 +19,7 @@ struct Preprocessed {
   // Zero until a scan has had enough points.
   double voxel_size_m = 0;
   double leaf_size_m = 0;
+  int target_points = 0;
 
   bool has_times() const { return !dense.times_s.empty(); }
 };
@@ -33,7 +34,7 @@ class Preprocessor {
  private:
   PreprocessOptions options_;
   std::optional<double> voxel_size_m_;
-  bool started_ = false;
+  int young_scans_ = 0;  ///< Counts the scans from the first useful one, while the map is young.
   Downsampler downsampler_;
 };
 

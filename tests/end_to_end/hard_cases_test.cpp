@@ -34,7 +34,23 @@ TEST(HardCase, StandingStillForAHundredScansWandersLessThanACentimetre) {
   for (const Imu imu : {Imu::kUnused, Imu::kUsed}) {
     SCOPED_TRACE(imu == Imu::kUsed ? "with the IMU" : "without the IMU");
     expect_keeps_track(track({.sensor = "os16", .scans = 100, .still_scans = 100}, imu), 0.01, 0.1);
+    expect_keeps_track(
+        track({.scene = "campus", .sensor = "avia", .scans = 100, .still_scans = 100}, imu), 0.01,
+        0.1);
   }
+}
+
+TEST(HardCase, ANarrowViewKeepsTrackRoundTheCornersOfTheCorridor) {
+  expect_keeps_track(track({.scene = "corridor", .sensor = "avia", .scans = 400}, Imu::kUsed), 0.2,
+                     1.5);
+}
+
+TEST(HardCase, WithoutAnImuTheMotionWithinASweepIsFoundFromItsSlices) {
+  const sim::SimulationOptions walk{.scene = "corridor", .sensor = "avia", .scans = 70};
+  OdometryOptions unsliced;
+  unsliced.filter.sweep_slices = 0;
+  EXPECT_LT(track(walk, Imu::kUnused).worst_error_deg,
+            0.7 * track(walk, Imu::kUnused, unsliced).worst_error_deg);
 }
 
 TEST(HardCase, ScansOfDustAreReportedAsLost) {

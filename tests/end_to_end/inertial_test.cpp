@@ -32,6 +32,12 @@ TEST(InertialRun, KeepsTrackFromAStartWhileWalking) {
                      0.1, 0.5);
 }
 
+TEST(InertialRun, ABadlyTimedImuIsNotTrustedForHavingAgreedAtRest) {
+  const sim::SimulationOptions walk{
+      .scene = "campus", .sensor = "avia", .scans = 100, .still_scans = 30};
+  expect_keeps_track(track(walk, Imu::kLateBy20Ms), 0.05, 0.5);
+}
+
 TEST(InertialRun, KeepsTrackThroughSwingsOf200DegreesASecondThanksToDeskewing) {
   const sim::SimulationOptions swings{
       .scene = "campus", .sensor = "avia", .scans = 100, .swing_deg_s = 200};

@@ -25,7 +25,7 @@ struct TrackedRun {
   }
 };
 
-enum class Imu : bool { kUnused, kUsed };
+enum class Imu : std::uint8_t { kUnused, kUsed, kLateBy20Ms };
 
 inline OdometryOptions preset(const std::string& dataset) {
   return run::preset_config(dataset, "default").odometry;
@@ -42,7 +42,10 @@ inline TrackedRun track(const sim::SimulationOptions& simulation, Imu imu,
   for (int scan = 0; scan < simulation.scans; ++scan) {
     simulator.render(scan, frame);
     if (imu == Imu::kUnused) frame.imu.clear();
-    for (const ImuSample& sample : frame.imu) odometry.add_imu(sample);
+    for (ImuSample sample : frame.imu) {
+      if (imu == Imu::kLateBy20Ms) sample.time_ns += 20'000'000;
+      odometry.add_imu(sample);
+    }
     run.results.push_back(odometry.process(frame.scan));
     const Pose error = simulator.true_pose(scan).pose.inverse() * run.results.back().T_world_lidar;
     // With the new value first, std::max passes a NaN on.

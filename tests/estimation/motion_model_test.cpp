@@ -70,6 +70,19 @@ TEST(ConstantVelocity, AdaptiveNoiseWidensThePriorOfAJerkyMotion) {
   EXPECT_NEAR(std::sqrt(prior_variance(false)), 0.01, 0.001);
 }
 
+TEST(MotionNoise, FollowsTheCorrectionsBetweenItsBounds) {
+  const auto linear_after = [](double correction, double least_share, bool may_rise) {
+    MotionNoise noise({0.5, 1}, least_share, may_rise, false);
+    for (int k = 0; k < 100; ++k) noise.learn(correction * Vector6d::Unit(3), 0.01);
+    return noise.linear();
+  };
+  EXPECT_NEAR(linear_after(0.02, 0.001, false), 0.04, 1e-6);
+  EXPECT_EQ(linear_after(0, 0.001, false), 0.001);
+  EXPECT_EQ(linear_after(0.02, 1, true), 1);
+  EXPECT_NEAR(linear_after(0.3, 1, true), 9, 1e-6);
+  EXPECT_EQ(linear_after(0.3, 0.001, false), 1);
+}
+
 TEST(Inertial, JacobiansEqualFiniteDifferences) {
   test::Dice dice;
   const InertialState state = random_state(dice);

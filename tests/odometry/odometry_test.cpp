@@ -35,6 +35,17 @@ TEST(Odometry, AStartAtMotorwaySpeedIsRightFromTheFirstStepInEveryMethod) {
   }
 }
 
+TEST(Odometry, ASlowStartIsNotHeldBackAsRest) {
+  for (const double speed_m_s : {0.02, 0.07, 0.2}) {
+    for (const bool inertial : {false, true}) {
+      const test::Ride ride = test::arc(speed_m_s, 0);
+      Odometry odometry(options_for());
+      if (inertial) ride.add_imu(odometry, -0.2, 0.8);
+      EXPECT_LT(ride.worst_error_m(odometry, 8), 0.008) << speed_m_s << " " << inertial;
+    }
+  }
+}
+
 TEST(Odometry, GivesTheSameBitsOnAnyNumberOfThreadsAndOthersForAnotherSeedOrMethod) {
   std::vector<Scan> scans(5);
   for (int k = 0; k < 5; ++k) scans[k] = test::arc(3, 0.3).scan(k);

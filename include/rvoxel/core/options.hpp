@@ -34,14 +34,14 @@ struct MapOptions {
   double plane_threshold_m2 = 0.01;
   bool ransac = true;
   int ransac_iterations = 10;
-  double ransac_distance_m = 0.1;
+  double ransac_distance_m = 0.05;
   double inlier_ratio = 0.6;
   bool validity_check = true;
   int check_max_level = 0;
   int check_min_inliers = 20;
   int check_grid_cells = 4;
-  double update_distance_m = 0.1;
-  double roughness_share = 1;
+  double update_distance_m = 0.05;
+  double roughness_share = 2;
   int refresh_points = 5;
   std::vector<int> rebuild_counts = {100, 200, 300, 500, 700, 1000};
   int freeze_points = 1000;
@@ -65,6 +65,9 @@ struct FilterOptions {
   double min_incidence_deg = 5;
   double scan_weight = 0.1;
   double min_conditioning = 0.004;
+  double calm_noise_share = 0.001;
+  bool resting_start = true;
+  int sweep_slices = 4;
 };
 
 struct ImuOptions {
