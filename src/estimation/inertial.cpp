@@ -18,6 +18,9 @@ constexpr double kStartAccelerometerBiasSigmaMS2 = 0.3;
 constexpr double kStartGravitySigmaMS2 = 3;
 constexpr double kRestingGravitySigmaMS2 = 0.3;
 
+// Enough to learn the biases. Held for longer, a slow creep would drag the map along.
+constexpr double kLongestRestS = 1;
+
 // The variance of the unseen acceleration and angular rate across a gap.
 constexpr double kGapNoise = 1;
 
@@ -38,7 +41,8 @@ Inertial::Inertial(const OdometryOptions& options, const ImuHistory& imu, const 
              options.filter.calm_noise_share, false, start == Start::kAtRest),
       T_imu_lidar_(options_.T_imu_lidar.value_or(Pose::Identity())),
       imu_(&imu),
-      sweep_(sweep) {
+      sweep_(sweep),
+      rest_left_s_(start == Start::kAtRest ? kLongestRestS : 0) {
   T_imu_lidar_.linear() = so3::normalized(T_imu_lidar_.linear());
   state_.T_world_imu = kinematics.T_world_lidar * T_imu_lidar_.inverse();
   state_.velocity_m_s = kinematics.velocity_world_m_s - lever_velocity_m_s(state_);
@@ -97,6 +101,7 @@ PoseBelief Inertial::belief() const {
 }
 
 void Inertial::widen(const Vector6d& surprise) {
+  if (!surprise.isZero()) rest_left_s_ = 0;
   add_variance(covariance_, Part::kRotation, surprise.head<3>().squaredNorm());
   add_velocity_noise(surprise.tail<3>().squaredNorm() / std::max(dt_s_ * dt_s_, 1e-6), dt_s_);
 }
@@ -109,10 +114,31 @@ void Inertial::correct(const PoseBelief& posterior) {
   noise_.learn(driven, 3 * steps_s2_);  // The noise is that of each axis.
   state_.add(change);
   state_.T_world_imu = posterior.pose * T_imu_lidar_.inverse();
+  if (rest_left_s_ > 0) keep_resting();
   normalise_gravity();
 }
 
+// Measures the velocity as zero for as long as the IMU and the scans agree with that. Until the
+// biases are known, they would carry the sensor along a corridor.
+void Inertial::keep_resting() {
+  constexpr double kTrembleMS = 0.003;
+  constexpr double kMostSigmasSquared = 11.3;  // 99 % of χ² with three degrees of freedom.
+  const Eigen::Matrix<double, 3, InertialState::kSize> shared =
+      covariance_.middleRows<3>(Part::kVelocity);
+  const Eigen::Matrix3d weight = (shared.middleCols<3>(Part::kVelocity) +
+                                  kTrembleMS * kTrembleMS * Eigen::Matrix3d::Identity())
+                                     .inverse();
+  const bool rests = state_.velocity_m_s.dot(weight * state_.velocity_m_s) < kMostSigmasSquared;
+  rest_left_s_ = rests ? rest_left_s_ - dt_s_ : 0;
+  if (!rests) return;
+  const Eigen::Matrix<double, InertialState::kSize, 3> gain =
+      shared.transpose().lazyProduct(weight);
+  state_.add(-gain.lazyProduct(state_.velocity_m_s));
+  covariance_ -= gain.lazyProduct(shared);
+}
+
 void Inertial::jump(const PoseBelief& posterior) {
+  rest_left_s_ = 0;
   const Vector6d surprise = minus(posterior.pose, lidar_pose());
   add_variance(covariance_, Part::kRotation, surprise.head<3>().squaredNorm());
   add_variance(covariance_, Part::kPosition, surprise.tail<3>().squaredNorm());

@@ -35,6 +35,7 @@ class Inertial final : public MotionModel {
   void add_noise(const ImuStep& step);
   void add_velocity_noise(double variance_m2_s2, double lead_s);
   void normalise_gravity();
+  void keep_resting();
 
   ImuOptions options_;
   MotionNoise noise_;
@@ -43,6 +44,7 @@ class Inertial final : public MotionModel {
   Sweep sweep_;
   double dt_s_ = 0;
   double steps_s2_ = 0;  ///< The sum of the squared steps of the last prediction.
+  double rest_left_s_;   ///< For how long a start at rest may still be held.
   InertialState state_;
   InertialState::Matrix covariance_ = InertialState::Matrix::Zero();
 };

@@ -40,6 +40,13 @@ TEST(HardCase, StandingStillForAHundredScansWandersLessThanACentimetre) {
   }
 }
 
+TEST(HardCase, UnknownBiasesDoNotCarryAStandingSensorAlongTheCorridor) {
+  expect_keeps_track(
+      track({.scene = "corridor", .sensor = "os16", .scans = 30, .seed = 3, .still_scans = 30},
+            Imu::kUsed),
+      0.01, 0.2);
+}
+
 TEST(HardCase, ANarrowViewKeepsTrackRoundTheCornersOfTheCorridor) {
   expect_keeps_track(track({.scene = "corridor", .sensor = "avia", .scans = 400}, Imu::kUsed), 0.2,
                      1.5);

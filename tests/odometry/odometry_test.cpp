@@ -35,13 +35,14 @@ TEST(Odometry, AStartAtMotorwaySpeedIsRightFromTheFirstStepInEveryMethod) {
   }
 }
 
-TEST(Odometry, ASlowStartIsNotHeldBackAsRest) {
+TEST(Odometry, ACreepThatPassesForRestLagsLittleAndNoMoreAsItGoesOn) {
   for (const double speed_m_s : {0.02, 0.07, 0.2}) {
     for (const bool inertial : {false, true}) {
       const test::Ride ride = test::arc(speed_m_s, 0);
       Odometry odometry(options_for());
-      if (inertial) ride.add_imu(odometry, -0.2, 0.8);
-      EXPECT_LT(ride.worst_error_m(odometry, 8), 0.008) << speed_m_s << " " << inertial;
+      if (inertial) ride.add_imu(odometry, -0.2, 2.5);
+      EXPECT_LT(ride.worst_error_m(odometry, 25), inertial ? 0.025 : 0.008)
+          << speed_m_s << " " << inertial;
     }
   }
 }
