@@ -28,6 +28,11 @@ TimeNs middle_ns(const Sweep& sweep) {
   return sweep.time_ns + to_nanoseconds(sweep.middle_s());
 }
 
+// A scan that is not deskewed is smeared over its sweep, and no IMU can be held to its pose.
+double least_noise_share(const FilterOptions& options, const Sweep& sweep) {
+  return sweep.last_s > sweep.first_s ? options.calm_noise_share : 1;
+}
+
 void add_variance(InertialState::Matrix& covariance, Part part, double variance) {
   covariance.diagonal().segment<3>(part).array() += variance;
 }
@@ -38,7 +43,7 @@ Inertial::Inertial(const OdometryOptions& options, const ImuHistory& imu, const 
                    const Kinematics& kinematics, Start start)
     : options_(options.imu),
       noise_({options_.gyroscope_noise_rad2_s2, options_.accelerometer_noise_m2_s4},
-             options.filter.calm_noise_share, false, start == Start::kAtRest),
+             least_noise_share(options.filter, sweep), false, start == Start::kAtRest),
       T_imu_lidar_(options_.T_imu_lidar.value_or(Pose::Identity())),
       imu_(&imu),
       sweep_(sweep),

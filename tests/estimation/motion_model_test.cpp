@@ -83,6 +83,21 @@ TEST(MotionNoise, FollowsTheCorrectionsBetweenItsBounds) {
   EXPECT_EQ(linear_after(0.3, 0.001, false), 1);
 }
 
+TEST(Inertial, TrustsAnAgreeingGyroscopeMoreOnlyIfTheScansAreDeskewed) {
+  ImuHistory imu;
+  for (int k = -40; k < 800; ++k) imu.add({k * 5'000'000LL, {0, 0, 0}, {0, 0, 9.81}});
+  const auto prior_deg = [&](double first_s) {
+    Inertial motion({}, imu, {0, first_s}, {});
+    for (int k = 1; k <= 35; ++k) {
+      motion.predict({k * 100'000'000LL, first_s});
+      if (k < 35) motion.correct({Pose::Identity(), isotropic_covariance(1e-5, 1e-4)});
+    }
+    return std::sqrt(motion.belief().covariance(2, 2)) / kRadPerDeg;
+  };
+  EXPECT_NEAR(prior_deg(0), 0.7, 0.05);
+  EXPECT_LT(prior_deg(-0.1), 0.1);
+}
+
 TEST(Inertial, JacobiansEqualFiniteDifferences) {
   test::Dice dice;
   const InertialState state = random_state(dice);

@@ -110,8 +110,10 @@ TEST(PlaneCovariance, AgreesWithMonteCarlo) {
   SeenPlane plane(12, 0.005);
   const PlaneFit fit = fit_of(plane.stored);
   std::vector<Eigen::Matrix3d> roots;
-  for (const Eigen::Matrix3d& covariance : plane.covariances)
+  roots.reserve(plane.covariances.size());
+  for (const Eigen::Matrix3d& covariance : plane.covariances) {
     roots.emplace_back(covariance.llt().matrixL());
+  }
   Matrix6d spread = Matrix6d::Zero();
   for (int trial = 0; trial < kTrials; ++trial) {
     test::Points noisy = plane.points;
