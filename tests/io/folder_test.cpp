@@ -65,6 +65,41 @@ TEST(ScanFolder, TakesTimesFromNamesOrFromATimesFile) {
   EXPECT_EQ(second_time("listed", "0", "1"), 5'250'000'000);
 }
 
+TEST(ScanFolder, WarnsOfTimesThatAreHardlySeconds) {
+  const TempDir folder;
+  for (const char* name : {"0.bin", "1.bin", "2.bin"}) folder.write(name, one_point_at(1));
+  const auto warnings = [&](const char* times) {
+    folder.write("times.txt", times);
+    return joined(read_all(folder.path()).info.warnings);
+  };
+  EXPECT_TRUE(mentions(warnings("0\n100\n200\n"), {"times.txt", "100 s apart", "time [ms]"}));
+  EXPECT_EQ(warnings("time [ms]\n0\n100\n200\n"), "");
+}
+
+TEST(ScanFolder, CutAnywhereInItsLastFileItRunsUpToThatFile) {
+  const std::string text = "1 2 3 0\n-4e0 5 6 1\n";
+  const std::string binary = bytes_of(std::vector<float>{1, 2, 3, 0, 4, 5, 6, 1});
+  const std::pair<std::string, std::string> kinds[] = {
+      {".bin", one_point_at(1)},
+      {".pcd", pcd_header("2", "ascii") + text},
+      {".pcd", pcd_header("2", "binary") + binary},
+      {".ply", ply_header("2", "ascii") + text},
+      {".ply", ply_header("2", "binary_little_endian") + binary}};
+  for (const auto& [ending, whole] : kinds) {
+    const TempDir folder;
+    folder.write("0" + ending, whole);
+    // An empty .bin file is an empty scan.
+    for (std::size_t size = ending == ".bin" ? 1 : 0; size < whole.size() - 1; ++size) {
+      folder.write("1" + ending, whole.substr(0, size));
+      const Reading cut = read_all(folder.path());
+      ASSERT_EQ(cut.frames.size(), 1) << ending << size;
+      EXPECT_TRUE(mentions(joined(cut.info.warnings), {"left out", "1" + ending}));
+    }
+    folder.write("2" + ending, whole);
+    EXPECT_TRUE(mentions(refusal_to_read(folder.path()), {"1" + ending, "again"}));
+  }
+}
+
 TEST(ScanFolder, GivesTheSameTimedScanFromEveryKindOfPcdAndPly) {
   const std::string text = "1 2 3 0\nnan nan nan 0.01\n4 5 6 0.0625\n";
   const std::string binary =
@@ -118,11 +153,20 @@ TEST(ScanFolder, ReadsTextCloudsHoweverTheyWereSaved) {
     const std::string text = header + rows;
     for (const std::string& saved :
          {"\xEF\xBB\xBF" + text, as_utf16(text), replaced(text, "\n", " \n\n"),
-          replaced(text, " ", "\t"), header + replaced(rows, ".", ",")}) {
+          replaced(text, "\n", "\r"), replaced(text, " ", "\t"),
+          header + replaced(rows, ".", ",")}) {
       const Scan scan = read_all(folder.write(name, saved)).frames.at(0).scan;
       EXPECT_EQ(bytes_of(scan.points), bytes_of(std::vector<Point>{{1.5F, 2, 3, 0}, {4, 5, 6, 0}}));
       EXPECT_EQ(scan.point_times_s, (std::vector<float>{-0.0625F, 0}));
     }
+  }
+}
+
+TEST(ScanFolder, RefusesABinaryCloudThatWasSavedAsText) {
+  const TempDir folder;
+  const std::string file = pcd_header("1", "binary") + one_point_at(1);
+  for (const std::string& saved : {"\xEF\xBB\xBF" + file, replaced(file, "\n", "\r")}) {
+    EXPECT_TRUE(mentions(refusal_to_read(folder.write("0.pcd", saved)), {"saved it as text"}));
   }
 }
 

@@ -16,7 +16,7 @@ namespace rvoxel::io {
 std::optional<TextCloudLayout> read_pcd_header(const std::filesystem::path& path);
 std::optional<TextCloudLayout> read_ply_header(const std::filesystem::path& path);
 
-/// Throws the InputError "PATH: CAUSE; FIX".
+/// Throws the DamageError "PATH: CAUSE; FIX".
 [[noreturn]] void refuse_cloud_file(const std::filesystem::path& path, const std::string& cause);
 
 /// The lines at the start of a PCD or PLY file, which binary data may follow.
@@ -30,8 +30,8 @@ class HeaderLines {
   /// Word `index` of a line, as a count.
   std::uint32_t count(const Row& line, std::size_t index) const;
 
-  /// Refuses a file that an editor has saved with a byte-order mark or as UTF-16.
-  void require_unmarked() const;
+  /// Refuses a file that an editor has saved with a byte-order mark, as UTF-16 or with CR alone.
+  void require_binary_intact() const;
 
   [[noreturn]] void refuse(const std::string& cause) const { refuse_cloud_file(path_, cause); }
   [[noreturn]] void refuse_last_line() const;
@@ -42,7 +42,7 @@ class HeaderLines {
  private:
   std::filesystem::path path_;
   std::string text_;
-  bool marked_ = false;
+  bool saved_as_text_ = false;
   std::string_view line_;
   std::size_t lines_ = 0;
   std::size_t offset_ = 0;

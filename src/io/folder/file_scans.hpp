@@ -18,6 +18,9 @@ class FileScans : public ScanStream {
   bool skip() final;
   std::optional<Trajectory> ground_truth() const final;
 
+  /// Whether scans have been read, and just one file is left.
+  bool is_before_last_file() const { return next_ > first_ && next_ + 1 == files_.size(); }
+
  protected:
   /// Fills a scan whose `time_ns` is already set. By default from a file in KITTI's layout.
   virtual void read(std::size_t index, const std::filesystem::path& file, Scan& scan);

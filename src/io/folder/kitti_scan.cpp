@@ -2,9 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <rvoxel/core/error.hpp>
-
 #include "io/cloud/packed_cloud.hpp"
+#include "io/damage.hpp"
 #include "io/folder/listing.hpp"
 #include "io/input_file.hpp"
 #include "io/text/table_reader.hpp"
@@ -36,7 +35,7 @@ void read_kitti_scan(const std::filesystem::path& path, std::vector<Point>& poin
   if (file.read({reinterpret_cast<char*>(points.data()), count * sizeof(Point)}) == file.size()) {
     return;
   }
-  throw InputError(fmt::format(
+  throw DamageError(fmt::format(
       "{}: is truncated or in another layout: {} bytes are not a whole number of 16-byte points "
       "(x, y, z and intensity as 32-bit floats); copy or unpack it again, or remove it",
       path.string(), file.size()));

@@ -73,7 +73,7 @@ class PcdHeader {
   }
 
   void check_binary_data(std::uint64_t bytes) const {
-    lines_.require_unmarked();
+    lines_.require_binary_intact();
     const std::string_view kind = entry("DATA")[1];
     std::uint64_t end = lines_.bytes_read() + bytes;
     if (kind == "binary_compressed") {

@@ -37,7 +37,7 @@ std::optional<TextCloudLayout> read_ply_header(const std::filesystem::path& path
   Row line = next_ply_line(lines);
   if (line[0] != "format") lines.refuse_last_line();
   if (line[1] != "ascii") {
-    lines.require_unmarked();
+    lines.require_binary_intact();
     return std::nullopt;
   }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "io/damage.hpp"
 #include "io/folder/cloud_file.hpp"
 #include "io/folder/file_scans.hpp"
 #include "io/folder/scan_times.hpp"
@@ -24,6 +25,29 @@ class CloudFileScans : public FileScans {
   }
 
   CloudDecoder decoder_;
+};
+
+/// A recorder that is killed leaves a part of its last file. Damage in any other stops the reading.
+class RecordedScans : public ScanStream {
+ public:
+  RecordedScans(std::unique_ptr<FileScans> files, Findings& findings)
+      : files_(std::move(files)), findings_(findings) {}
+
+  bool next(Scan& scan) override {
+    try {
+      return files_->next(scan);
+    } catch (const DamageError& damage) {
+      if (!files_->is_before_last_file()) throw;
+      findings_.warn(fmt::format("the last file is left out: {}", damage.what()));
+      return false;
+    }
+  }
+
+  bool skip() override { return files_->skip(); }
+
+ private:
+  std::unique_ptr<FileScans> files_;
+  Findings& findings_;
 };
 
 /// A map saved among its scans would otherwise be taken for one more of them.
@@ -74,6 +98,20 @@ std::vector<TimeNs> order_by_times_in_names(Paths& files) {
   return times_ns;
 }
 
+/// Milliseconds that count from the start of a recording pass for seconds.
+void warn_if_not_seconds(const std::vector<TimeNs>& times_ns, const std::filesystem::path& path,
+                         Findings& findings) {
+  constexpr TimeNs kLongestUsualIntervalNs = 20 * kNsPerSecond;
+  const auto is_usual = [](TimeNs a, TimeNs b) { return b - a < kLongestUsualIntervalNs; };
+  if (times_ns.size() < 2 || std::ranges::adjacent_find(times_ns, is_usual) != times_ns.end()) {
+    return;
+  }
+  findings.warn(fmt::format(
+      "{}: puts the scans {:g} s apart; if that is wrong, state the unit in a first line, such as "
+      "'time [ms]'",
+      path.string(), to_seconds(times_ns[1] - times_ns[0])));
+}
+
 std::vector<TimeNs> recorded_times(Paths& files, Findings& findings) {
   if (std::vector<TimeNs> times_ns = order_by_times_in_names(files); !times_ns.empty()) {
     findings.note("scan times: from the files' names");
@@ -83,7 +121,9 @@ std::vector<TimeNs> recorded_times(Paths& files, Findings& findings) {
     const std::filesystem::path path = files.front().parent_path() / name;
     if (!is_present(path)) continue;
     findings.note("scan times: from " + path.string());
-    return read_times_of(files, path);
+    std::vector<TimeNs> times_ns = read_times_of(files, path);
+    warn_if_not_seconds(times_ns, path, findings);
+    return times_ns;
   }
   return {};
 }
@@ -107,9 +147,14 @@ Recording open_scan_files(Paths files, const InputOptions& options, Findings& fi
         fmt::format("scan times: none recorded; taken as {} Hz (--rate)", options.rate_hz));
     times_ns = times_at_rate(files, options.rate_hz, findings);
   }
-  if (ending == ".bin") return {std::make_unique<FileScans>(std::move(files), std::move(times_ns))};
-  return {std::make_unique<CloudFileScans>(std::move(files), std::move(times_ns),
-                                           CloudDecoder(options, stamps, findings))};
+  std::unique_ptr<FileScans> scans;
+  if (ending == ".bin") {
+    scans = std::make_unique<FileScans>(std::move(files), std::move(times_ns));
+  } else {
+    scans = std::make_unique<CloudFileScans>(std::move(files), std::move(times_ns),
+                                             CloudDecoder(options, stamps, findings));
+  }
+  return {std::make_unique<RecordedScans>(std::move(scans), findings)};
 }
 
 }  // namespace rvoxel::io

@@ -11,6 +11,9 @@ namespace rvoxel::io {
 namespace {
 
 void append_text_point(TableReader& table, LoadedCloud& cloud) {
+  if (table.row().size() < cloud.fields.size() && !table.line().terminated) {
+    refuse_cloud_file(table.path(), fmt::format("it is cut short in line {}", table.line().number));
+  }
   if (table.row().size() != cloud.fields.size()) {
     table.refuse(fmt::format("has {} values where the header names {}; export this scan again",
                              table.row().size(), cloud.fields.size()));
@@ -39,7 +42,8 @@ LoadedCloud load_text_cloud(const std::filesystem::path& path, const TextCloudLa
   const std::size_t points_end = layout.rows_before + layout.points;
   const std::size_t rows = points_end + layout.rows_after;
   for (std::size_t row = 0; row < rows; ++row) {
-    if (!table.next()) {
+    // Only the last row may lack its line end.
+    if (!table.next() || (row + 1 < rows && !table.line().terminated)) {
       refuse_cloud_file(path, fmt::format("it is cut short after {} of {} rows", row, rows));
     }
     if (row >= layout.rows_before && row < points_end) append_text_point(table, cloud);

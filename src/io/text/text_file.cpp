@@ -31,7 +31,6 @@ bool begins_like_utf16(std::string_view bytes, std::size_t high) {
   return size >= 4;
 }
 
-constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 constexpr std::string_view kUtf16LittleMark = "\xFF\xFE";
 constexpr std::string_view kUtf16BigMark = "\xFE\xFF";
 

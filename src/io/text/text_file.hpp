@@ -8,6 +8,8 @@
 
 namespace rvoxel::io {
 
+inline constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+
 /// Streams a text file as UTF-8, without its byte-order mark. UTF-16 is recognised with or without
 /// a mark. Bytes of an 8-bit code page pass unchanged: numbers and column names are ASCII.
 class TextFile {
