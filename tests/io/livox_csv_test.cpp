@@ -86,6 +86,25 @@ TEST_F(LivoxCsv, GivesTheSameScansHoweverItWasSaved) {
   }
 }
 
+TEST_F(LivoxCsv, StampsMayBeSecondsOrHaveDecimals) {
+  const auto last_stamp_ns = [&](const std::string& first, const std::string& second) {
+    const std::string text = "Timestamp,X,Y,Z\n" + first + ",1,2,3\n" + second + ",1,2,3\n";
+    return read(text).frames.back().scan.time_ns;
+  };
+  EXPECT_EQ(last_stamp_ns("0.000", "0.004"), 4'000'000);
+  EXPECT_EQ(last_stamp_ns("0", "0.004"), 4'000'000);
+  EXPECT_EQ(last_stamp_ns("1700000000.0", "1700000000.004"), 1'700'000'000'004'000'000);
+  EXPECT_EQ(last_stamp_ns("1000000000.0", "1004000000.0"), 1'004'000'000);
+  EXPECT_EQ(last_stamp_ns("260458630000.25", "260462630000.25"), 260'462'630'000);
+}
+
+TEST_F(LivoxCsv, MicrosecondsDoNotPassForNanoseconds) {
+  std::string rows;
+  for (int i = 0; i < 12'000; ++i) rows += std::to_string(400 * (i / 100)) + ",1,2,3\n";
+  EXPECT_TRUE(mentions(refusal("Timestamp,X,Y,Z\n" + rows), {"a.Csv, line", "Timestamp [us]"}));
+  EXPECT_EQ(read("Timestamp [us],X,Y,Z\n" + rows).frames.at(0).scan.time_ns, 47'996'000);
+}
+
 TEST_F(LivoxCsv, Viewer2sDeviceRecordIsNoPoint) {
   const std::string viewer2 =
       "Version,LiDAR Index,Rsvd,Error Code,Timestamp Type,Data Type,Timestamp,X,Y,Z,Reflectivity,"
@@ -96,6 +115,7 @@ TEST_F(LivoxCsv, Viewer2sDeviceRecordIsNoPoint) {
   EXPECT_EQ(bytes_of(scan.points), bytes_of(std::vector<Point>{{1, 2, 3, 9}}));
   EXPECT_EQ(scan.time_ns, 1'000'000'000);
   EXPECT_TRUE(same_scans(read(replaced(viewer2, "47MDN000000000", "")), read(viewer2)));
+  EXPECT_TRUE(same_scans(read(replaced(viewer2, "0.0,2,9", "0.5,2,9")), read(viewer2)));
   EXPECT_TRUE(same_scans(read("Note," + replaced(viewer2, "\n", "\n,")), read(viewer2)));
 }
 

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
+#include "core/time.hpp"
 #include "io/cloud/packed_cloud.hpp"
 #include "io/csv/imu_csv.hpp"
 #include "io/csv/log_table.hpp"
@@ -38,6 +38,17 @@ bool is_device_record(const TableReader& table) {
     of_viewer2 = of_viewer2 || is_serial_number(table.row()[i]);
   }
   return of_viewer2 && 3 * filled < 2 * table.headings().size();
+}
+
+/// Viewer writes nanoseconds; other tools write seconds, of which the first may be a whole one.
+TimeUnit livox_time_unit(const TableReader& table, std::size_t column) {
+  if (const auto named = time_unit_in_name(table.headings()[column])) return *named;
+  const bool in_seconds = std::ranges::any_of(table.first_rows(), [&](const Row& row) {
+    const std::optional<Stamp> stamp = parse_stamp(row[column], TimeUnit::kSeconds);
+    const bool is_whole_row = row.size() >= table.row().size();  // And so no device record.
+    return is_whole_row && stamp && stamp->time_ns % kNsPerSecond != 0;
+  });
+  return in_seconds ? TimeUnit::kSeconds : TimeUnit::kNanoseconds;
 }
 
 LivoxColumns find_livox_columns(const TableReader& table) {
@@ -75,10 +86,7 @@ LivoxRows::LivoxRows(const std::filesystem::path& path, Findings& findings)
   if (is_device_record(table_)) advance();
   first_slot_ = cell(columns_.slot);
   first_lidar_ = cell(columns_.lidar);
-  // Viewer writes nanoseconds; other tools write seconds with a fraction.
-  const double stamp = parse_number(cell(columns_.time)).value_or(0);
-  const TimeUnit likely = stamp == std::floor(stamp) ? TimeUnit::kNanoseconds : TimeUnit::kSeconds;
-  time_unit_ = time_unit_in_name(table_.headings()[columns_.time]).value_or(likely);
+  time_unit_ = livox_time_unit(table_, columns_.time);
 }
 
 void LivoxRows::advance() {

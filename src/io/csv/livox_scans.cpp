@@ -14,6 +14,18 @@ double shots_in(const LivoxPacket& packet) {
   return static_cast<double>(shots);
 }
 
+/// Stamps in a larger unit than they were taken for would pack the whole recording into one frame.
+void check_point_rate(std::size_t points, double elapsed_ns, const TableReader& table) {
+  constexpr std::size_t kFewestToJudge = 10'000;
+  constexpr double kLeastNsPerPoint = 50;  // The fastest Livox needs over 1,000.
+  if (points < kFewestToJudge || elapsed_ns > kLeastNsPerPoint * static_cast<double>(points))
+    return;
+  table.refuse(fmt::format(
+      "the stamps above put {} points within {:g} ns, which no LiDAR does; state their unit in the "
+      "header, such as 'Timestamp [us]'",
+      points, elapsed_ns));
+}
+
 }  // namespace
 
 LivoxScans::LivoxScans(const std::filesystem::path& path, const InputOptions& options,
@@ -97,6 +109,7 @@ void LivoxScans::take_first(double duration_ns, TimeNs base_ns, Scan& scan) {
   shot_ns_ = duration_ns / shots_in(packet);
   if (ahead_.size() > 1) interval_ns_ = static_cast<double>(ahead_[1].time_ns - packet.time_ns);
   const auto first_ns = static_cast<double>(packet.time_ns - base_ns);
+  check_point_rate(scan.points.size(), first_ns, rows_.table());
   for (std::size_t i = 0; i < packet.points.size(); ++i) {
     if (!has_return(packet.points[i])) continue;
     const std::size_t shot = i / packet.returns_per_shot;
