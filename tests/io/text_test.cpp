@@ -47,6 +47,19 @@ TEST(TableReader, GivesTheSameRowsHoweverTheFileWasSaved) {
   }
 }
 
+TEST(TableReader, KeepsUnitsWithTheirNamesInAHeaderPartedByBlanks) {
+  const TempDir folder;
+  const auto headings = [&](const std::string& text) {
+    return io::TableReader(folder.write("table.txt", text)).headings();
+  };
+  const std::vector<std::string> expected = {"time [ms]", "id", "ax [m s^-2]"};
+  EXPECT_EQ(headings("# time [ms] id ax [m s^-2]\n1 2 3\n"), expected);
+  EXPECT_EQ(headings("time [ms] id ax [m s^-2]\n1,2,3\n"), expected);
+  EXPECT_EQ(headings("t ax ay\n(s) (m s^-2) (m s^-2)\n1 2 3\n").back(), "ay [(m s^-2)]");
+  EXPECT_EQ(headings("id x\n- [mm]\n1 3\n").back(), "x [[mm]]");
+  EXPECT_EQ(headings("Time (ms)\n1\n"), std::vector<std::string>{"Time (ms)"});
+}
+
 TEST(TableReader, KeepsItsColumnsAcrossAnEmptyCell) {
   EXPECT_EQ(table_rows("time\tframe\tvalue\n1\t\t5\n2\t\t6\n").back().second, 6);
 }

@@ -31,6 +31,13 @@ bool begins_with_spreadsheet_error(std::string_view text) {
   return std::ranges::any_of(kErrors, [&](std::string_view e) { return text.starts_with(e); });
 }
 
+bool continues_heading(std::string_view heading, std::string_view word) {
+  if (heading == "-") return false;  // "No unit", in a row of units.
+  const std::size_t bracket = heading.find_last_of("[()]");
+  if (bracket == std::string_view::npos) return word.starts_with('[') || word.starts_with('(');
+  return heading[bracket] == '[' || heading[bracket] == '(';
+}
+
 }  // namespace
 
 void Row::split(std::string_view line, char delimiter) {
@@ -57,6 +64,16 @@ void Row::split(std::string_view line, char delimiter) {
   ends[count] = length;
   size_ = size_with_empty_ = count + 1;
   while (size_ > 0 && (*this)[size_ - 1].empty()) --size_;
+}
+
+void Row::join_units_to_names() {
+  const Row words = *this;
+  size_ = 0;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    if (size_ == 0 || !continues_heading((*this)[size_ - 1], words[i])) ++size_;
+    ends_[size_ - 1] = words.ends_[i];
+  }
+  size_with_empty_ = size_;
 }
 
 double Row::numeric_share() const {

@@ -20,6 +20,9 @@ class Row {
   /// A delimiter between double quotes does not count.
   void split(std::string_view line, char delimiter);
 
+  /// Joins what blanks have parted in a header: "time [ms] ax [m s^-2]" has two cells.
+  void join_units_to_names();
+
   /// The number of cells up to the last one that is not empty.
   std::size_t size() const { return size_; }
 

@@ -75,8 +75,11 @@ Row split_heading(std::string_view line, char delimiter) {
   line.remove_prefix(std::min(line.find_first_not_of("#%/ "), line.size()));
   Row row(line, delimiter);
   for (const char other : kDelimiters) {
-    if (row.size() < 2) row.split(line, other);
+    if (row.size() >= 2) break;
+    delimiter = other;
+    row.split(line, delimiter);
   }
+  if (delimiter == ' ') row.join_units_to_names();
   return row;
 }
 
