@@ -45,7 +45,7 @@ void ConstantVelocity::predict(const Sweep& sweep) {
   covariance_.leftCols<6>() +=
       covariance_.rightCols<6>().lazyProduct(pose_by_rates_.transpose()).eval();
 
-  add_rate_noise(bend_covariance().diagonal());
+  add_rate_noise(rate_change_in_a_step().diagonal());
 }
 
 // The noise acts at the start of the step, so that a long step is uncertain at once.
@@ -74,7 +74,7 @@ void ConstantVelocity::correct(const PoseBelief& posterior) {
           .tail<6>();
   state_.pose = posterior.pose;
   state_.rates += change;
-  noise_.learn(change, dt_s_ * dt_s_);
+  noise_.learn(change, dt_s_ * dt_s_);  // Any one axis may have to bear the whole change.
 }
 
 void ConstantVelocity::jump(const PoseBelief& posterior) {
@@ -86,6 +86,10 @@ void ConstantVelocity::jump(const PoseBelief& posterior) {
 
 // The rates come from the step since the last scan, and may have changed as much as in a step.
 Matrix6d ConstantVelocity::bend_covariance() const {
+  return rate_change_in_a_step();
+}
+
+Matrix6d ConstantVelocity::rate_change_in_a_step() const {
   return isotropic_covariance(std::sqrt(noise_.angular()) * dt_s_,
                               std::sqrt(noise_.linear()) * dt_s_);
 }

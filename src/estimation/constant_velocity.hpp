@@ -35,6 +35,7 @@ class ConstantVelocity final : public MotionModel {
   };
 
  private:
+  Matrix6d rate_change_in_a_step() const;  ///< Its covariance: the process noise.
   void add_rate_noise(const Vector6d& variances);
 
   MotionNoise noise_;

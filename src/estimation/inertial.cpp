@@ -116,7 +116,7 @@ void Inertial::correct(const PoseBelief& posterior) {
       covariance_, state_.lidar_jacobian(T_imu_lidar_), lidar_pose(), posterior);
   Vector6d driven;
   driven << change.segment<3>(Part::kRotation), change.segment<3>(Part::kVelocity);
-  noise_.learn(driven, 3 * steps_s2_);  // The noise is that of each axis.
+  noise_.learn(driven, 3 * steps_s2_);  // A sensor's noise is shared evenly by the axes.
   state_.add(change);
   state_.T_world_imu = posterior.pose * T_imu_lidar_.inverse();
   if (rest_left_s_ > 0) keep_resting();

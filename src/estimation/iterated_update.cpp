@@ -18,6 +18,12 @@ PoseBelief solve_step(const map::Residuals& residuals, const PoseBelief& prior, 
   return {plus(pose, -covariance * (residuals.gradient + pull * from_prior)), covariance};
 }
 
+// Widens a prior by what the paper's motion noise adds in a tenth of a second.
+PoseBelief ready_for_a_jolt(PoseBelief prior) {
+  prior.covariance += isotropic_covariance(0.4 * kRadPerDeg, 0.01);
+  return prior;
+}
+
 // A prior that was learnt in calm motion must give way at once to a jolt. This is how far the pose
 // that the scan asks for lies beyond four standard deviations of both, in rotation and in
 // position.
@@ -66,11 +72,6 @@ Matrix6d narrowed(const Matrix6d& covariance, const Vector6d& step) {
 
 }  // namespace
 
-PoseBelief ready_for_a_jolt(PoseBelief prior) {
-  prior.covariance += isotropic_covariance(0.4 * kRadPerDeg, 0.01);
-  return prior;
-}
-
 IteratedUpdate::IteratedUpdate(const map::VoxelMap& map, const NoiseOptions& noise,
                                const FilterOptions& options)
     : map_(map), noise_(noise), options_(options) {}
@@ -92,8 +93,7 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
     result.residuals = rough ? map::match_scan(map_, scan.sample(few), pose, matching)
                              : map::match_scan(map_, scan, pose, matching);
     discount(result.residuals, options_);
-    if (options_.calm_noise_share < 1)
-      result.surprise = beyond_belief(result.residuals, prior, pose);
+    if (prior_may_be_calm()) result.surprise = beyond_belief(result.residuals, prior, pose);
     result.posterior = solve_step(result.residuals, widened(prior, result.surprise), pose);
     result.last_step = minus(result.posterior.pose, pose);
     converged = !rough && result.last_step.head<3>().norm() < options_.converged_deg * kRadPerDeg &&
@@ -104,6 +104,10 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
     }
   }
   return result;
+}
+
+PoseBelief IteratedUpdate::wary(const PoseBelief& prior) const {
+  return prior_may_be_calm() ? ready_for_a_jolt(prior) : prior;
 }
 
 Pose IteratedUpdate::pull_in(const Cloud& scan, const PoseBelief& prior, const Pose& start,

@@ -18,9 +18,6 @@ struct Registration {
   int iterations = 0;
 };
 
-/// Widens a prior by what the paper's motion noise adds in a tenth of a second.
-PoseBelief ready_for_a_jolt(PoseBelief prior);
-
 /// The measurement update of the iterated error-state Kalman filter, against one map.
 class IteratedUpdate {
  public:
@@ -29,6 +26,9 @@ class IteratedUpdate {
   /// Finds the most probable pose given `prior` and the scan, matching again at every iteration.
   /// The search begins at `start`, whose covariance opens the gate.
   Registration run(const Cloud& scan, const PoseBelief& prior, const PoseBelief& start) const;
+
+  /// The prior for a gate or a search, which must be ready for the end of calm motion.
+  PoseBelief wary(const PoseBelief& prior) const;
 
   /// Draws the scan towards the map from up to about `reach_m` away, by robust steps under a gate
   /// that narrows from there. `prior` only holds what the scan leaves free.
@@ -41,6 +41,7 @@ class IteratedUpdate {
   map::Residuals weighed_residuals(const Cloud& scan, const PoseBelief& belief) const;
 
  private:
+  bool prior_may_be_calm() const { return options_.calm_noise_share < 1; }
   map::MatchRule rule(const Matrix6d& pose_covariance) const;
 
   const map::VoxelMap& map_;

@@ -24,7 +24,7 @@ class MotionNoise {
   double linear() const { return std::clamp(seen_[1], least_[1], most_[1]); }
 
   /// `correction` is of the two quantities that the noise drives, over steps whose squared lengths
-  /// add up to `steps_s2`.
+  /// add up to `steps_s2`. The variance that is learnt is the sum over the three axes.
   void learn(const Vector6d& correction, double steps_s2) {
     constexpr double kLearningRate = 0.2;
     // The first correction is the unknown start, not noise.

@@ -40,7 +40,8 @@ Track Tracker::track(const Cloud& scan, const Prediction& prediction) const {
   // With no velocity known yet, the prior is too wide for the filter alone.
   if (!usual_.known()) return search(scan, prediction);
 
-  const Track direct = judge(scan, update_.run(scan, prediction.belief, wary(prediction)));
+  const Track direct =
+      judge(scan, update_.run(scan, prediction.belief, update_.wary(prediction.belief)));
   const bool go_on = options_.tracking.recovery && !has_settled(direct.registration) &&
                      direct.state != Tracking::kLost;
   return go_on ? refine(scan, prediction.belief, direct) : direct;
@@ -65,20 +66,14 @@ Track Tracker::recover(const Cloud& scan, const Prediction& prediction) const {
 bool Tracker::is_better(const Track& found, const Track& direct,
                         const Prediction& prediction) const {
   constexpr double kWorthTheRisk = 1.05;
-  const PoseBelief prior = wary(prediction);
+  const PoseBelief prior = update_.wary(prediction.belief);
   return merit(found.health, pose_of(found), prior) >
          kWorthTheRisk * merit(direct.health, pose_of(direct), prior);
 }
 
-// However calm the motion has been, the gate and the search must be ready for its end.
-PoseBelief Tracker::wary(const Prediction& prediction) const {
-  return options_.filter.calm_noise_share < 1 ? ready_for_a_jolt(prediction.belief)
-                                              : prediction.belief;
-}
-
 Track Tracker::search(const Cloud& scan, const Prediction& prediction) const {
   using enum PoseSearch::Round;
-  const PoseBelief prior = wary(prediction);
+  const PoseBelief prior = update_.wary(prediction.belief);
   PoseSearch search(update_, scan, prior, prediction.previous, options_.map.voxel_size_m.value(),
                     worst_turn_rad(prediction));
   for (const PoseSearch::Round round : {kGuesses, kAnySpeed, kTurns, kFarShifts, kTumbles}) {

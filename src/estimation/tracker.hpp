@@ -59,7 +59,6 @@ class Tracker {
  private:
   static constexpr int kLostScansBeforeNewMap = 3;
 
-  PoseBelief wary(const Prediction& prediction) const;
   Track search(const Cloud& scan, const Prediction& prediction) const;
   Track settle(const Cloud& scan, const PoseBelief& prior, const Pose& found) const;
   Track judge(const Cloud& scan, const Registration& registration) const;

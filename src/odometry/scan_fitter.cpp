@@ -43,12 +43,13 @@ ScanFitter::ScanFitter(const preprocess::Preprocessed& scan, const MotionModel& 
 
 Estimate ScanFitter::fit(bool deskew_again) {
   deskew_again = deskew_again && scan_.has_times();
-  const Cloud points = downsampled(predicted_);
-  Estimate direct = conclude(points, tracker_.track(points, prediction_), false);
+  Cloud points = downsampled(predicted_);
+  const Track track = tracker_.track(points, prediction_);
+  Estimate direct = conclude(std::move(points), track, false);
   if (deskew_again) direct = deskewed_again(std::move(direct));
   if (tracker_.accept(direct.points, direct.track, prediction_)) return direct;
 
-  Estimate found = searched(points, deskew_again);
+  Estimate found = searched(deskew_again);
   return std::move(tracker_.is_better(found.track, direct.track, prediction_) ? found : direct);
 }
 
@@ -80,7 +81,8 @@ Estimate ScanFitter::conclude(Cloud points, const Track& track, bool jumped) con
 }
 
 // A pose far from the prediction was reached either by fast motion or by a jump between the sweeps.
-Estimate ScanFitter::searched(const Cloud& points, bool deskew_again) {
+Estimate ScanFitter::searched(bool deskew_again) {
+  const Cloud points = downsampled(predicted_);
   const Track track = tracker_.recover(points, prediction_);
   Estimate moved = conclude(points, track, false);
   if (!deskew_again || track.state == Tracking::kLost) return moved;

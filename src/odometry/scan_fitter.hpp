@@ -37,7 +37,7 @@ class ScanFitter {
  private:
   Cloud downsampled(const estimation::MotionModel& motion);
   Estimate conclude(Cloud points, const estimation::Track& track, bool jumped) const;
-  Estimate searched(const Cloud& points, bool deskew_again);
+  Estimate searched(bool deskew_again);
   Estimate deskewed_again(Estimate found);
   bool unbend(estimation::MotionModel& motion, const Pose& pose);
 
