@@ -10,8 +10,7 @@
 namespace rvoxel::io {
 namespace {
 
-/// False if it was stopped.
-bool measure_scans(Source& source, const std::function<bool()>& stop, Inspection& inspection) {
+void measure_scans(Source& source, Inspection& inspection) {
   std::size_t intervals = 0;
   for (Frame frame; source.next(frame); ++intervals) {
     if (intervals == 0) inspection.start_ns = frame.scan.time_ns;
@@ -19,15 +18,12 @@ bool measure_scans(Source& source, const std::function<bool()>& stop, Inspection
     if (intervals > 0) {
       inspection.scan_rate_hz = static_cast<double>(intervals) / *inspection.duration_s;
     }
-    if (stop && stop()) return false;
   }
-  return true;
 }
 
 }  // namespace
 
-Inspection inspect(const std::filesystem::path& path, const InputOptions& options,
-                   const std::function<bool()>& stop) {
+Inspection inspect(const std::filesystem::path& path, const InputOptions& options) {
   Inspection inspection;
   const auto count = [&](const Scan& scan) {
     ++inspection.scans;
@@ -38,9 +34,9 @@ Inspection inspect(const std::filesystem::path& path, const InputOptions& option
   try {
     FrameSource source(path, options, open_recording(path, options, *findings), findings, count);
     if (const auto& problem = source.imu_problem()) findings->warn(*problem);
-    const bool whole = measure_scans(source, stop, inspection);
+    measure_scans(source, inspection);
     if (ImuFeed* imu = source.imu()) {
-      if (whole) imu->read_rest();
+      imu->read_rest();
       inspection.imu_samples = imu->samples_read();
       inspection.imu_rate_hz = imu->rate_hz();
     }

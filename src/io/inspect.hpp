@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,8 +27,7 @@ struct Inspection {
   std::optional<double> imu_rate_hz;
 };
 
-/// Throws InputError for what cannot be read. It ends early once `stop` returns true.
-Inspection inspect(const std::filesystem::path& path, const InputOptions& options,
-                   const std::function<bool()>& stop = {});
+/// Throws InputError for what cannot be read.
+Inspection inspect(const std::filesystem::path& path, const InputOptions& options);
 
 }  // namespace rvoxel::io

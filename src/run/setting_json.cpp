@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
 #include <cmath>
 #include <rvoxel/core/error.hpp>
 #include <type_traits>
 
+#include "io/text/numbers.hpp"
 #include "io/text/words.hpp"
 #include "report/json_text.hpp"
 #include "run/json_file.hpp"
@@ -151,9 +151,8 @@ Json meant_by(const Json& value) {
   if (word == "auto") return nullptr;
   if (word == "on" || word == "yes") return true;
   if (word == "off" || word == "no") return false;
-  double number = 0;  // Also spellings that JSON lacks: ".5", "007".
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
-  if (error == std::errc() && end == word.data() + word.size()) return number;
+  // Also spellings that JSON lacks: ".5", "007".
+  if (const std::optional<double> number = io::parse_whole<double>(word)) return *number;
   try {
     const bool bare_list = !word.starts_with('[') && word.find(',') != std::string::npos;
     return parse_json(bare_list ? "[" + word + "]" : word, "");

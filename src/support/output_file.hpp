@@ -60,9 +60,6 @@ class AtomicFile {
   void overwrite(std::uint64_t offset, std::string_view bytes) { draft_.overwrite(offset, bytes); }
   std::uint64_t size() const { return draft_.size(); }
 
-  /// For a library that insists on writing to a path itself.
-  const std::filesystem::path& draft_path() const { return draft_.path(); }
-
   void commit();
 
  private:

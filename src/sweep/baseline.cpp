@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
 #include <cmath>
 #include <rvoxel/core/error.hpp>
 
+#include "io/text/numbers.hpp"
 #include "report/json_text.hpp"
 #include "run/json_file.hpp"
 #include "support/output_file.hpp"
@@ -23,13 +23,8 @@ constexpr auto kGatedFigures = std::to_array<const char*>(
      "map_mb"});
 
 std::optional<double> amount_in(std::string_view text) {
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value) ||
-      value < 0) {
-    return std::nullopt;
-  }
-  return value;
+  const std::optional<double> value = io::parse_whole<double>(text);
+  return value && std::isfinite(*value) && *value >= 0 ? value : std::nullopt;
 }
 
 std::optional<Tolerance> tolerance_in(std::string_view text) {

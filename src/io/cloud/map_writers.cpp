@@ -7,8 +7,8 @@
 #include <numbers>
 #include <rvoxel/core/error.hpp>
 
+#include "io/folder/listing.hpp"
 #include "io/limits.hpp"
-#include "io/text/words.hpp"
 
 namespace rvoxel::io {
 namespace {
@@ -17,7 +17,7 @@ constexpr std::string_view kPlyStart = "ply\nformat binary_little_endian 1.0\n";
 constexpr std::string_view kPlyPosition = "property float x\nproperty float y\nproperty float z\n";
 
 bool names_ply(const std::filesystem::path& path, bool pcd_allowed) {
-  const std::string ending = to_lower(path.extension().string());
+  const std::string ending = ending_of(path);
   if (ending == ".ply") return true;
   if (ending == ".pcd" && pcd_allowed) return false;
   throw InputError(fmt::format("{}: cannot be saved in this format; end the name in {}",
