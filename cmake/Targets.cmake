@@ -86,6 +86,22 @@ function(rvoxel_add_tool name)
   rvoxel_limit_optimisation(${name} -O1)
 endfunction()
 
+# With Clang, the first suite precompiles the large headers for all. GCC gets slower by it.
+function(rvoxel_share_test_headers target)
+  target_link_libraries(${target} PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
+  if(NOT CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+    return()
+  endif()
+  get_property(owner GLOBAL PROPERTY rvoxel_test_headers_owner)
+  if(owner)
+    target_precompile_headers(${target} REUSE_FROM ${owner})
+  else()
+    set_property(GLOBAL PROPERTY rvoxel_test_headers_owner ${target})
+    target_precompile_headers(${target} PRIVATE <gmock/gmock.h> <Eigen/Geometry> <filesystem> <fstream>
+                                                <nlohmann/json.hpp> <random>)
+  endif()
+endfunction()
+
 # A GoogleTest program <name>_tests, whose cases carry the CTest label <name>.
 function(rvoxel_add_tests name)
   rvoxel_add_test_program(${name}_tests ${ARGN})
@@ -94,5 +110,6 @@ function(rvoxel_add_tests name)
   target_link_libraries(${name}_tests PRIVATE GTest::gmock GTest::gtest_main)
   # The work is in the layers; optimising the test bodies would only slow the build.
   target_compile_options(${name}_tests PRIVATE -O0)
+  rvoxel_share_test_headers(${name}_tests)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name})
 endfunction()

@@ -37,17 +37,17 @@ add_group() {
       ;;
     *) fail "unknown group \"$1\"; choose build, test, lint, benchmark, ci or slurm" ;;
   esac
-  packages+=(ca-certificates python3-venv)
   requirements+=(-r "scripts/requirements/$1.txt")
 }
 
+# install_system_packages PACKAGE...
 install_system_packages() {
   if ! command -v apt-get >/dev/null; then
-    echo "No apt here, so trusting that the equivalents of these are installed: ${packages[*]}" >&2
+    echo "No apt here, so trusting that the equivalents of these are installed: $*" >&2
     return
   fi
   local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
-  for package in "${packages[@]}"; do
+  for package in "$@"; do
     [[ $(dpkg-query -W -f '${db:Status-Abbrev}' "$package" 2>/dev/null) == ?i* ]] || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
@@ -63,15 +63,21 @@ install_system_packages() {
     fail "apt could not install the packages; on Ubuntu, check that \"universe\" is enabled"
 }
 
-install_python_packages() {
-  ((${#requirements[@]} > 0)) || return 0
+# apt and pip each keep one core busy for minutes, so pip runs in the background.
+start_pip() {
+  install_system_packages ca-certificates python3-venv g++ cmake # A package may lack a wheel.
   if ! .venv/bin/python -m pip --version &>/dev/null; then
     step "Creating .venv"
     python3 -m venv --clear .venv
   fi
-  .venv/bin/python -m pip install --quiet --disable-pip-version-check "${requirements[@]}" >&2
+  .venv/bin/python -m pip install --quiet --disable-pip-version-check "${requirements[@]}" >&2 &
+  pip_job=$!
+  trap 'kill "$pip_job" 2>/dev/null || true' EXIT
 }
 
+pip_job=
 for group in "$@"; do add_group "$group"; done
-install_system_packages
-install_python_packages
+((${#requirements[@]} == 0)) || start_pip
+install_system_packages "${packages[@]}"
+[[ -z $pip_job ]] || wait "$pip_job"
+trap - EXIT

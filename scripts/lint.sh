@@ -39,7 +39,7 @@ tidy_with() {
 
 tidy() {
   step clang-tidy "$@"
-  configure build-lint -DCMAKE_BUILD_TYPE=Release
+  configure build-lint -DCMAKE_BUILD_TYPE=Release -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
   local target
   for target in "$@"; do
     [[ -n $(translation_units "$target") ]] || fail "there is no target $target"

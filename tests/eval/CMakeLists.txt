@@ -1,6 +1,6 @@
 rvoxel_add_tests(eval
   SOURCES metrics_test.cpp pairing_test.cpp program_test.cpp trajectory_files_test.cpp
-  USES rvoxel::eval rvoxel::io fmt::fmt nlohmann_json::nlohmann_json)
+  USES rvoxel::eval rvoxel::io fmt::fmt)
 add_dependencies(eval_tests rvoxel_eval)
 
 add_test(NAME EvalProgram.AgreesWithEvo
