@@ -21,12 +21,6 @@ void expect_refusal(std::string_view text, const char* message) {
       << text;
 }
 
-std::string as_utf16(std::string_view ascii) {
-  std::string bytes = "\xFF\xFE";
-  for (const char c : ascii) bytes += {c, '\0'};
-  return bytes;
-}
-
 TEST(TrajectoryFiles, ReadBackWhatWasWritten) {
   Trajectory path = winding_path(50, 7);
   for (StampedPose& stamped : path.poses) stamped.time_ns -= 1'234'567'891;
@@ -55,6 +49,10 @@ TEST(TrajectoryFiles, GiveTheSamePoseInEveryFormatAndSpelling) {
       "1624182042516937017\t1.5\t2\t-3\t0\t0\t0.6\t0.8\n",
       (R"("QW","X","Y","Z","QX","QY","QZ","Time")"
        "\n0.8,\"1.5\",2,-3,0,0,0.6,1624182042.516937017"),
+      "time,x_m,y_m,z_m,qw,qx,qy,qz\n1624182042.516937017,1.5,2,-3,0.8,0,0,0.6\n",
+      "# time [s] x [m] y [m] z [m] qw qx qy qz\n1624182042.516937017 1.5 2 -3 0.8 0 0 0.6\n",
+      "# time [tx ty tz] [qw qx qy qz]\n1624182042.516937017 1.5 2 -3 0.8 0 0 0.6\n",
+      "# time east north up qx qy qz qw\n" + tum,
       "sec,nsec,x,y,z,qx,qy,qz,qw\n1624182042,516937017,1.5,2,-3,0,0,0.6,0.8\n",
       "1624182042516937017,0.28,-0.96,0,1.5,0.96,0.28,0,2,0,0,1,-3\n",
       "1624182042516937017,1.5,2,-3,0.8,0,0,0.6,0,0,0,0,0,0,0,0,0\n",
@@ -72,6 +70,14 @@ TEST(TrajectoryFiles, GiveTheSamePoseInEveryFormatAndSpelling) {
     EXPECT_EQ(read.poses[0].time_ns, 1624182042516937017) << file;
     EXPECT_TRUE(read.poses[0].pose.isApprox(expected, 1e-12)) << file;
   }
+}
+
+TEST(TrajectoryFiles, AreNotReadAgainstTheirHeader) {
+  const std::string row = "\n1 1500 2000 -3000 0.8 0 0 0.6\n";
+  for (const char* position : {"x_mm y_mm z_mm", "x/cm y/cm z/cm", "x [ft] y [ft] z [ft]"}) {
+    expect_refusal(std::string("time ") + position + " qw qx qy qz" + row, "not in metres");
+  }
+  expect_refusal("time east north up qw qx qy qz" + row, "no position");
 }
 
 TEST(TrajectoryFiles, MayHoldPositionsOnly) {

@@ -95,12 +95,6 @@ inline std::string replaced(std::string text, std::string_view from, std::string
   return text;
 }
 
-inline std::string as_utf16(std::string_view ascii, bool big_endian = false) {
-  std::string bytes = big_endian ? "\xFE\xFF" : "\xFF\xFE";
-  for (const char c : ascii) bytes += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
-  return bytes;
-}
-
 /// A text file with LF line ends and `delimiter`, as editors and spreadsheets save it again.
 inline std::vector<std::string> respellings(const std::string& text, const char* delimiter) {
   const std::string quoted =

@@ -55,6 +55,12 @@ inline std::filesystem::path real_data() {
   return root != nullptr ? root : "";
 }
 
+inline std::string as_utf16(std::string_view ascii, bool big_endian = false) {
+  std::string bytes = big_endian ? "\xFE\xFF" : "\xFF\xFE";
+  for (const char c : ascii) bytes += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
+  return bytes;
+}
+
 }  // namespace rvoxel::test
 
 #define RVOXEL_REQUIRE_REAL_DATA() \

@@ -32,7 +32,6 @@ bool begins_with_spreadsheet_error(std::string_view text) {
 }
 
 bool continues_heading(std::string_view heading, std::string_view word) {
-  if (heading == "-") return false;  // "No unit", in a row of units.
   const std::size_t bracket = heading.find_last_of("[()]");
   if (bracket == std::string_view::npos) return word.starts_with('[') || word.starts_with('(');
   return heading[bracket] == '[' || heading[bracket] == '(';

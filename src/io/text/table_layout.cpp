@@ -71,7 +71,7 @@ std::size_t first_row_with_damage(Lines above, char delimiter, std::size_t width
 }
 
 /// People add a header by hand, and not always with the rows' delimiter.
-Row split_heading(std::string_view line, char delimiter) {
+Row split_heading(std::string_view line, char delimiter, std::size_t width) {
   line.remove_prefix(std::min(line.find_first_not_of("#%/ "), line.size()));
   Row row(line, delimiter);
   for (const char other : kDelimiters) {
@@ -79,7 +79,7 @@ Row split_heading(std::string_view line, char delimiter) {
     delimiter = other;
     row.split(line, delimiter);
   }
-  if (delimiter == ' ') row.join_units_to_names();
+  if (delimiter == ' ' && row.size() > width) row.join_units_to_names();
   return row;
 }
 
@@ -95,7 +95,7 @@ std::optional<std::size_t> find_header(Lines above, char delimiter, std::size_t 
   std::optional<std::size_t> header;
   std::size_t best_misfit = (width + 1) / 2 + 1;
   for (std::size_t i = 0; i < above.size(); ++i) {
-    const std::size_t names = distinct_names(split_heading(above[i], delimiter));
+    const std::size_t names = distinct_names(split_heading(above[i], delimiter, width));
     const std::size_t misfit = std::max(names, width) - std::min(names, width);
     if (names == 0 || misfit > best_misfit) continue;
     header = i;
@@ -128,12 +128,12 @@ bool is_rule(std::string_view line) {
 /// Takes the headings from line `header`. Below one that names each column, whatever is not units,
 /// a rule or a comment is data, however little of it is left.
 void read_header(Lines lines, std::size_t header, std::size_t width, TableLayout& layout) {
-  const Row names = split_heading(lines[header], layout.delimiter);
+  const Row names = split_heading(lines[header], layout.delimiter, width);
   // Livox Viewer 2 adds one name.
   const bool names_each_column = names.size() == width || names.size() == width + 1;
   Row units;
   for (std::size_t i = header + 1; i < layout.first_row; ++i) {
-    const Row row = split_heading(lines[i], layout.delimiter);
+    const Row row = split_heading(lines[i], layout.delimiter, width);
     if (is_row_of_units(row)) {
       if (i == header + 1) units = row;
     } else if (names_each_column && !is_comment(lines[i]) && !is_rule(lines[i])) {

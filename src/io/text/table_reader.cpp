@@ -51,8 +51,9 @@ std::optional<std::size_t> TableReader::column(std::initializer_list<std::string
 }
 
 void TableReader::require_metres(std::size_t column) const {
-  const std::string heading = to_lower(headings().at(column));
-  for (const std::string_view unit : {"mm]", "mm)", "cm]", "cm)", "km]", "km)", "ft]", "ft)"}) {
+  std::string heading = to_lower(headings().at(column));
+  heading.resize(heading.find_last_not_of(" ])") + 1);
+  for (const std::string_view unit : kOtherUnitsOfLength) {
     if (!heading.ends_with(unit)) continue;
     throw InputError(fmt::format("{}: the column '{}' is not in metres; convert it",
                                  path().string(), printable(headings()[column])));

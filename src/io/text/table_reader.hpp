@@ -13,6 +13,8 @@
 
 namespace rvoxel::io {
 
+inline constexpr std::string_view kOtherUnitsOfLength[] = {"mm", "cm", "km", "ft"};
+
 /// Streams a table of numbers however it was saved: in any encoding of TextFile; with commas,
 /// semicolons, tabs or spaces; quoted; with decimal commas; with or without a title and a header.
 /// Blank rows and comments are passed over. Every error names the file, the line and the column.

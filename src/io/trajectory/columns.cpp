@@ -16,6 +16,15 @@ constexpr auto kQuaternionStems = std::to_array<std::string_view>(
      "poseposeorientation", "poseorientation", "orientation", "rotation", "quaternion", "quat",
      "qrs", "q"});
 
+/// The unit may be part of the name, as in "x_m".
+std::optional<std::size_t> axis_column(const TableReader& table, const std::string& key) {
+  if (const auto column = table.column({key, key + "m"})) return column;
+  for (const std::string_view unit : kOtherUnitsOfLength) {
+    if (const auto column = table.column({key + std::string(unit)})) return column;
+  }
+  return std::nullopt;
+}
+
 /// The columns of the first stem that the header has for all `axes`.
 std::vector<std::size_t> axis_columns(const TableReader& table,
                                       std::span<const std::string_view> stems,
@@ -23,7 +32,8 @@ std::vector<std::size_t> axis_columns(const TableReader& table,
   for (const std::string_view stem : stems) {
     std::vector<std::size_t> columns;
     for (const char axis : axes) {
-      if (const auto column = table.column({std::string(stem) + axis})) columns.push_back(*column);
+      if (const auto column = axis_column(table, std::string(stem) + axis))
+        columns.push_back(*column);
     }
     if (columns.size() == axes.size()) return columns;
     if (columns.size() + 1 == axes.size()) {
@@ -103,6 +113,13 @@ PoseColumns counted_columns(TableReader& table) {
   }
 }
 
+/// Columns are known by their place only where the header does not say otherwise.
+void require_quaternion_as_named(const TableReader& table, const PoseColumns& counted) {
+  const std::vector<std::size_t> named = axis_columns(table, kQuaternionStems, "xyzw");
+  if (named.empty() || named == counted.rotation) return;
+  table.refuse("the header names a quaternion but no position; call its columns x, y and z");
+}
+
 TimeUnit unit_of_times(TableReader& table, std::size_t column) {
   if (column < table.headings().size()) {
     if (const auto unit = time_unit_in_name(table.headings()[column])) return *unit;
@@ -118,6 +135,7 @@ PoseColumns find_pose_columns(TableReader& table) {
   std::optional<PoseColumns> columns = named_columns(table);
   if (!columns) {
     columns = counted_columns(table);
+    require_quaternion_as_named(table, *columns);
     columns->width = table.row().size();
   }
   if (columns->time) columns->time_unit = unit_of_times(table, *columns->time);
