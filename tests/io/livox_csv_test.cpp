@@ -201,6 +201,8 @@ TEST_F(LivoxCsv, ImuFilesOfOtherToolsGiveTheSameSamples) {
   }
   EXPECT_NEAR(imu_from(replaced(plain, "gx", "gx (deg/s)")).at(0).angular_rate_rad_s.x(), 0.001745,
               1e-6);
+  EXPECT_TRUE(mentions(refusal_of([&] { imu_from(replaced(plain, "gx", "gx [mrad/s]")); }),
+                       {"imu.csv", "mrad/s", "convert"}));
   EXPECT_TRUE(
       mentions(refusal_of([&] { imu_from("260.46,0,0,0,0,0,1\n"); }), {"imu.csv", "header"}));
   EXPECT_TRUE(

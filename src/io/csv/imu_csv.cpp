@@ -61,8 +61,13 @@ TimeUnit imu_time_unit(const TableReader& table, std::size_t column) {
   return time_unit_of_interval(intervals[intervals.size() / 2], kLongestIntervalS);
 }
 
-std::string stated_rate_unit(std::string_view heading) {
-  const std::string text = to_lower(heading);
+std::string stated_rate_unit(const TableReader& table, std::size_t column) {
+  const std::string text = to_lower(table.headings()[column]);
+  for (const std::string_view other : {"mrad", "mdeg", "mdps", "rpm", "/h"}) {
+    if (text.find(other) == std::string::npos) continue;
+    throw InputError(fmt::format("{}: the column '{}' is in neither rad/s nor deg/s; convert it",
+                                 table.path().string(), printable(table.headings()[column])));
+  }
   for (const std::string_view degrees : {"deg", "dps", "grad", "°"}) {
     if (text.find(degrees) != std::string::npos) return "deg/s";
   }
@@ -137,7 +142,7 @@ ImuChannel open_imu_csv(const std::filesystem::path& path, Findings& findings) {
   }
   ImuChannel channel;
   channel.name = path.string();
-  channel.angular_rate_unit = stated_rate_unit(table->headings()[columns->angular_rate[0]]);
+  channel.angular_rate_unit = stated_rate_unit(*table, columns->angular_rate[0]);
   channel.samples = std::make_unique<CsvImu>(std::move(table), *time, *columns, findings);
   return channel;
 }
