@@ -198,8 +198,9 @@ TEST_F(BagContainers, AKilledRecordersWriteAheadLogIsReadAndLeftAsItIs) {
 }
 
 TEST_F(BagContainers, ACutZstdFileRunsUpToTheDamage) {
-  const std::string packed =
-      compressed("zstd", mcap_bag(short_recording(Wire::kCdr, 100), Wire::kCdr));
+  // The cut costs the last block, which with some versions of zstd would hold only the index.
+  const std::string bag = mcap_bag(short_recording(Wire::kCdr, 100), Wire::kCdr);
+  const std::string packed = compressed("zstd", bag.substr(0, bag.size() * 97 / 100));
   const Reading cut = read_all(folder_.write("cut.mcap.zstd", packed.substr(0, packed.size() - 9)));
   EXPECT_THAT(cut.frames.size(), testing::AllOf(testing::Gt(70), testing::Lt(100)));
   EXPECT_TRUE(mentions(joined(cut.info.warnings), {"cut.mcap.zstd", "cut short", "byte "}));
