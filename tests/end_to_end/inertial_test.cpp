@@ -3,16 +3,28 @@
 namespace rvoxel::test {
 namespace {
 
-TEST(InertialRun, ClosesAHandHeldLoopAndFindsTheBiases) {
-  const TrackedRun run =
-      track({.scene = "campus", .sensor = "avia", .scans = 320}, Imu::kUsed, preset("avia"));
+TrackedRun hand_held_loop(std::uint64_t seed) {
+  return track({.scene = "campus", .sensor = "avia", .scans = 320, .seed = seed}, Imu::kUsed,
+               preset("avia"));
+}
+
+TEST(InertialRun, FollowsAHandHeldLoopAndFindsTheBiases) {
+  const TrackedRun run = hand_held_loop(1);
   expect_keeps_track(run, 0.1, 0.5);
   const ScanResult& last = run.results.back();
-  EXPECT_LT(last.T_world_lidar.translation().norm(), 0.05);
   EXPECT_LT((last.gyroscope_bias_rad_s - run.true_bias.gyroscope_rad_s).norm(),
             0.2 * run.true_bias.gyroscope_rad_s.norm());
   EXPECT_LT((last.accelerometer_bias_m_s2 - run.true_bias.accelerometer_m_s2).norm(),
             0.5 * run.true_bias.accelerometer_m_s2.norm());
+}
+
+// One loop's gap is between 0.5 and 5 cm, and moves with the seed and the platform.
+TEST(InertialRun, ClosesHandHeldLoopsToFourCentimetresOnAverage) {
+  double mean_gap_m = 0;
+  for (const std::uint64_t seed : {1, 2, 3}) {
+    mean_gap_m += hand_held_loop(seed).results.back().T_world_lidar.translation().norm() / 3;
+  }
+  EXPECT_LT(mean_gap_m, 0.04);
 }
 
 TEST(InertialRun, KeepsTrackInTheCorridorWithTheM3dgrValues) {
