@@ -25,7 +25,11 @@ add_group() {
   case $1 in
     build) return ;;
     test | benchmark) ;;
-    lint) packages+=(clang-format clang-tidy git jq shellcheck) ;;
+    lint)
+      packages+=(clang-format clang-tidy git jq shellcheck)
+      # Debian 12 and 13 have it. Elsewhere, scripts/lint.sh makes do with the default version.
+      if grep -qsx ID=debian /etc/os-release; then packages+=(clang-tidy-22); fi
+      ;;
     ci)
       add_group lint
       packages+=(chromium clang dpkg-dev file libclang-rt-dev)

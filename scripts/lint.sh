@@ -40,13 +40,15 @@ tidy_with() {
 tidy() {
   step clang-tidy "$@"
   configure build-lint -DCMAKE_BUILD_TYPE=Release -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
-  local target
+  # Unlike the default versions, 22 skips system headers, which makes it about twice as fast.
+  local target newer
+  newer=$(command -v clang-tidy-22 || echo clang-tidy)
   for target in "$@"; do
     [[ -n $(translation_units "$target") ]] || fail "there is no target $target"
   done
   # PCL includes Boost, whose older versions the newer clang-tidy cannot parse.
   translation_units "$@" | sed '\#/src/io/pcl/#!d' | tidy_with clang-tidy || status=1
-  translation_units "$@" | sed '\#/src/io/pcl/#d' | tidy_with .venv/bin/clang-tidy || status=1
+  translation_units "$@" | sed '\#/src/io/pcl/#d' | tidy_with "$newer" || status=1
 }
 
 scripts/install.sh lint
