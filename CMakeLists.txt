@@ -38,7 +38,7 @@ if(RVOXEL_BUILD_TOOLS)
   find_package(fmt REQUIRED)
   find_package(nlohmann_json REQUIRED)
   find_package(spdlog REQUIRED)
-  foreach(layer support cli io eval report run sweep sim)
+  foreach(layer support io eval config dataset report pipeline cli sweep sim)
     add_subdirectory(src/${layer})
   endforeach()
 

@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
 #include "cli/command_line.hpp"
+#include "cli/eval/score_files.hpp"
 #include "cli/program.hpp"
 #include "report/accuracy.hpp"
-#include "report/json_text.hpp"
-#include "run/score_files.hpp"
+#include "support/json_text.hpp"
 
 namespace {
 
@@ -16,8 +16,8 @@ constexpr const char* kExamples = R"(Examples:
 
 Reads TUM, KITTI, EuRoC and rostopic CSV, rows of time and position, and M3DGR's transform.)";
 
-void add_protocol(CLI::App& app, rvoxel::run::ScoreRequest& request) {
-  rvoxel::run::ConfigRequest& config = request.config;
+void add_protocol(CLI::App& app, rvoxel::cli::ScoreRequest& request) {
+  rvoxel::ConfigRequest& config = request.config;
   const auto add_setting = [&](const char* flag, const char* key, const char* help) {
     app.add_option_function<std::string>(
         flag,
@@ -49,7 +49,7 @@ void add_protocol(CLI::App& app, rvoxel::run::ScoreRequest& request) {
 int eval_main(int argc, char** argv) {
   CLI::App app("Scores a trajectory: ATE, RPE, KITTI drift and end-to-end error.", "rvoxel_eval");
   app.footer(kExamples);
-  rvoxel::run::ScoreRequest request;
+  rvoxel::cli::ScoreRequest request;
   bool as_json = false;
   app.add_option("estimate", request.estimate, "The trajectory to score")->required();
   CLI::Option* truth = app.add_option("--gt", request.ground_truth, "The ground truth");
@@ -65,9 +65,9 @@ int eval_main(int argc, char** argv) {
   if (!rvoxel::cli::parse_command_line(app, argc, argv)) return rvoxel::cli::kExitDone;
 
   namespace report = rvoxel::report;
-  const rvoxel::eval::Evaluation evaluation = rvoxel::run::score_files(request);
+  const rvoxel::eval::Evaluation evaluation = rvoxel::cli::score_files(request);
   if (as_json) {
-    fmt::print("{}", report::json_file_text(report::accuracy_json(evaluation)));
+    fmt::print("{}", rvoxel::json_file_text(report::accuracy_json(evaluation)));
     return rvoxel::cli::kExitDone;
   }
   for (const auto& [label, value] : report::accuracy_rows(evaluation, report::Detail::kFull)) {

@@ -2,14 +2,14 @@
 
 #include "cli/command_line.hpp"
 #include "cli/program.hpp"
-#include "run/identity.hpp"
-#include "run/inspect.hpp"
-#include "run/load_config.hpp"
-#include "run/presets.hpp"
-#include "run/run.hpp"
-#include "run/settings_page.hpp"
+#include "cli/run/inspection.hpp"
+#include "cli/run/run_command.hpp"
+#include "config/load_config.hpp"
+#include "config/presets.hpp"
+#include "config/settings_page.hpp"
+#include "support/shell.hpp"
 
-namespace rvoxel::run {
+namespace rvoxel::cli {
 namespace {
 
 constexpr const char* kExamples = R"(
@@ -24,7 +24,8 @@ Exit codes: 0 done, 1 the run failed, 2 bad usage or input, 130 and 143 interrup
 
 struct Arguments {
   ConfigRequest config;
-  RunRequest run;
+  pipeline::Request run;
+  bool quiet = false;
   bool inspect = false;
   bool json = false;
   bool print_config = false;
@@ -69,18 +70,19 @@ void add_setting_flags(CLI::App& app, ConfigRequest& config) {
 
 void add_output_flags(CLI::App& app, Arguments& args) {
   app.option_defaults()->group("Output");
-  app.add_option("--out", args.run.out, "The run's folder [a new one under results/runs/]")
+  app.add_option("--out", args.run.output.folder,
+                 "The run's folder [a new one under results/runs/]")
       ->type_name("DIR");
-  app.add_flag("--overwrite", args.run.overwrite, "Replace a finished run in that folder");
-  app.add_option("--save-map", args.run.map.cloud_file, "The registered cloud, as .pcd or .ply")
+  app.add_flag("--overwrite", args.run.output.overwrite, "Replace a finished run in that folder");
+  app.add_option("--save-map", args.run.output.map_file, "The registered cloud, as .pcd or .ply")
       ->type_name("FILE");
-  app.add_option("--map-spacing", args.run.map.spacing_m,
+  app.add_option("--map-spacing", args.run.output.map_spacing_m,
                  "Thin that cloud to this; 0 keeps all [0.05]")
       ->type_name("M")
       ->check(CLI::Range(0.0, 100.0).description(""));
-  app.add_option("--save-planes", args.run.map.planes_file, "The map's planes, as a .ply mesh")
+  app.add_option("--save-planes", args.run.output.planes_file, "The map's planes, as a .ply mesh")
       ->type_name("FILE");
-  app.add_flag("--quiet", args.run.quiet, "No progress and no notes; warnings and results remain");
+  app.add_flag("--quiet", args.quiet, "No progress and no notes; warnings and results remain");
 
   app.option_defaults()->group("Instead of running");
   CLI::Option* inspect =
@@ -92,7 +94,7 @@ void add_output_flags(CLI::App& app, Arguments& args) {
 
 int print(const std::string& text) {
   std::fputs(text.c_str(), stdout);
-  return cli::kExitDone;
+  return kExitDone;
 }
 
 int run_program(int argc, char** argv) {
@@ -102,23 +104,24 @@ int run_program(int argc, char** argv) {
   add_setting_flags(app, args.config);
   add_output_flags(app, args);
   app.option_defaults()->group("Options");
-  if (!cli::parse_command_line(app, argc, argv)) return cli::kExitDone;
-  if (args.run.quiet) cli::quieten_log();
+  if (!parse_command_line(app, argc, argv)) return kExitDone;
+  if (args.quiet) quieten_log();
 
   if (args.list_settings) return print(settings_page());
   args.run.config = load_config(args.config);
   if (args.print_config) return print(config_text(args.run.config));
   if (args.inspect) {
     print_inspection(args.run.config, args.json);
-    return cli::kExitDone;
+    return kExitDone;
   }
   args.run.command_line = quote_command_line({argv, argv + argc});
-  return run_odometry(args.run);
+  args.run.output.parent_folder = "results/runs";
+  return run_on_terminal(args.run, args.quiet);
 }
 
 }  // namespace
-}  // namespace rvoxel::run
+}  // namespace rvoxel::cli
 
 int main(int argc, char** argv) {
-  return rvoxel::cli::guarded_main([&] { return rvoxel::run::run_program(argc, argv); });
+  return rvoxel::cli::guarded_main([&] { return rvoxel::cli::run_program(argc, argv); });
 }

@@ -1,7 +1,7 @@
 #include "cli/command_line.hpp"
 #include "cli/program.hpp"
-#include "sweep/gate.hpp"
-#include "sweep/request.hpp"
+#include "sweep/gate/gate.hpp"
+#include "sweep/plan/request.hpp"
 #include "sweep/sweep.hpp"
 
 namespace {

@@ -11,7 +11,7 @@ if(commit STREQUAL "")
   set(commit unknown)
 endif()
 
-file(CONFIGURE OUTPUT ${OUTPUT} CONTENT "#include \"cli/version.hpp\"
+file(CONFIGURE OUTPUT ${OUTPUT} CONTENT "#include \"support/version.hpp\"
 
 std::string_view rvoxel::version() { return \"${VERSION}\"; }
 std::string_view rvoxel::commit() { return \"${commit}\"; }

@@ -5,7 +5,7 @@ include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/rvoxel)
 list(TRANSFORM library_layers PREPEND rvoxel_ OUTPUT_VARIABLE library_targets)
-install(TARGETS ${library_targets} EXPORT rvoxel INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS ${library_targets} rvoxel_odometry_options EXPORT rvoxel INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT rvoxel NAMESPACE rvoxel:: FILE rvoxelTargets.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(rvoxelConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/rvoxelConfig.cmake ${PROJECT_BINARY_DIR}/rvoxelConfigVersion.cmake

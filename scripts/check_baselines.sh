@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Holds the built programs to results/baselines/: on simulated recordings always, and on the real
-# clips when RVOXEL_DATA is set. Sweeps and JUnit files go to build/baselines/.
+# clips when RVOXEL_TEST_DATA is set. Sweeps and JUnit files go to build/baselines/.
 #
 #   scripts/check_baselines.sh             exits 1 on a regression
 #   scripts/check_baselines.sh --update    rewrites the baselines, after an intended change
@@ -34,9 +34,9 @@ simulate corridor --scene corridor --sensor avia --format livox-csv --scans 150
 
 status=0
 gate simulated "$@" || status=$?
-if [[ -n ${RVOXEL_DATA:-} ]]; then
-  gate real_clips "$@" || status=$?
+if [[ -n ${RVOXEL_TEST_DATA:-} ]]; then
+  RVOXEL_DATA=$RVOXEL_TEST_DATA gate real_clips "$@" || status=$?
 else
-  echo "skipped the real clips: RVOXEL_DATA is not set"
+  echo "skipped the real clips: RVOXEL_TEST_DATA is not set"
 fi
 exit "$status"

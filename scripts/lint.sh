@@ -2,7 +2,7 @@
 # Usage: scripts/lint.sh [--quick | TARGET...]
 #
 # Checks the whole tree with clang-format, ruff, mypy, shellcheck and clang-tidy. --quick leaves out
-# clang-tidy, which takes minutes. With CMake targets, such as rvoxel_run_layer or map_tests, it
+# clang-tidy, which takes minutes. With CMake targets, such as rvoxel_pipeline or map_tests, it
 # runs only clang-tidy and only on those.
 source "$(dirname "$0")/common.sh"
 help_if_asked "$@"

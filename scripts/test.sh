@@ -2,7 +2,7 @@
 # Usage: scripts/test.sh [-DNAME=VALUE...] [CTEST_OPTION...]
 #
 # Installs what is missing, builds, and runs the tests: all of them, or with "-L map" one suite.
-# Tests on real data are skipped unless RVOXEL_DATA names its folder.
+# Tests on real data are skipped unless RVOXEL_TEST_DATA names its folder.
 source "$(dirname "$0")/common.sh"
 help_if_asked "$@"
 

@@ -1,10 +1,10 @@
-set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)
-add_custom_target(
-  rvoxel_commit BYPRODUCTS ${version_source} VERBATIM
-  COMMAND ${CMAKE_COMMAND} -DSOURCE_DIR=${PROJECT_SOURCE_DIR} -DVERSION=${PROJECT_VERSION}
-          -DOUTPUT=${version_source} -P ${PROJECT_SOURCE_DIR}/cmake/Commit.cmake)
-set_source_files_properties(${version_source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# What all four programs share, and then what one program has to itself.
+rvoxel_add_layer(cli SOURCES interrupt.cpp program.cpp
+                 USES rvoxel::support rvoxel::version CLI11::CLI11 fmt::fmt spdlog::spdlog)
 
-rvoxel_add_layer(cli SOURCES interrupt.cpp program.cpp ${version_source}
-                 USES rvoxel::support CLI11::CLI11 fmt::fmt spdlog::spdlog)
-add_dependencies(rvoxel_cli rvoxel_commit)
+rvoxel_add_layer(cli_run SOURCES run/inspection.cpp run/progress.cpp run/run_command.cpp
+                 USES rvoxel::cli rvoxel::dataset rvoxel::pipeline)
+rvoxel_add_program(rvoxel_run USES rvoxel::cli_run)
+
+rvoxel_add_layer(cli_eval SOURCES eval/score_files.cpp USES rvoxel::cli rvoxel::config rvoxel::report)
+rvoxel_add_program(rvoxel_eval USES rvoxel::cli_eval)

@@ -4,7 +4,7 @@
 #include <rvoxel/core/error.hpp>
 #include <string>
 
-#include "cli/version.hpp"
+#include "support/version.hpp"
 
 namespace rvoxel::cli {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <exception>
 #include <functional>
-#include <string>
 
 namespace rvoxel::cli {
 
@@ -14,8 +14,8 @@ inline constexpr int kExitBadInput = 2;
 /// could not be written to standard output are a failure too.
 int guarded_main(const std::function<int()>& body);
 
-/// Runs `body`; logs what it throws and stores the text in `message`. Returns the exit code.
-int exit_code_of(const std::function<int()>& body, std::string& message);
+/// The exit code for that exception.
+int exit_code_of(const std::exception_ptr& error);
 
 /// Leaves only warnings and errors in the log.
 void quieten_log();

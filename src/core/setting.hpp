@@ -33,4 +33,10 @@ struct Setting {
 /// rigid transform.
 void validate(const Setting& setting);
 
+/// The same for each member of a struct that has a `settings_of`.
+template <class Options>
+void validate_settings(Options options) {
+  for (const Setting& setting : settings_of(options)) validate(setting);
+}
+
 }  // namespace rvoxel

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "eval/evaluation.hpp"
+#include <rvoxel/eval/evaluation.hpp>
 
 namespace rvoxel::eval {
 

@@ -1,12 +1,14 @@
-#include "eval/evaluation.hpp"
-
 #include <fmt/format.h>
+
+#include <rvoxel/eval/evaluation.hpp>
 
 #include "core/time.hpp"
 #include "eval/alignment.hpp"
 #include "eval/frames.hpp"
 #include "eval/metrics.hpp"
 #include "eval/pairing.hpp"
+#include "eval/settings.hpp"
+#include "eval/statistics.hpp"
 
 namespace rvoxel::eval {
 namespace {
@@ -187,6 +189,7 @@ void score_ends(const Trajectory& estimate, const Trajectory& ends, Evaluation& 
 
 Evaluation evaluate(const Trajectory& estimate, const std::optional<GroundTruth>& truth,
                     const EvalOptions& options) {
+  validate_settings(options);
   Evaluation result;
   result.alignment = options.align;
   result.estimate_poses = estimate.poses.size();

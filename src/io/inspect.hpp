@@ -2,10 +2,9 @@
 
 #include <filesystem>
 #include <optional>
+#include <rvoxel/io/source.hpp>
 #include <string>
 #include <vector>
-
-#include "io/source.hpp"
 
 namespace rvoxel::io {
 

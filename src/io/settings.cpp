@@ -1,4 +1,4 @@
-#include "io/source.hpp"
+#include "io/settings.hpp"
 
 namespace rvoxel::io {
 

@@ -1,12 +1,14 @@
-#include "io/source.hpp"
+#include <rvoxel/io/source.hpp>
 
 #include "io/formats.hpp"
+#include "io/settings.hpp"
 #include "io/stream/frame_source.hpp"
 
 namespace rvoxel::io {
 
 std::unique_ptr<Source> open_source(const std::filesystem::path& path,
                                     const InputOptions& options) {
+  validate_settings(options);
   const auto findings = std::make_shared<Findings>();
   auto source = std::make_unique<FrameSource>(path, options,
                                               open_recording(path, options, *findings), findings);

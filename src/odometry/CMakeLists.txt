@@ -1,4 +1,7 @@
+# Apart, so that what merely reads a configuration does not link the odometry.
+rvoxel_add_layer(odometry_options SOURCES method.cpp settings.cpp USES rvoxel::core)
+
 rvoxel_add_layer(odometry
-  SOURCES engine.cpp method.cpp odometry.cpp scan_fitter.cpp settings.cpp
+  SOURCES engine.cpp odometry.cpp scan_fitter.cpp
   USES rvoxel::core
-  PRIVATE rvoxel::estimation rvoxel::map rvoxel::preprocess)
+  PRIVATE rvoxel::estimation rvoxel::map rvoxel::odometry_options rvoxel::preprocess)

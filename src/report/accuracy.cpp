@@ -2,8 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "eval/evaluation.hpp"
-#include "report/json_text.hpp"
+#include <rvoxel/eval/evaluation.hpp>
+
+#include "support/json_text.hpp"
 
 namespace rvoxel::report {
 namespace {

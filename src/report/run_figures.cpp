@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "eval/statistics.hpp"
+
 namespace rvoxel::report {
 
 std::optional<TimingFigures> timing_of(const std::deque<ScanRecord>& scans) {

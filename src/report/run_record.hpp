@@ -5,19 +5,17 @@
 #include <deque>
 #include <optional>
 #include <rvoxel/core/results.hpp>
+#include <rvoxel/core/run_status.hpp>
+#include <rvoxel/eval/evaluation.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "eval/evaluation.hpp"
-
 namespace rvoxel::report {
 
 inline constexpr int kRunFormatVersion = 1;
 inline constexpr double kBytesPerMb = 1024 * 1024;
-
-enum class RunStatus { kComplete, kInterrupted, kFailed };
 
 /// The odometry's result for one scan, and what the run measured around it.
 struct ScanRecord {

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "report/accuracy.hpp"
-#include "report/json_text.hpp"
 #include "report/run_figures.hpp"
+#include "support/json_text.hpp"
 
 namespace rvoxel::report {
 namespace {
@@ -108,6 +108,7 @@ std::string summary_table(const RunRecord& run, const std::filesystem::path& fol
                                                   peak_map_mb(run.scans).value_or(0)));
   }
   if (!run.warnings.empty()) table += table_row("Warnings", std::to_string(run.warnings.size()));
+  if (folder.empty()) return table;
   return table + table_row("Results", folder.string()) +
          table_row("Report", (folder / "report.html").string());
 }

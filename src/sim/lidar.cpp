@@ -41,9 +41,9 @@ class Luck {
 }  // namespace
 
 /// The measurement of one scan, a packet of shots at a time.
-class Lidar::Sweep {
+class Lidar::ScanCaster {
  public:
-  Sweep(const Lidar& lidar, const Exposure& exposure)
+  ScanCaster(const Lidar& lidar, const Exposure& exposure)
       : lidar_(lidar), exposure_(exposure), last_us_(lidar.shots_.back().time_us) {
     for (int before_us = 0; before_us <= last_us_ + kKnotUs; before_us += kKnotUs) {
       Pose pose = exposure.T_scene_lidar(-1e-6 * before_us);
@@ -146,10 +146,10 @@ void Lidar::measure(const Exposure& exposure, Scan& scan) {
   if (sensor_.rosette) shots_ = shots_of(sensor_, exposure.period);
   scan.points.resize(shots_.size());
   scan.point_times_s.resize(shots_.size());
-  const Sweep sweep(*this, exposure);
+  const ScanCaster caster(*this, exposure);
   // Every sensor's shots fill whole packets.
-  tbb::parallel_for(std::size_t{0}, shots_.size(), Sweep::kPacket,
-                    [&](std::size_t first) { sweep.measure_packet(first, scan); });
+  tbb::parallel_for(std::size_t{0}, shots_.size(), ScanCaster::kPacket,
+                    [&](std::size_t first) { caster.measure_packet(first, scan); });
   if (exposure.deskew) scan.point_times_s.clear();
 }
 

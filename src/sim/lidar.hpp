@@ -29,7 +29,7 @@ class Lidar {
   void measure(const Exposure& exposure, Scan& scan);
 
  private:
-  class Sweep;
+  class ScanCaster;
   struct LaserError {
     float range_m;
     float elevation_rad;

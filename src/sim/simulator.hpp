@@ -2,9 +2,9 @@
 
 #include <memory>
 #include <optional>
+#include <rvoxel/core/trajectory.hpp>
+#include <rvoxel/io/source.hpp>
 
-#include "core/trajectory.hpp"
-#include "io/source.hpp"
 #include "sim/imu.hpp"
 #include "sim/lidar.hpp"
 #include "sim/options.hpp"

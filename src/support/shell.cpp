@@ -19,4 +19,12 @@ std::string shell_argument(std::string_view text) {
   return shell_quoted(text);
 }
 
+std::string quote_command_line(const std::vector<std::string>& arguments) {
+  std::string line;
+  for (const std::string& argument : arguments) {
+    line += (line.empty() ? "" : " ") + shell_argument(argument);
+  }
+  return line;
+}
+
 }  // namespace rvoxel

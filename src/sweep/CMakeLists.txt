@@ -1,11 +1,13 @@
 rvoxel_add_layer(sweep
-  SOURCES baseline.cpp digest.cpp experiment.cpp fields.cpp foreign_method.cpp foreign_run.cpp
-          gate.cpp job_runner.cpp overlays.cpp plan.cpp planner.cpp process.cpp published.cpp
-          request.cpp results.cpp scheduler.cpp sweep.cpp
-  USES rvoxel::run rvoxel::report rvoxel::cli
-  PRIVATE nlohmann_json::nlohmann_json)
+  SOURCES overlays.cpp published.cpp sweep.cpp
+          exec/job_runner.cpp exec/process.cpp exec/results.cpp exec/scheduler.cpp
+          external/external_method.cpp external/external_run.cpp
+          gate/baseline.cpp gate/gate.cpp
+          plan/digest.cpp plan/experiment.cpp plan/fields.cpp plan/plan.cpp plan/planner.cpp
+          plan/request.cpp
+  USES rvoxel::cli rvoxel::dataset rvoxel::pipeline rvoxel::report)
 # Every sweep digests two whole programs, which takes seconds in an unoptimised build.
-set_source_files_properties(digest.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(plan/digest.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_UNITY_BUILD_INCLUSION ON)
 rvoxel_embed_files(rvoxel_sweep_layer rvoxel::sweep::published_files
                    FILES ${PROJECT_SOURCE_DIR}/results/published.json)
 

@@ -3,12 +3,12 @@
 #include <spdlog/spdlog.h>
 
 #include <rvoxel/core/error.hpp>
+#include <rvoxel/io/trajectory.hpp>
 #include <set>
 
 #include "eval/alignment.hpp"
 #include "eval/metrics.hpp"
 #include "eval/pairing.hpp"
-#include "io/trajectory/reader.hpp"
 
 namespace rvoxel::sweep {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "report/comparison/page.hpp"
-#include "sweep/plan.hpp"
+#include "sweep/plan/plan.hpp"
 
 namespace rvoxel::sweep {
 

@@ -4,8 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "config/json_file.hpp"
 #include "io/text/words.hpp"
-#include "run/json_file.hpp"
 #include "support/embedded.hpp"
 
 namespace rvoxel::sweep {
@@ -65,7 +65,7 @@ void add_quoted_row(const nlohmann::ordered_json& row, const nlohmann::ordered_j
 
 void add_published(const Plan& plan, report::Comparison& comparison) {
   const nlohmann::ordered_json json =
-      run::parse_json(embedded_text(published_files(), "published.json"), "published.json");
+      parse_json(embedded_text(published_files(), "published.json"), "published.json");
   const std::map<std::string, std::string> names =
       whole_sequences(plan, comparison.runs, json["sequences"]);
   for (const auto& table : json["tables"]) {

@@ -9,17 +9,17 @@
 
 #include "cli/interrupt.hpp"
 #include "cli/program.hpp"
-#include "cli/version.hpp"
 #include "report/comparison/records.hpp"
 #include "report/comparison/tabulate.hpp"
 #include "support/file_lock.hpp"
 #include "support/output_file.hpp"
-#include "sweep/job_runner.hpp"
+#include "support/version.hpp"
+#include "sweep/exec/job_runner.hpp"
+#include "sweep/exec/results.hpp"
+#include "sweep/exec/scheduler.hpp"
 #include "sweep/overlays.hpp"
-#include "sweep/planner.hpp"
+#include "sweep/plan/planner.hpp"
 #include "sweep/published.hpp"
-#include "sweep/results.hpp"
-#include "sweep/scheduler.hpp"
 
 namespace rvoxel::sweep {
 namespace {
@@ -79,7 +79,7 @@ void write_tables(const Layout& layout, const report::Comparison& comparison) {
   spdlog::info("tables and plots: {}", (layout.root / "report.html").string());
 }
 
-void refuse_foreign_folder(const Layout& layout) {
+void refuse_external_folder(const Layout& layout) {
   if (exists(layout.plan())) {
     read_plan(layout);  // Refuses the folder of a newer version.
     return;
@@ -125,7 +125,7 @@ int exit_code_after(const std::vector<report::RunResult>& runs) {
 
 int run_sweep(const Experiment& experiment, const Execution& execution) {
   const Layout layout{absolute(execution.out).lexically_normal()};
-  refuse_foreign_folder(layout);
+  refuse_external_folder(layout);
   const PlannedSweep planned = plan_sweep(experiment, layout);
   if (execution.dry_run) {
     for (const report::RunResult& run : results_of(layout, planned.plan)) {

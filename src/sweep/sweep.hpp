@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sweep/experiment.hpp"
+#include "sweep/plan/experiment.hpp"
 
 namespace rvoxel::sweep {
 

@@ -1,3 +1,3 @@
 rvoxel_add_tests(end_to_end SOURCES hard_cases_test.cpp inertial_test.cpp real_clips_test.cpp programs_test.cpp
-                 USES rvoxel::run rvoxel::sim)
+                 USES rvoxel::pipeline rvoxel::sim)
 add_dependencies(end_to_end_tests rvoxel_run rvoxel_sim)

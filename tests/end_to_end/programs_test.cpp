@@ -4,9 +4,9 @@
 
 #include <iterator>
 #include <nlohmann/json.hpp>
+#include <rvoxel/io/trajectory.hpp>
 
 #include "core/so3.hpp"
-#include "io/trajectory/reader.hpp"
 #include "support/process.hpp"
 
 namespace rvoxel::test {

@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
+#include <rvoxel/io/source.hpp>
+#include <rvoxel/io/trajectory.hpp>
 #include <rvoxel/odometry/odometry.hpp>
 
-#include "io/source.hpp"
-#include "io/trajectory/reader.hpp"
-#include "run/load_config.hpp"
+#include "config/load_config.hpp"
 #include "support/files.hpp"
 
 namespace rvoxel::test {
@@ -27,8 +27,7 @@ std::vector<ScanResult> run_clip(const std::string& path, const OdometryOptions&
 
 TEST(RealClips, ThePapersMethodStepsAsTheAuthorsPublishedTrajectoryDoes) {
   RVOXEL_REQUIRE_REAL_DATA();
-  const auto ours =
-      run_clip("kitti/sequences/04", run::preset_config("kitti", "paper").odometry, 10, 1);
+  const auto ours = run_clip("kitti/sequences/04", preset_config("kitti", "paper").odometry, 10, 1);
   const auto theirs =
       io::read_trajectory(real_data() / "trajectories/r-voxelmap/kitti_04.txt").poses;
   // Their first steps suffer from a start at zero velocity.

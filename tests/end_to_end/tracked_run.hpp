@@ -6,8 +6,8 @@
 #include <rvoxel/odometry/odometry.hpp>
 #include <vector>
 
+#include "config/load_config.hpp"
 #include "core/so3.hpp"
-#include "run/load_config.hpp"
 #include "sim/simulator.hpp"
 
 namespace rvoxel::test {
@@ -28,7 +28,7 @@ struct TrackedRun {
 enum class Imu : std::uint8_t { kUnused, kUsed, kLateBy20Ms };
 
 inline OdometryOptions preset(const std::string& dataset) {
-  return run::preset_config(dataset, "default").odometry;
+  return preset_config(dataset, "default").odometry;
 }
 
 /// Feeds a simulation straight to the library.

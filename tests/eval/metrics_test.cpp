@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "eval/statistics.hpp"
 #include "paths.hpp"
 
 namespace rvoxel::test {

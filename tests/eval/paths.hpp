@@ -1,10 +1,10 @@
 #pragma once
 
 #include <random>
+#include <rvoxel/eval/evaluation.hpp>
 
 #include "core/so3.hpp"
 #include "core/time.hpp"
-#include "eval/evaluation.hpp"
 
 namespace rvoxel::test {
 

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
 #include <rvoxel/core/error.hpp>
+#include <rvoxel/io/trajectory.hpp>
 
-#include "io/trajectory/reader.hpp"
 #include "io/trajectory/writer.hpp"
 #include "paths.hpp"
 #include "support/files.hpp"

@@ -1,11 +1,12 @@
 // The small text formats: trajectories, times, calibration, IMU files and ASCII PCD and PLY.
 
+#include <rvoxel/io/trajectory.hpp>
+
 #include "fuzz/fuzzing.hpp"
 #include "io/csv/imu_csv.hpp"
 #include "io/folder/cloud_header.hpp"
 #include "io/folder/scan_times.hpp"
 #include "io/kitti/calibration.hpp"
-#include "io/trajectory/reader.hpp"
 
 namespace rvoxel::fuzz {
 namespace {

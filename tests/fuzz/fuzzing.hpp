@@ -7,9 +7,8 @@
 #include <cstdlib>
 #include <filesystem>
 #include <rvoxel/core/error.hpp>
+#include <rvoxel/io/source.hpp>
 #include <string>
-
-#include "io/source.hpp"
 
 namespace rvoxel::fuzz {
 

@@ -6,7 +6,7 @@
 namespace rvoxel::test {
 namespace {
 
-constexpr TimeNs kSweepNs = 99'000'000;
+constexpr TimeNs kLastPointNs = 99'000'000;
 constexpr std::uint8_t kU32 = 6;
 constexpr std::uint8_t kF32 = 7;
 constexpr std::uint8_t kF64 = 8;
@@ -20,7 +20,7 @@ struct Convention {
   std::optional<TimeNs> fixed_origin_ns = {};  ///< Without it, times count from the stamp.
 
   std::vector<CloudColumn> columns(TimeNs start_ns) const {
-    const std::vector<TimedPoint> points = sweep_from(start_ns);
+    const std::vector<TimedPoint> points = points_from(start_ns);
     std::vector<CloudColumn> all = columns_of(points);
     const TimeNs origin_ns = fixed_origin_ns.value_or(start_ns + stamp_after_start_ns);
     all.push_back(time_column(points, field, type, origin_ns, unit_ns));
@@ -53,12 +53,12 @@ class PointTimes : public testing::Test {
 };
 
 TEST_F(PointTimes, EveryDriversConventionGivesTheSameScansToTheBit) {
-  const Convention conventions[] = {{"time", kF32, 1e9, kSweepNs},
+  const Convention conventions[] = {{"time", kF32, 1e9, kLastPointNs},
                                     {"time", kF32, 1e9, kScanNs},
                                     {"time", kF32, 1e9, 0},
                                     {"time", kF64, 1e9, 0},
                                     kHesai,
-                                    {"timestamp", kF64, 1e9, kSweepNs, 0},
+                                    {"timestamp", kF64, 1e9, kLastPointNs, 0},
                                     {"timestamp", kF64, 1, 0, 0},
                                     {"Time", kF64, 1e3, 0, 0},
                                     {"offset_time", kU32, 1, 0},
@@ -68,7 +68,7 @@ TEST_F(PointTimes, EveryDriversConventionGivesTheSameScansToTheBit) {
   for (const TimeNs start_ns : {kBagStartNs, TimeNs{260'458'630'000}, TimeNs{0}}) {
     start_ns_ = start_ns;
     const Reading reference = read(kOuster);
-    EXPECT_EQ(reference.frames.at(0).scan.time_ns, start_ns + kSweepNs);
+    EXPECT_EQ(reference.frames.at(0).scan.time_ns, start_ns + kLastPointNs);
     for (const Convention& convention : conventions) {
       EXPECT_TRUE(same_scans(read(convention), reference))
           << convention.field << " in " << convention.unit_ns << " ns, from " << start_ns;
@@ -92,7 +92,7 @@ TEST_F(PointTimes, BothLivoxDriversAgreeWhateverClockTheirTimebaseIsOn) {
     return livox_cloud(Wire::kCdr, start_ns, start_ns - kBagStartNs + kScanNs);
   };
   EXPECT_EQ(read(cloud, "livox_ros_driver2/msg/CustomMsg").frames.at(0).scan.time_ns,
-            kScanNs + kSweepNs);
+            kScanNs + kLastPointNs);
 }
 
 TEST_F(PointTimes, TimesOnAnotherClockAreTiedToTheStamp) {
@@ -104,7 +104,7 @@ TEST_F(PointTimes, TimesOnAnotherClockAreTiedToTheStamp) {
 
 TEST_F(PointTimes, SecondsAndNanosecondsMayBeTwoFields) {
   const auto cloud = [](TimeNs start_ns) {
-    const std::vector<TimedPoint> points = sweep_from(start_ns);
+    const std::vector<TimedPoint> points = points_from(start_ns);
     std::vector<CloudColumn> columns = columns_of(points);
     columns.push_back(time_column(points, "timeSecond", kU32, 0, 1e9));
     columns.push_back({"timeNanosecond", kU32, {}});
@@ -137,7 +137,7 @@ TEST_F(PointTimes, ACloudStampedAtItsEndEndsWithItsLastShotEvenWithoutAReturn) {
   const Reading reference = read(cloud(0));
   EXPECT_EQ(reference.frames.at(0).scan.points.size(), 80);
   options_.point_time_origin = "scan_end";
-  EXPECT_TRUE(same_scans(read(cloud(kSweepNs)), reference));
+  EXPECT_TRUE(same_scans(read(cloud(kLastPointNs)), reference));
 }
 
 TEST_F(PointTimes, EqualTimesMeanNoTimes) {
@@ -157,7 +157,7 @@ TEST_F(PointTimes, AnEmptyCloudKeepsItsPlaceAndStrayTimesAreDropped) {
     return point_cloud2(Wire::kCdr, start_ns, columns);
   });
   EXPECT_EQ(reading.frames.at(0).scan.points.size(), 98);
-  EXPECT_EQ(reading.frames.at(1).scan.time_ns, kBagStartNs + kScanNs + kSweepNs);
+  EXPECT_EQ(reading.frames.at(1).scan.time_ns, kBagStartNs + kScanNs + kLastPointNs);
   EXPECT_TRUE(mentions(joined(reading.info.warnings), {"far outside their scan: 58"}));
 }
 
@@ -169,7 +169,7 @@ TEST_F(PointTimes, TheFieldAndItsUnitAreOpenToOverride) {
   EXPECT_TRUE(same_scans(read(fast_lio), reference));
   EXPECT_TRUE(mentions(refusal_of([&] { read(kOuster); }), {"no field 'curvature'", "x, y, z"}));
   options_.point_time_unit = "us";
-  EXPECT_EQ(read(fast_lio).frames.at(0).scan.time_ns, kBagStartNs + kSweepNs / 1000);
+  EXPECT_EQ(read(fast_lio).frames.at(0).scan.time_ns, kBagStartNs + kLastPointNs / 1000);
   options_.point_time_field = "none";
   EXPECT_TRUE(read(kOuster).frames.at(0).scan.point_times_s.empty());
 }

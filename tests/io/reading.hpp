@@ -3,10 +3,10 @@
 #include <gmock/gmock.h>
 
 #include <cstring>
+#include <rvoxel/io/source.hpp>
 #include <string>
 #include <vector>
 
-#include "io/source.hpp"
 #include "support/files.hpp"
 
 namespace rvoxel::test {

@@ -1,8 +1,9 @@
 // Files that other people's tools wrote.
 
+#include <rvoxel/io/trajectory.hpp>
+
 #include "io/inspect.hpp"
 #include "io/reading.hpp"
-#include "io/trajectory/reader.hpp"
 
 namespace rvoxel::test {
 namespace {

@@ -45,7 +45,7 @@ std::string WireWriter::bytes() const {
   return std::string{'\0', static_cast<char>(wire_ == Wire::kCdr), '\0', '\0'} + bytes_;
 }
 
-std::vector<TimedPoint> sweep_from(TimeNs start_ns) {
+std::vector<TimedPoint> points_from(TimeNs start_ns) {
   std::vector<TimedPoint> points;
   for (TimeNs i = 0; i < 100; ++i) {
     const auto k = static_cast<float>(i);
@@ -96,14 +96,14 @@ std::string point_cloud2(Wire wire, TimeNs stamp_ns, const std::vector<CloudColu
 }
 
 std::string ouster_cloud(Wire wire, TimeNs start_ns) {
-  const std::vector<TimedPoint> points = sweep_from(start_ns);
+  const std::vector<TimedPoint> points = points_from(start_ns);
   std::vector<CloudColumn> columns = columns_of(points);
   columns.push_back(time_column(points, "t", 6, start_ns, 1));
   return point_cloud2(wire, start_ns, columns);
 }
 
 std::string livox_cloud(Wire wire, TimeNs start_ns, TimeNs timebase_ns) {
-  const std::vector<TimedPoint> points = sweep_from(start_ns);
+  const std::vector<TimedPoint> points = points_from(start_ns);
   WireWriter message(wire);
   message.header(start_ns).put(timebase_ns).u32(points.size()).u32(0).u32(points.size());
   for (const auto& [p, time_ns] : points) {

@@ -58,7 +58,7 @@ struct TimedPoint {
 };
 
 /// 100 points over 99 ms, on whole microseconds.
-std::vector<TimedPoint> sweep_from(TimeNs start_ns);
+std::vector<TimedPoint> points_from(TimeNs start_ns);
 
 /// x, y, z and intensity.
 std::vector<CloudColumn> columns_of(const std::vector<TimedPoint>& points);

@@ -1,10 +1,10 @@
 #include <cstdio>
 #include <random>
+#include <rvoxel/io/trajectory.hpp>
 
 #include "io/limits.hpp"
 #include "io/reading.hpp"
 #include "io/text/table_reader.hpp"
-#include "io/trajectory/reader.hpp"
 
 namespace rvoxel::test {
 namespace {

@@ -51,7 +51,7 @@ inline std::string read_file(const std::filesystem::path& path) {
 
 /// The folder of real data, or an empty path without it.
 inline std::filesystem::path real_data() {
-  const char* root = std::getenv("RVOXEL_DATA");
+  const char* root = std::getenv("RVOXEL_TEST_DATA");
   return root != nullptr ? root : "";
 }
 
@@ -63,5 +63,6 @@ inline std::string as_utf16(std::string_view ascii, bool big_endian = false) {
 
 }  // namespace rvoxel::test
 
-#define RVOXEL_REQUIRE_REAL_DATA() \
-  if (::rvoxel::test::real_data().empty()) GTEST_SKIP() << "set RVOXEL_DATA to test on real data"
+#define RVOXEL_REQUIRE_REAL_DATA()         \
+  if (::rvoxel::test::real_data().empty()) \
+  GTEST_SKIP() << "set RVOXEL_TEST_DATA to test on real data"

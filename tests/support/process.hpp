@@ -35,7 +35,8 @@ class Process {
  public:
   /// `shell_setup` runs first in the same process, such as "cd /tmp" or "ulimit -f 8".
   explicit Process(const std::vector<std::string>& arguments, const std::string& shell_setup = "") {
-    std::string script = shell_setup + "\nexec";
+    // The user's own data root must not decide a test.
+    std::string script = "unset RVOXEL_DATA\n" + shell_setup + "\nexec";
     for (const std::string& argument : arguments) script += " " + quote_for_shell(argument);
     script += " </dev/null >" + quote_for_shell((output_ / "out").string()) + " 2>" +
               quote_for_shell((output_ / "err").string());

@@ -1,10 +1,11 @@
+#include "support/files.hpp"
+
 #include <gmock/gmock.h>
 
 #include <rvoxel/core/error.hpp>
 
-#include "support/files.hpp"
-#include "sweep/gate.hpp"
-#include "sweep/request.hpp"
+#include "sweep/gate/gate.hpp"
+#include "sweep/plan/request.hpp"
 
 namespace rvoxel::test {
 namespace {

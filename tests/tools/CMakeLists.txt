@@ -1,5 +1,5 @@
-rvoxel_add_tool(export_frames USES rvoxel::run)
-rvoxel_add_tool(long_drive USES rvoxel::run rvoxel::sim TBB::tbb)
+rvoxel_add_tool(export_frames USES rvoxel::cli rvoxel::dataset rvoxel::pipeline)
+rvoxel_add_tool(long_drive USES rvoxel::cli rvoxel::pipeline rvoxel::sim TBB::tbb)
 
 find_package(benchmark QUIET)
 if(benchmark_FOUND)

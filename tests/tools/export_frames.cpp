@@ -5,8 +5,8 @@
 #include <rvoxel/core/error.hpp>
 
 #include "cli/program.hpp"
-#include "run/load_config.hpp"
-#include "run/open_recording.hpp"
+#include "config/load_config.hpp"
+#include "pipeline/input.hpp"
 #include "support/output_file.hpp"
 
 namespace rvoxel {
@@ -19,8 +19,8 @@ void write_values(RecordFile& file, const Values& values) {
 }
 
 int export_frames(const std::filesystem::path& config_file, const std::filesystem::path& output) {
-  const run::Config config = run::load_config({.files = {config_file}});
-  const auto source = run::open_recording(run::locate_recording(config.run), config).source;
+  const Config config = load_config({.files = {config_file}});
+  const auto source = pipeline::open_input(dataset::locate_recording(config.run), config).source;
   RecordFile file(output);
   const Pose T_imu_lidar = config.odometry.imu.T_imu_lidar.value_or(
       source->info().T_imu_lidar.value_or(Pose::Identity()));

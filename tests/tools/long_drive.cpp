@@ -10,10 +10,10 @@
 #include <rvoxel/odometry/odometry.hpp>
 
 #include "cli/program.hpp"
+#include "config/load_config.hpp"
 #include "core/time.hpp"
+#include "pipeline/machine.hpp"
 #include "report/run_record.hpp"
-#include "run/load_config.hpp"
-#include "run/machine.hpp"
 #include "sim/simulator.hpp"
 
 namespace rvoxel {
@@ -46,7 +46,7 @@ Stretch drive_stretch(sim::Simulator& simulator, Odometry& odometry, int first, 
 void drive(int scans, const OdometryOptions& options) {
   sim::Simulator simulator({.scans = scans, .like_kitti = true});
   Odometry odometry(options);
-  const run::MemoryGauge gauge;
+  const pipeline::MemoryGauge gauge;
   fmt::print(
       "| scans | km from the start | mean ms | p99 ms | points | voxels | map MB | process MB | "
       "lost "
@@ -69,8 +69,8 @@ void drive(int scans, const OdometryOptions& options) {
 
 int long_drive(const std::vector<std::string>& arguments) {
   int scans = 11000;
-  run::ConfigRequest request{.assignments = {"map.memory_budget_mb=100"},
-                             .flags = {{"--dataset", "run.dataset", "kitti"}}};
+  ConfigRequest request{.assignments = {"map.memory_budget_mb=100"},
+                        .flags = {{"--dataset", "run.dataset", "kitti"}}};
   for (const std::string& word : arguments) {
     const char* const end = word.data() + word.size();
     if (word.find('=') != std::string::npos) {
@@ -79,10 +79,10 @@ int long_drive(const std::vector<std::string>& arguments) {
       throw InputError("usage: long_drive [SCANS] [SETTING=VALUE...], with at least 11 scans");
     }
   }
-  const run::Config config = run::load_config(request);
+  const Config config = load_config(request);
   tbb::task_arena arena(config.run.threads > 0 ? config.run.threads : tbb::task_arena::automatic);
   fmt::print("Simulated. {}, {} threads, map budget {} MB; the process includes the simulator.\n\n",
-             run::cpu_model(), arena.max_concurrency(), config.odometry.map.memory_budget_mb);
+             pipeline::cpu_model(), arena.max_concurrency(), config.odometry.map.memory_budget_mb);
   arena.execute([&] { drive(scans, config.odometry); });
   return cli::kExitDone;
 }

@@ -14,8 +14,8 @@
 namespace rvoxel::io {
 namespace {
 
-/// Units are a thousandfold apart, so just one makes a sweep last between 1.5 ms and this.
-constexpr double kLongestSweepS = 1.5;
+/// Units are a thousandfold apart, so just one makes a scan last between 1.5 ms and this.
+constexpr double kLongestScanS = 1.5;
 constexpr std::array<std::string_view, 4> kOriginNames = {"header", "absolute", "scan_start",
                                                           "scan_end"};
 
@@ -77,9 +77,9 @@ void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
     return;
   }
 
-  // A recording's first cloud may be a sliver of a sweep, and mislead the inference.
+  // A recording's first cloud may be a sliver of a scan, and mislead the inference.
   const auto too_long = [&] {
-    return (returns.last - returns.first) * seconds_per(*unit_) > kLongestSweepS;
+    return (returns.last - returns.first) * seconds_per(*unit_) > kLongestScanS;
   };
   if (!unit_ || too_long()) unit_ = infer_unit(stamp_ns, times);
   if (too_long() || !std::ranges::all_of(values, [](double t) { return std::isfinite(t); })) {
@@ -118,13 +118,13 @@ TimeUnit PointClock::infer_unit(TimeNs stamp_ns, const RawTimes& times) const {
   const auto [first, last] = central_extent(times.values);
   const double stamp_s = to_seconds(stamp_ns);
   for (const TimeUnit unit : kTimeUnits) {
-    const bool meets_stamp = std::abs(last * seconds_per(unit) - stamp_s) < kLongestSweepS;
+    const bool meets_stamp = std::abs(last * seconds_per(unit) - stamp_s) < kLongestScanS;
     if (stamp_s > 1e4 && meets_stamp) return unit;
   }
-  // Offsets of a partial sweep still reach as far from zero as those of a whole one.
+  // Offsets of a partial scan still reach as far from zero as those of a whole one.
   const double size = std::max(std::abs(first), std::abs(last));
   const double reach = size < 10 * (last - first) ? std::max(size, last - first) : last - first;
-  return time_unit_of_interval(reach, kLongestSweepS);
+  return time_unit_of_interval(reach, kLongestScanS);
 }
 
 PointClock::Origin PointClock::infer_origin(TimeNs stamp_ns, FieldType type, Interval times_s) {
@@ -133,8 +133,8 @@ PointClock::Origin PointClock::infer_origin(TimeNs stamp_ns, FieldType type, Int
   };
   const double from_zero_s = distance_s(0);
   const double from_stamp_s = distance_s(to_seconds(stamp_ns));
-  const bool relative = from_zero_s < kLongestSweepS;
-  const bool absolute = from_stamp_s < kLongestSweepS;
+  const bool relative = from_zero_s < kLongestScanS;
+  const bool absolute = from_stamp_s < kLongestScanS;
   if (relative && absolute) {
     // Both fit while a clock that started at zero is young. The second cloud settles it, as only
     // absolute times move on with the stamps.
@@ -177,11 +177,11 @@ TimeNs PointClock::first_point_time(TimeNs stamp_ns, const RawTimes& times, Inte
               : infer_origin(stamp_ns, times.type, {returns.first * unit_s, returns.last * unit_s});
   describe(times.name, origin);
 
-  // A sweep starts and ends with a shot, whether or not that returned.
-  const Interval sweep = (shots.last - shots.first) * unit_s <= kLongestSweepS ? shots : returns;
+  // A scan starts and ends with a shot, whether or not that returned.
+  const Interval span = (shots.last - shots.first) * unit_s <= kLongestScanS ? shots : returns;
   double value_at_stamp = 0;
-  if (origin == Origin::kScanStart) value_at_stamp = sweep.first;
-  if (origin == Origin::kScanEnd) value_at_stamp = sweep.last;
+  if (origin == Origin::kScanStart) value_at_stamp = span.first;
+  if (origin == Origin::kScanEnd) value_at_stamp = span.last;
   const long double time_ns =
       static_cast<long double>(returns.first - value_at_stamp) * nanoseconds_per(*unit_) +
       (origin == Origin::kAbsolute ? 0 : stamp_ns);

@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <rvoxel/io/trajectory.hpp>
+
 #include "io/folder/file_scans.hpp"
 #include "io/folder/scan_times.hpp"
 #include "io/kitti/calibration.hpp"
-#include "io/trajectory/reader.hpp"
 
 namespace rvoxel::io {
 namespace {

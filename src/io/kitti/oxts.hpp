@@ -1,9 +1,8 @@
 #pragma once
 
 #include <filesystem>
+#include <rvoxel/core/trajectory.hpp>
 #include <vector>
-
-#include "core/trajectory.hpp"
 
 namespace rvoxel::io {
 

@@ -12,9 +12,9 @@
 namespace rvoxel::io {
 namespace {
 
-/// (π − atan2(y, x)) / 2π: how much of the sweep has passed at a point. The polynomial is within
+/// (π − atan2(y, x)) / 2π: how much of the turn has passed at a point. The polynomial is within
 /// 1e-5 rad (0.2 µs) of the arc tangent, and several times faster than the library's.
-float sweep_share(const Point& p) {
+float turn_share(const Point& p) {
   constexpr float kPi = std::numbers::pi_v<float>;
   const float x = std::abs(p.x);
   const float y = std::abs(p.y);
@@ -27,34 +27,34 @@ float sweep_share(const Point& p) {
   return 0.5F - std::copysign(p.x < 0 ? kPi - acute : acute, p.y) * (0.5F / kPi);
 }
 
-struct Sweeps {
+struct Turns {
   std::vector<TimeNs> starts_ns;
   std::vector<TimeNs> ends_ns;
 };
 
-class SweptScans : public FileScans {
+class AzimuthTimedScans : public FileScans {
  public:
-  SweptScans(Paths files, std::vector<TimeNs> times_ns, Trajectory truth, Sweeps sweeps)
+  AzimuthTimedScans(Paths files, std::vector<TimeNs> times_ns, Trajectory truth, Turns turns)
       : FileScans(std::move(files), std::move(times_ns), std::move(truth)),
-        sweeps_(std::move(sweeps)) {}
+        turns_(std::move(turns)) {}
 
  private:
   void read(std::size_t index, const std::filesystem::path& file, Scan& scan) override {
     FileScans::read(index, file, scan);
-    const auto start_s = static_cast<float>(to_seconds(sweeps_.starts_ns[index] - scan.time_ns));
-    const auto end_s = static_cast<float>(to_seconds(sweeps_.ends_ns[index] - scan.time_ns));
+    const auto start_s = static_cast<float>(to_seconds(turns_.starts_ns[index] - scan.time_ns));
+    const auto end_s = static_cast<float>(to_seconds(turns_.ends_ns[index] - scan.time_ns));
     if (std::max(std::abs(start_s), std::abs(end_s)) > 1 || end_s < start_s) {
       throw InputError(file.string() +
                        ": its times in timestamps.txt, timestamps_start.txt and timestamps_end.txt "
-                       "are not those of one sweep; unpack the drive again");
+                       "are not those of one turn; unpack the drive again");
     }
     scan.point_times_s.resize(scan.points.size());
     std::ranges::transform(scan.points, scan.point_times_s.begin(), [=](const Point& point) {
-      return start_s + sweep_share(point) * (end_s - start_s);
+      return start_s + turn_share(point) * (end_s - start_s);
     });
   }
 
-  Sweeps sweeps_;
+  Turns turns_;
 };
 
 class StoredImu : public ImuStream {
@@ -151,11 +151,11 @@ Recording open_kitti_drive(const std::filesystem::path& folder, const InputOptio
         std::make_unique<FileScans>(std::move(files), std::move(times_ns), std::move(truth));
     return recording;
   }
-  findings.note("point times: from each point's azimuth, between the sweep's start and end");
-  Sweeps sweeps = {read_times_of(files, velodyne / "timestamps_start.txt"),
-                   read_times_of(files, velodyne / "timestamps_end.txt")};
-  recording.scans = std::make_unique<SweptScans>(std::move(files), std::move(times_ns),
-                                                 std::move(truth), std::move(sweeps));
+  findings.note("point times: from each point's azimuth, between the turn's start and end");
+  Turns turns = {read_times_of(files, velodyne / "timestamps_start.txt"),
+                 read_times_of(files, velodyne / "timestamps_end.txt")};
+  recording.scans = std::make_unique<AzimuthTimedScans>(std::move(files), std::move(times_ns),
+                                                        std::move(truth), std::move(turns));
   return recording;
 }
 

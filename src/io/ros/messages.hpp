@@ -1,8 +1,8 @@
 #pragma once
 
+#include <rvoxel/core/trajectory.hpp>
 #include <string_view>
 
-#include "core/trajectory.hpp"
 #include "io/bag/bag_file.hpp"
 #include "io/cloud/packed_cloud.hpp"
 

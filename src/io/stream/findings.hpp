@@ -1,9 +1,8 @@
 #pragma once
 
 #include <map>
+#include <rvoxel/io/source.hpp>
 #include <string>
-
-#include "io/source.hpp"
 
 namespace rvoxel::io {
 

@@ -2,9 +2,8 @@
 
 #include <memory>
 #include <optional>
+#include <rvoxel/io/source.hpp>
 #include <string>
-
-#include "io/source.hpp"
 
 namespace rvoxel::io {
 

@@ -1,9 +1,8 @@
-#include "io/trajectory/reader.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <rvoxel/core/error.hpp>
+#include <rvoxel/io/trajectory.hpp>
 
 #include "core/time.hpp"
 #include "io/trajectory/columns.hpp"

@@ -1,9 +1,8 @@
 #pragma once
 
+#include <rvoxel/core/trajectory.hpp>
 #include <span>
 #include <string>
-
-#include "core/trajectory.hpp"
 
 namespace rvoxel::io {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "report/html.hpp"
-#include "report/json_text.hpp"
+#include "support/json_text.hpp"
 
 namespace rvoxel::report {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "report/json_text.hpp"
+#include "support/json_text.hpp"
 
 namespace rvoxel::report {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <filesystem>
 #include <memory>
+#include <rvoxel/core/trajectory.hpp>
+#include <rvoxel/io/source.hpp>
 
-#include "core/trajectory.hpp"
-#include "io/source.hpp"
 #include "sim/sensor.hpp"
 
 namespace rvoxel::sim {

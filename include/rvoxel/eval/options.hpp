@@ -1,0 +1,22 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <string>
+
+namespace rvoxel::eval {
+
+/// A scoring protocol: the settings "eval.*", described in docs/settings.md. The defaults are those
+/// of `evo_ape -a`. Later releases add members, so assign them by name.
+struct EvalOptions {
+  std::string align = "se3";
+  std::string pairing = "nearest";
+  double max_diff_s = 0.01;
+  double max_gap_s = 0.5;
+  Eigen::Vector3d lever_arm_m = Eigen::Vector3d::Zero();
+  Eigen::Vector3d prism_lever_arm_m = Eigen::Vector3d::Zero();
+  std::string submission_frame = "lidar";
+  bool closed_loop = false;
+  int rpe_delta = 1;
+};
+
+}  // namespace rvoxel::eval

@@ -1,0 +1,102 @@
+#include "config/settings.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <rvoxel/odometry/odometry.hpp>
+#include <utility>
+
+#include "config/presets.hpp"
+#include "config/setting_json.hpp"
+#include "eval/settings.hpp"
+#include "io/settings.hpp"
+#include "odometry/settings.hpp"
+#include "support/json_text.hpp"
+
+namespace rvoxel {
+namespace {
+
+constexpr std::array<std::pair<std::string_view, Method>, 4> kMethods = {{
+    {"default", Method::kDefault},
+    {"paper", Method::kPaper},
+    {"paper-no-check", Method::kPaperNoCheck},
+    {"voxelmap", Method::kVoxelMap},
+}};
+
+std::vector<Setting> run_settings(RunOptions& run) {
+  std::vector<std::string> datasets = preset_names();
+  datasets.emplace_back();
+  return {
+      {"run.dataset", &run.dataset, "The preset; empty for none.", {}, datasets},
+      {"run.method", &run.method, "The method.", {}, method_names()},
+      {"run.path", &run.path, "The recording, unless it is given as a sequence."},
+      {"run.sequence", &run.sequence, "The data set's sequence."},
+      {"run.data_root", &run.data_root, "The folder in which to look for the sequence."},
+      {"run.ground_truth", &run.ground_truth,
+       "A ground-truth file; empty for the data set's own, `none` for none."},
+      {"run.ground_truth_frame",
+       &run.ground_truth_frame,
+       "Whose poses that file holds, for a KITTI odometry sequence. `auto` takes rows without "
+       "times as the camera's, and rows with times as the LiDAR's.",
+       {},
+       {"auto", "lidar", "camera"}},
+      {"run.max_scans", &run.max_scans, "Stop after this many scans; 0 for all.", {0, 1e9}},
+      {"run.threads",
+       &run.threads,
+       "Threads in all, reading included; 0 for one on each core. Results do not depend on it.",
+       {0, 256}},
+  };
+}
+
+}  // namespace
+
+std::vector<Setting> settings_of(Config& config) {
+  std::vector<Setting> all;
+  for (const std::vector<Setting>& part :
+       {run_settings(config.run), io::settings_of(config.input), settings_of(config.odometry),
+        eval::settings_of(config.eval)}) {
+    all.insert(all.end(), part.begin(), part.end());
+  }
+  return all;
+}
+
+std::vector<std::string> method_names() {
+  std::vector<std::string> names;
+  names.reserve(kMethods.size());
+  for (const auto& [name, method] : kMethods) names.emplace_back(name);
+  return names;
+}
+
+void apply_named_method(const std::string& name, OdometryOptions& options) {
+  for (const auto& [method_name, method] : kMethods) {
+    if (method_name == name) apply_method(method, options);
+  }
+}
+
+nlohmann::ordered_json config_json(Config config) {
+  nlohmann::ordered_json json = {{"format_version", kConfigFormatVersion}};
+  for (const Setting& setting : settings_of(config)) {
+    const std::size_t dot = setting.key.find('.');
+    json[setting.key.substr(0, dot)][setting.key.substr(dot + 1)] = value_json(setting);
+  }
+  return json;
+}
+
+std::string config_text(const Config& config) {
+  const nlohmann::ordered_json json = config_json(config);
+  std::vector<std::string> sections;
+  for (const auto& [section, content] : json.items()) {
+    if (!content.is_object()) {
+      sections.push_back(fmt::format("  \"{}\": {}", section, json_line(content)));
+      continue;
+    }
+    std::vector<std::string> lines;
+    for (const auto& [name, value] : content.items()) {
+      lines.push_back(fmt::format("    \"{}\": {}", name, json_line(value)));
+    }
+    sections.push_back(fmt::format("  \"{}\": {{\n{}\n  }}", section, fmt::join(lines, ",\n")));
+  }
+  return fmt::format("{{\n{}\n}}\n", fmt::join(sections, ",\n"));
+}
+
+}  // namespace rvoxel

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+// What the system says of this process. Where it does not say, the results are empty.
+
+namespace rvoxel::pipeline {
+
+/// Keeps its file open, so that a reading for every scan costs one system call.
+class MemoryGauge {
+ public:
+  MemoryGauge();
+  MemoryGauge(const MemoryGauge&) = delete;
+  MemoryGauge& operator=(const MemoryGauge&) = delete;
+  ~MemoryGauge();
+
+  std::optional<double> resident_mb() const;
+
+ private:
+  int descriptor_;
+};
+
+std::optional<double> peak_resident_mb();
+
+std::string cpu_model();
+
+}  // namespace rvoxel::pipeline

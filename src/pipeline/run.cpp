@@ -1,0 +1,245 @@
+#include <fmt/core.h>
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <rvoxel/pipeline/run.hpp>
+#include <utility>
+
+#include "dataset/reference.hpp"
+#include "odometry/settings.hpp"
+#include "pipeline/identity.hpp"
+#include "pipeline/input.hpp"
+#include "pipeline/machine.hpp"
+#include "pipeline/map_files.hpp"
+#include "pipeline/recorder.hpp"
+#include "pipeline/run_folder.hpp"
+#include "pipeline/run_log.hpp"
+#include "pipeline/scan_loop.hpp"
+#include "pipeline/tracking_verdict.hpp"
+#include "report/pair_files.hpp"
+#include "report/run_page.hpp"
+#include "report/run_summary.hpp"
+
+namespace rvoxel::pipeline {
+namespace {
+
+/// One run from start to end. The members stand in the order in which they can refuse the request,
+/// with the folder last.
+class Run {
+ public:
+  Run(const Request& request, Observer& observer)
+      : output_(request.output),
+        config_(request.config),
+        observer_(observer),
+        recording_(dataset::locate_recording(config_.run)),
+        input_(open_input(recording_, config_)),
+        references_(recording_, config_),
+        map_files_(output_) {
+    record_.identity = identify(config_, recording_, request.command_line);
+    record_.identity.input_format = input_.source->info().format;
+    record_.config_text = config_text(dataset::with_absolute_paths(config_, recording_));
+    if (!output_.folder.empty() || !output_.parent_folder.empty()) open_folder();
+  }
+
+  Result execute() {
+    observer_.on_message(Severity::kNote, fmt::format("reading {} ({})", recording_.path.string(),
+                                                      record_.identity.input_format));
+    for (const std::string& warning : input_.warnings) log_.warn(warning);
+    log_.attempt([&] { track(); });
+    for (const std::string& warning : input_.source->info().warnings) log_.warn(warning);
+    log_.attempt([&] { judge(); });
+    log_.attempt([&] { score(); });
+    if (folder_) log_.attempt([&] { write_page(); });
+    measure();
+    if (folder_) log_.attempt([&] { finish_folder(); });
+    return take_result();
+  }
+
+ private:
+  void open_folder() {
+    folder_.emplace(output_.folder.empty()
+                        ? new_run_folder(output_.parent_folder, config_.run, recording_.name)
+                        : output_.folder,
+                    output_.overwrite, input_.source->info().T_camera_lidar);
+    result_folder_ = folder_->working();
+    write_file(folder_->working() / "config.json", record_.config_text);
+  }
+
+  void track() {
+    Odometry odometry(odometry_options());
+    log_.attempt([&] { solve_scans(odometry); });
+    pass_on_input_notes();
+    record_.chosen_settings = chosen_settings(config_.odometry, odometry.options());
+    for (const auto& [key, value] : record_.chosen_settings) {
+      log_.note(fmt::format("chose {} = {:g}", key, value));
+    }
+    for (const std::string& warning : map_files_.finish(odometry, reached_end_)) log_.warn(warning);
+  }
+
+  OdometryOptions odometry_options() {
+    OdometryOptions options = config_.odometry;
+    const io::SourceInfo& info = input_.source->info();
+    if (!options.imu.T_imu_lidar) options.imu.T_imu_lidar = info.T_imu_lidar;
+    if (info.has_imu && !options.imu.T_imu_lidar) {
+      log_.warn(
+          "no extrinsic is given, so the IMU is taken to have the LiDAR's place and axes; set "
+          "imu.T_imu_lidar, or give --dataset or --no-imu");
+    }
+    if (info.T_camera_lidar && config_.run.dataset.empty()) {
+      log_.note("no preset: add --dataset kitti for KITTI's values and its elevation correction");
+    }
+    return options;
+  }
+
+  void solve_scans(Odometry& odometry) {
+    ScanRecorder recorder(record_);
+    // The folder comes before the record, so that on a full disk the summary counts just the poses
+    // that were written.
+    std::vector<ScanObserver*> observers = {&recorder, &map_files_};
+    if (folder_) observers.insert(observers.begin(), {&*folder_, &top_view_});
+
+    ScanLoop loop(input_, config_, odometry, observers);
+    const Stopwatch tracking;
+    while (!observer_.should_stop()) {
+      reached_end_ = !loop.next();
+      if (reached_end_) return;
+      pass_on_input_notes();
+      observer_.on_scan(record_.scans.back().result,
+                        {record_.scans.size(), expected_scans(), tracking.elapsed_ms() / 1000});
+    }
+    record_.status = RunStatus::kInterrupted;
+    log_.warn(fmt::format("interrupted after {} scans", record_.scans.size()));
+  }
+
+  std::optional<std::size_t> expected_scans() const {
+    const std::optional<std::size_t> all = input_.source->info().expected_scans;
+    if (!all || config_.run.max_scans == 0) return all;
+    return std::min(*all, static_cast<std::size_t>(config_.run.max_scans));
+  }
+
+  void pass_on_input_notes() {
+    const std::vector<std::string>& notes = input_.source->info().notes;
+    while (input_notes_ < notes.size()) log_.note(notes[input_notes_++]);
+  }
+
+  void require_points() {
+    const auto has_points = [](const report::ScanRecord& scan) { return scan.result.points > 0; };
+    if (!reached_end_ || std::ranges::any_of(record_.scans, has_points)) return;
+    const PreprocessOptions& filter = config_.odometry.preprocess;
+    const std::string problem = fmt::format(
+        "{}: no scan has enough points at ranges from {:g} to {:g} m; check that they are in "
+        "metres and in the LiDAR's own frame, and check the preprocess settings",
+        recording_.path.string(), filter.min_range_m, filter.max_range_m);
+    if (record_.scans.size() == 1 && record_.scans.front().input_points > 0) {
+      log_.warn(problem);  // A single pose is the origin, whatever its scan holds.
+      return;
+    }
+    reached_end_ = false;  // Such a run must not replace an earlier one.
+    throw InputError(problem);
+  }
+
+  void judge() {
+    require_points();
+    const TrackingVerdict verdict = judge_tracking(record_.scans);
+    for (const std::string& warning : verdict.warnings) log_.warn(warning);
+    if (reached_end_ && !verdict.failure.empty()) throw std::runtime_error(verdict.failure);
+  }
+
+  Trajectory trajectory() const {
+    Trajectory estimate;
+    estimate.poses.reserve(record_.scans.size());
+    for (const report::ScanRecord& scan : record_.scans) {
+      estimate.poses.push_back({scan.result.time_ns, scan.result.T_world_lidar});
+    }
+    return estimate;
+  }
+
+  void score() {
+    const std::size_t scans = record_.scans.size();
+    if (scans == 0) return;
+    const io::Source& source = *input_.source;
+    const bool was_limited =
+        std::cmp_equal(scans, config_.run.max_scans) && source.info().expected_scans != scans;
+    const dataset::Reference reference = references_.choose(
+        {source.ground_truth(), source.info().T_camera_lidar}, reached_end_ && !was_limited);
+    record_.identity.ground_truth = reference.origin;
+    record_.evaluation = eval::evaluate(trajectory(), reference.truth, reference.protocol);
+    if (!reference.note.empty()) log_.note(reference.note);
+    for (const std::string& warning : record_.evaluation.warnings) log_.warn(warning);
+    if (folder_) report::write_pairs(folder_->working() / "eval", record_.evaluation.pairs);
+  }
+
+  void measure() {
+    record_.wall_s = since_start_.elapsed_ms() / 1000;
+    record_.peak_rss_mb = peak_resident_mb();
+  }
+
+  void write_page() {
+    measure();
+    write_file(folder_->working() / "report.html", report::run_page(record_, top_view_.view()));
+  }
+
+  void finish_folder() {
+    result_folder_ =
+        folder_->finish(report::summary_json(record_), reached_end_ && !log_.lacks_files());
+    if (output_.folder.empty() || result_folder_ == output_.folder) return;
+    observer_.on_message(Severity::kWarning,
+                         fmt::format("the earlier run in {} is kept; this one is in {}",
+                                     output_.folder.string(), result_folder_.string()));
+  }
+
+  Result take_result() {
+    Result result;
+    result.status = record_.status;
+    result.error = record_.error;
+    result.cause = log_.first_failure();
+    result.warnings = record_.warnings;
+    result.summary_json = report::summary_json(record_);
+    result.summary_text = report::summary_table(record_, result_folder_);
+    result.folder = result_folder_;
+    result.trajectory = trajectory();
+    result.scans.reserve(record_.scans.size());
+    for (const report::ScanRecord& scan : record_.scans) result.scans.push_back(scan.result);
+    result.accuracy = std::move(record_.evaluation);
+    return result;
+  }
+
+  const OutputOptions& output_;
+  const Config& config_;
+  Observer& observer_;
+  Stopwatch since_start_;
+  dataset::RecordingFiles recording_;
+  OpenInput input_;
+  dataset::ReferenceChooser references_;
+  MapFiles map_files_;
+  std::optional<RunFolder> folder_;
+  std::filesystem::path result_folder_;
+  report::RunRecord record_;
+  RunLog log_{record_, observer_};
+  TopViewRecorder top_view_;
+  std::size_t input_notes_ = 0;
+  bool reached_end_ = false;
+};
+
+}  // namespace
+
+Result run(const Request& request, Observer& observer) {
+  validate_settings(request.config);
+  validate(request.config.odometry);
+  const int cores = tbb::info::default_concurrency();
+  const int threads = request.config.run.threads > 0 ? request.config.run.threads : cores;
+  // This limit holds for the caller's whole process, so it is only ever raised.
+  std::optional<tbb::global_control> more_than_cores;
+  if (threads > cores)
+    more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  return tbb::task_arena(threads).execute([&] { return Run(request, observer).execute(); });
+}
+
+Result run(const Request& request) {
+  Observer nobody;
+  return run(request, nobody);
+}
+
+}  // namespace rvoxel::pipeline

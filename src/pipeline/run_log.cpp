@@ -1,0 +1,39 @@
+#include "pipeline/run_log.hpp"
+
+#include "support/failure.hpp"
+#include "support/output_file.hpp"
+
+namespace rvoxel::pipeline {
+
+void RunLog::note(const std::string& text) {
+  record_.notes.push_back(text);
+  observer_.on_message(Severity::kNote, text);
+}
+
+void RunLog::warn(const std::string& text) {
+  record_.warnings.push_back(text);
+  observer_.on_message(Severity::kWarning, text);
+}
+
+void RunLog::attempt(const std::function<void()>& step) {
+  try {
+    step();
+  } catch (const OutputError&) {
+    lacks_files_ = true;
+    fail(std::current_exception());
+  } catch (const std::exception&) {
+    fail(std::current_exception());
+  }
+}
+
+void RunLog::fail(const std::exception_ptr& error) {
+  const std::string message = describe_failure(error).message;
+  if (!first_failure_) {
+    first_failure_ = error;
+    record_.status = RunStatus::kFailed;
+    record_.error = message;
+  }
+  observer_.on_message(Severity::kError, message);
+}
+
+}  // namespace rvoxel::pipeline

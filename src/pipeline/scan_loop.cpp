@@ -1,0 +1,77 @@
+#include "pipeline/scan_loop.hpp"
+
+#include <tbb/task_group.h>
+
+namespace rvoxel::pipeline {
+
+ScanLoop::ScanLoop(const OpenInput& input, const Config& config, Odometry& odometry,
+                   std::vector<ScanObserver*> observers)
+    : input_(input),
+      odometry_(odometry),
+      observers_(std::move(observers)),
+      first_scan_(config.input.first_scan),
+      max_scans_(config.run.max_scans) {}
+
+void ScanLoop::release(Slot& slot) {
+  if (!slot.result) return;
+  for (ScanObserver* observer : observers_) {
+    observer->on_scan_in_background(slot.frame.scan, *slot.result);
+  }
+  slot.result.reset();
+}
+
+void ScanLoop::refill(Slot& slot) {
+  try {
+    release(slot);
+    slot.prepared.reset();
+    const Stopwatch reading;
+    const bool is_at_limit = reads_++ == max_scans_ && max_scans_ > 0;
+    if (is_at_limit || !input_.source->next(slot.frame)) return;
+    slot.read_ms = reading.elapsed_ms();
+    slot.prepared = odometry_.prepare(slot.frame.scan);
+  } catch (...) {
+    slot.error = std::current_exception();
+  }
+}
+
+report::ScanRecord ScanLoop::record_of(const Slot& slot) {
+  const double opening_ms = solved_ == 0 ? input_.first_read_ms : 0;
+  report::ScanRecord record;
+  record.result = *slot.result;
+  record.number = first_scan_ + solved_;
+  record.input_points = slot.frame.scan.points.size();
+  record.imu_samples = slot.frame.imu.size();
+  record.uses_imu = input_.source->info().has_imu;
+  record.read_ms = opening_ms + slot.read_ms;
+  record.wall_ms = opening_ms + since_last_pose_.lap_ms();
+  record.rss_mb = memory_.resident_mb();
+  return record;
+}
+
+bool ScanLoop::next() {
+  Slot& current = slots_[solved_ % 2];
+  Slot& other = slots_[(solved_ + 1) % 2];
+  if (reads_ == 0) {
+    since_last_pose_ = {};
+    refill(current);
+  }
+  if (current.error) std::rethrow_exception(current.error);
+  if (!current.prepared) {
+    release(other);
+    return false;
+  }
+
+  tbb::task_group ahead;
+  ahead.run([&] { refill(other); });
+  for (const ImuSample& sample : current.frame.imu) odometry_.add_imu(sample);
+  current.result = odometry_.process(*current.prepared);
+  ahead.wait();
+
+  const report::ScanRecord record = record_of(current);
+  ++solved_;
+  for (ScanObserver* observer : observers_)
+    observer->on_scan({current.frame.scan, record, odometry_});
+  return true;
+}
+
+}  // namespace rvoxel::pipeline

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+#include <exception>
+#include <optional>
+#include <rvoxel/config/config.hpp>
+#include <vector>
+
+#include "core/time.hpp"
+#include "pipeline/input.hpp"
+#include "pipeline/machine.hpp"
+#include "pipeline/scan_observer.hpp"
+
+namespace rvoxel::pipeline {
+
+/// One pass of the odometry over a recording. While one scan is solved, a task in the same oneTBB
+/// arena reads and prepares the next. Between calls and during `on_scan` nothing runs, so the
+/// source may then be looked at.
+class ScanLoop {
+ public:
+  /// Reads no more than `run.max_scans` scans. The observers are told in the order given.
+  ScanLoop(const OpenInput& input, const Config& config, Odometry& odometry,
+           std::vector<ScanObserver*> observers);
+
+  /// Solves one more scan; false at the end. An error in reading a scan is thrown only when that
+  /// scan's turn comes, so every pose before it is delivered.
+  bool next();
+
+ private:
+  struct Slot {
+    io::Frame frame;
+    std::optional<PreparedScan> prepared;  ///< Empty at the end of the recording.
+    std::exception_ptr error;
+    double read_ms = 0;
+    std::optional<ScanResult> result;  ///< The frame's, until `release` has passed it on.
+  };
+
+  void release(Slot& slot);
+  void refill(Slot& slot);
+  report::ScanRecord record_of(const Slot& slot);
+
+  const OpenInput& input_;
+  Odometry& odometry_;
+  std::vector<ScanObserver*> observers_;
+  std::size_t first_scan_;
+  std::size_t max_scans_;  ///< Zero for all.
+  std::size_t reads_ = 0;
+  std::size_t solved_ = 0;
+  std::array<Slot, 2> slots_;
+  Stopwatch since_last_pose_;
+  MemoryGauge memory_;
+};
+
+}  // namespace rvoxel::pipeline

@@ -1,0 +1,74 @@
+#include "pipeline/tracking_verdict.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "report/run_figures.hpp"
+
+namespace rvoxel::pipeline {
+namespace {
+
+/// Such as "3, 17-21".
+std::string list_stretches(const std::deque<report::ScanRecord>& scans, Tracking state) {
+  constexpr std::size_t kMostStretches = 6;
+  const auto has_state = [&](const report::ScanRecord& s) { return s.result.tracking == state; };
+  std::vector<std::string> stretches;
+  auto first = std::find_if(scans.begin(), scans.end(), has_state);
+  while (first != scans.end() && stretches.size() < kMostStretches) {
+    const auto end = std::find_if_not(first, scans.end(), has_state);
+    stretches.push_back(end - first == 1 ? std::to_string(first->number)
+                                         : fmt::format("{}-{}", first->number, (end - 1)->number));
+    first = std::find_if(end, scans.end(), has_state);
+  }
+  return fmt::format("{}{}", fmt::join(stretches, ", "), first == scans.end() ? "" : ", ...");
+}
+
+std::string failure_cause(const std::deque<report::ScanRecord>& scans, std::size_t lost) {
+  std::size_t lost_at_end = 0;
+  std::size_t first_lost = 0;
+  for (auto s = scans.rbegin(); s != scans.rend() && s->result.tracking != Tracking::kGood; ++s) {
+    if (s->result.tracking != Tracking::kLost) continue;
+    ++lost_at_end;
+    first_lost = s->number;
+  }
+  if (lost_at_end >= kLostForGoodScans) {
+    return fmt::format("tracking was lost at scan {} and not found again", first_lost);
+  }
+  if (lost > 0 && 2 * lost >= scans.size()) {
+    return fmt::format("tracking was lost in {} of {} scans", lost, scans.size());
+  }
+  const auto has_points = [](const report::ScanRecord& s) { return s.result.points > 0; };
+  const auto has_matches = [](const report::ScanRecord& s) { return s.result.matches > 0; };
+  if (std::ranges::count_if(scans, has_points) > 1 && std::ranges::none_of(scans, has_matches)) {
+    return "tracking never began: no scan matched a plane of the map";
+  }
+  return {};
+}
+
+}  // namespace
+
+TrackingVerdict judge_tracking(const std::deque<report::ScanRecord>& scans) {
+  const report::TrackingCounts counts = report::count_tracking(scans);
+  TrackingVerdict verdict;
+  if (counts.lost > 0) {
+    verdict.warnings.push_back(fmt::format(
+        "tracking was lost in {} of {} scans ({}); their poses are not to be trusted, and those "
+        "after them may be offset",
+        counts.lost, scans.size(), list_stretches(scans, Tracking::kLost)));
+  }
+  if (counts.degraded > 0) {
+    verdict.warnings.push_back(fmt::format(
+        "tracking was degraded in {} of {} scans ({}): they are empty or leave a direction open, "
+        "so part of the pose is the prediction",
+        counts.degraded, scans.size(), list_stretches(scans, Tracking::kDegraded)));
+  }
+  if (const std::string cause = failure_cause(scans, counts.lost); !cause.empty()) {
+    verdict.failure = cause +
+                      "; check the input with --inspect, then --rate, imu.T_imu_lidar and "
+                      "map.voxel_size_m";
+  }
+  return verdict;
+}
+
+}  // namespace rvoxel::pipeline

@@ -1,0 +1,150 @@
+#include "sweep/exec/scheduler.hpp"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include <atomic>
+#include <fstream>
+#include <rvoxel/core/error.hpp>
+#include <span>
+#include <thread>
+
+#include "cli/interrupt.hpp"
+#include "support/output_file.hpp"
+#include "support/shell.hpp"
+#include "sweep/exec/job_runner.hpp"
+#include "sweep/exec/process.hpp"
+#include "sweep/exec/results.hpp"
+
+namespace rvoxel::sweep {
+namespace {
+
+/// Slurm's default MaxArraySize allows indices up to 1,000.
+constexpr std::size_t kLargestArray = 1000;
+
+void log_result(const report::RunResult& result, std::size_t ended, std::size_t total) {
+  if (!result.complete()) {
+    spdlog::warn("[{}/{}] {} {}: {}", ended, total, result.id, result.status, result.message);
+    return;
+  }
+  const std::optional<double> ate_m = result.figure("ate_rmse_m");
+  spdlog::info("[{}/{}] {}: {} scans{}", ended, total, result.id, result.scans,
+               ate_m ? fmt::format(", ATE {:.4f} m", *ate_m) : "");
+}
+
+std::string batch_script(const Layout& layout, std::span<const Job> jobs) {
+  std::string cases;
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    cases += fmt::format("  {}) id={} ;;\n", i, shell_quoted(jobs[i].id));
+  }
+  return fmt::format(
+      "#!/bin/sh\ncase \"$SLURM_ARRAY_TASK_ID\" in\n{}esac\nexec {} job {} \"$id\"\n", cases,
+      shell_quoted(own_program().string()), shell_quoted(layout.root.string()));
+}
+
+/// In the name of Slurm's output file, a percent sign starts a pattern.
+std::string slurm_output_pattern(const std::filesystem::path& folder) {
+  std::string pattern;
+  for (const char c : folder.string()) pattern.append(c == '%' ? 2 : 1, c);
+  return pattern + "/%A_%a.log";
+}
+
+/// From the line "ID" or "ID;CLUSTER" that `sbatch --parsable` prints; empty without one.
+std::string submitted_array(const std::filesystem::path& log) {
+  std::ifstream stream(log);
+  for (std::string line; std::getline(stream, line);) {
+    std::string id = line.substr(0, line.find(';'));
+    if (!id.empty() && id.find_first_not_of("0123456789") == std::string::npos) return id;
+  }
+  return {};
+}
+
+/// Logs each job of an array as it ends.
+class ArrayWatcher {
+ public:
+  ArrayWatcher(const Layout& layout, std::span<const Job> jobs)
+      : layout_(layout), total_(jobs.size()), open_(jobs.begin(), jobs.end()) {}
+
+  void look() {
+    std::erase_if(open_, [&](const Job& job) {
+      const report::RunResult result = result_of(layout_, job);
+      if (result.status == "missing") return false;
+      log_result(result, ++ended_, total_);
+      return true;
+    });
+  }
+
+ private:
+  const Layout& layout_;
+  std::size_t total_;
+  std::size_t ended_ = 0;
+  std::vector<Job> open_;
+};
+
+void run_array(const Layout& layout, std::span<const Job> jobs, std::optional<int> jobs_at_once,
+               const std::vector<std::string>& sbatch_options) {
+  const std::filesystem::path folder = layout.root / "slurm";
+  write_file(folder / "array.sh", batch_script(layout, jobs));
+  for (const Job& job : jobs) {
+    if (!read_state(layout, job.id).status.empty()) remove(layout.state(job.id));
+  }
+  Command sbatch{{"sbatch", "--parsable", "--wait", "--job-name=rvoxel_sweep",
+                  fmt::format("--array=0-{}{}", jobs.size() - 1,
+                              jobs_at_once ? fmt::format("%{}", *jobs_at_once) : ""),
+                  "--output=" + slurm_output_pattern(folder)},
+                 folder / "sbatch.log"};
+  sbatch.arguments.insert(sbatch.arguments.end(), sbatch_options.begin(), sbatch_options.end());
+  sbatch.arguments.push_back(folder / "array.sh");
+
+  spdlog::info("submitting {} jobs to Slurm; its logs go to {}", jobs.size(), folder.string());
+  ArrayWatcher watcher(layout, jobs);
+  const ProcessResult result = run_process(sbatch, [&] { watcher.look(); });
+  watcher.look();
+  const std::string array = submitted_array(sbatch.log);
+  if (cli::interrupt_signal() != 0) {
+    if (!array.empty()) {
+      run_process({.arguments = {"scancel", array},
+                   .log = folder / "scancel.log",
+                   .timeout_s = 30,
+                   .stop_at_interrupt = false});
+    }
+  } else if (array.empty() && !result.failure.empty()) {
+    throw InputError(
+        fmt::format("sbatch {}: {}; run this where sbatch works, and check the --sbatch options",
+                    result.failure, last_complaint(sbatch.log)));
+  }
+}
+
+}  // namespace
+
+void run_locally(const Layout& layout, const Plan& plan, int jobs_at_once) {
+  const int workers = std::min(jobs_at_once, static_cast<int>(plan.jobs.size()));
+  std::atomic<std::size_t> started = 0;
+  std::atomic<std::size_t> ended = 0;
+  const auto work = [&] {
+    for (std::size_t i = started++; i < plan.jobs.size() && cli::interrupt_signal() == 0;
+         i = started++) {
+      const Job& job = plan.jobs[i];
+      try {
+        run_job(layout, job, plan.timeout_s, workers);
+        log_result(result_of(layout, job), ++ended, plan.jobs.size());
+      } catch (const std::exception& error) {
+        spdlog::error("{}: {}", job.id, error.what());
+      }
+    }
+  };
+  std::vector<std::jthread> threads;
+  threads.reserve(workers);
+  for (int i = 0; i < workers; ++i) threads.emplace_back(work);
+}
+
+void run_on_slurm(const Layout& layout, const Plan& plan, std::optional<int> jobs_at_once,
+                  const std::vector<std::string>& sbatch_options) {
+  for (std::span<const Job> rest = plan.jobs; !rest.empty() && cli::interrupt_signal() == 0;) {
+    const std::size_t count = std::min(rest.size(), kLargestArray);
+    run_array(layout, rest.first(count), jobs_at_once, sbatch_options);
+    rest = rest.subspan(count);
+  }
+}
+
+}  // namespace rvoxel::sweep

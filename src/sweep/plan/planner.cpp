@@ -1,0 +1,220 @@
+#include "sweep/plan/planner.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <rvoxel/core/error.hpp>
+#include <set>
+
+#include "config/load_config.hpp"
+#include "dataset/locate.hpp"
+#include "sweep/exec/job_runner.hpp"
+#include "sweep/external/external_method.hpp"
+#include "sweep/plan/digest.hpp"
+
+namespace rvoxel::sweep {
+namespace {
+
+using Assignments = std::vector<std::string>;
+
+constexpr std::size_t kMostJobs = 10'000;
+
+void refuse_past_limit(std::size_t jobs) {
+  if (jobs <= kMostJobs) return;
+  throw InputError(fmt::format("the sweep has more than {} jobs; split it", kMostJobs));
+}
+
+/// Every choice of one value from each variation.
+std::vector<Assignments> combinations_of(const std::vector<Variation>& variations) {
+  std::vector<Assignments> all = {{}};
+  for (const Variation& variation : variations) {
+    refuse_past_limit(all.size() * variation.values.size());
+    std::vector<Assignments> longer;
+    for (const Assignments& start : all) {
+      for (const std::string& value : variation.values) {
+        longer.emplace_back(start).push_back(variation.key + "=" + value);
+      }
+    }
+    all = std::move(longer);
+  }
+  return all;
+}
+
+/// Safe in a path, a URL and a shell. A digest keeps names apart that had to be changed.
+std::string id_part(const std::string& name) {
+  constexpr std::size_t kLongest = 90;
+  std::string part;
+  bool faithful = name.size() <= kLongest;
+  for (const char c : name.substr(0, kLongest)) {
+    const bool inner = !part.empty() && std::string_view("-_.=").find(c) != std::string::npos;
+    const bool safe = std::isalnum(static_cast<unsigned char>(c)) != 0 || inner;
+    part += safe ? c : '_';
+    faithful = faithful && (safe || c == ' ');
+  }
+  return faithful ? part : part + "-" + Digest().add(name).text().substr(8);
+}
+
+/// A sequence, looked up once for all its jobs.
+struct Column {
+  const SequenceSpec& spec;
+  std::string name;
+  dataset::RecordingFiles recording = {};
+  std::string problem = {};
+  std::string input_digest = {};
+};
+
+class Planner {
+ public:
+  Planner(const Experiment& experiment, const Layout& layout)
+      : experiment_(experiment),
+        layout_(layout),
+        combinations_(combinations_of(experiment.variations)),
+        run_build_(Digest().add_content(run_program()).text()),
+        own_build_(Digest().add_content(own_program()).text()) {}
+
+  PlannedSweep plan() {
+    planned_.plan.timeout_s = experiment_.timeout_s;
+    const std::vector<SequenceSpec> unnamed(1);  // A --config file may name the recording.
+    const std::vector<MethodSpec> configured(1);
+    for (const SequenceSpec& spec :
+         experiment_.sequences.empty() ? unnamed : experiment_.sequences) {
+      const Column column = look_up(spec);
+      for (const MethodSpec& method :
+           experiment_.methods.empty() ? configured : experiment_.methods) {
+        add_jobs(column, method);
+      }
+    }
+    const std::vector<Job>& jobs = planned_.plan.jobs;
+    if (!found_any_) throw InputError(jobs.front().problem);
+    return std::move(planned_);
+  }
+
+ private:
+  Config config_of(const SequenceSpec& sequence, const MethodSpec& method,
+                   const Assignments& varied, std::optional<int> seed) const {
+    const Experiment& e = experiment_;
+    ConfigRequest request;
+    for (const Overrides* layer :
+         {&e.overrides, &sequence.overrides, &method.overrides, &e.command_line}) {
+      request.files.insert(request.files.end(), layer->files.begin(), layer->files.end());
+      request.assignments.insert(request.assignments.end(), layer->assignments.begin(),
+                                 layer->assignments.end());
+    }
+    request.assignments.insert(request.assignments.end(), varied.begin(), varied.end());
+    const auto flag = [&](const char* name, const char* key, const std::string& value) {
+      if (!value.empty()) request.flags.push_back({name, key, value});
+    };
+    const auto text = [](std::optional<int> n) { return n ? std::to_string(*n) : ""; };
+    flag("--dataset", "run.dataset", sequence.dataset.empty() ? e.dataset : sequence.dataset);
+    flag("--data", "run.data_root", sequence.data_root.empty() ? e.data_root : sequence.data_root);
+    flag("--seq", "run.sequence", sequence.sequence);
+    flag("--input", "run.path", sequence.path);
+    flag("--gt", "run.ground_truth",
+         sequence.ground_truth.empty() ? e.ground_truth : sequence.ground_truth);
+    flag("--method", "run.method", method.method);
+    flag("--threads", "run.threads", text(e.threads));
+    flag("--max-scans", "run.max_scans", text(e.max_scans));
+    flag("--seed", "map.seed", text(seed));
+    return load_config(request);
+  }
+
+  Column look_up(const SequenceSpec& spec) {
+    const Config config = config_of(spec, {}, {}, std::nullopt);
+    Column column{spec, spec.name};
+    try {
+      column.recording = dataset::locate_recording(config.run);
+      found_any_ = true;
+    } catch (const InputError& error) {
+      column.problem = error.what();
+      column.recording.name = spec.path.empty() ? spec.sequence : spec.path.stem().string();
+    }
+    if (column.name.empty()) column.name = column.recording.name;
+    if (column.problem.empty()) column.input_digest = input_digest(column.recording);
+    return column;
+  }
+
+  std::string input_digest(const dataset::RecordingFiles& recording) const {
+    const std::filesystem::path path = absolute(recording.path).lexically_normal();
+    // KITTI keeps a sequence's ground truth two folders further up.
+    return Digest()
+        .add_listing(path, layout_.root)
+        .add_content(recording.ground_truth)
+        .add_content(path / ".." / ".." / "poses" / (recording.name + ".txt"))
+        .text();
+  }
+
+  void add_jobs(const Column& column, const MethodSpec& method) {
+    std::vector<std::optional<int>> seeds(experiment_.seeds.begin(), experiment_.seeds.end());
+    if (seeds.empty() || !takes_seed(method)) seeds = std::vector<std::optional<int>>(1);
+    const std::vector<Assignments> unvaried(1);
+    for (const Assignments& varied : is_external(method) ? unvaried : combinations_) {
+      for (const std::optional<int> seed : seeds) {
+        add_job(column, method, varied, config_of(column.spec, method, varied, seed));
+      }
+    }
+  }
+
+  void add_job(const Column& column, const MethodSpec& method, const Assignments& varied,
+               Config config) {
+    // A job may run from another folder, on another machine, or without $RVOXEL_DATA.
+    config = dataset::with_absolute_paths(config, column.recording);
+    if (!config.run.sequence.empty()) config.run.sequence = column.recording.name;
+
+    Job job;
+    job.dataset = config.run.dataset;
+    job.sequence = column.name;
+    job.method = method.name.empty() ? config.run.method : method.name;
+    for (const std::string& assignment : varied) job.method += " " + assignment;
+    if (takes_seed(method)) job.seed = config.odometry.map.seed;
+    job.id = unique_id(job);
+    job.whole_sequence = config.input.first_scan == 0;
+    job.problem = column.problem;
+
+    planned_.configs.push_back(config_text(config));
+    Digest digest;
+    digest.add(planned_.configs.back()).add(column.input_digest);
+    digest.add_listing(config.input.imu_file, {})
+        .add(is_external(method) ? own_build_ : run_build_);
+    if (is_external(method) && job.problem.empty()) {
+      plan_external_job({method, config, column.recording, experiment_.folder, layout_}, job,
+                        digest);
+    }
+    job.fingerprint = digest.text();
+    planned_.plan.jobs.push_back(std::move(job));
+  }
+
+  std::string unique_id(const Job& job) {
+    std::string id = fmt::format("{}_{}{}", id_part(job.sequence), id_part(job.method),
+                                 job.seed ? fmt::format("_seed{}", *job.seed) : "");
+    if (!ids_.insert(id).second) {
+      throw InputError(fmt::format(
+          "two jobs would be called {}; list each sequence, method and seed once, or tell them "
+          "apart with 'name' in an experiment file",
+          id));
+    }
+    refuse_past_limit(ids_.size());
+    return id;
+  }
+
+  const Experiment& experiment_;
+  const Layout& layout_;
+  std::vector<Assignments> combinations_;
+  std::string run_build_;
+  std::string own_build_;
+  std::set<std::string> ids_;
+  bool found_any_ = false;
+  PlannedSweep planned_;
+};
+
+}  // namespace
+
+PlannedSweep plan_sweep(const Experiment& experiment, const Layout& layout) {
+  try {
+    return Planner(experiment, layout).plan();
+  } catch (const InputError& error) {
+    if (experiment.file.empty()) throw;
+    throw InputError(fmt::format("experiment {}: {}", experiment.file.string(), error.what()));
+  }
+}
+
+}  // namespace rvoxel::sweep

@@ -1,0 +1,1 @@
+rvoxel_add_tests(dataset SOURCES locate_test.cpp USES rvoxel::dataset)

@@ -1,0 +1,42 @@
+#include "pipeline/tracking_verdict.hpp"
+
+#include "support/refusal.hpp"
+
+namespace rvoxel::pipeline {
+namespace {
+
+/// A letter for each scan: g is good, d degraded without matches, and L lost.
+TrackingVerdict verdict_on(const std::string& states) {
+  std::deque<report::ScanRecord> scans;
+  for (const char state : states) {
+    report::ScanRecord& scan = scans.emplace_back();
+    scan.number = scans.size() - 1;
+    scan.result.points = 100;
+    scan.result.matches = state == 'g' && scan.number > 0 ? 80 : 0;
+    if (state != 'g') scan.result.tracking = state == 'L' ? Tracking::kLost : Tracking::kDegraded;
+  }
+  return judge_tracking(scans);
+}
+
+TEST(TrackingVerdict, HasNothingToSayOfAGoodRunOrASingleScan) {
+  for (const char* states : {"gggg", "g"}) {
+    EXPECT_EQ(verdict_on(states).failure, "");
+    EXPECT_THAT(verdict_on(states).warnings, testing::IsEmpty());
+  }
+}
+
+TEST(TrackingVerdict, OnlyWarnsOfScansAfterWhichTrackingReturned) {
+  const TrackingVerdict verdict = verdict_on("ggLggggLLLLLgdggg");
+  EXPECT_EQ(verdict.failure, "");
+  EXPECT_THAT(verdict.warnings, testing::ElementsAre(test::says("lost in 6 of 17", "(2, 7-11)"),
+                                                     test::says("degraded in 1 of 17", "(13)")));
+}
+
+TEST(TrackingVerdict, FailsARunThatCannotBeTrusted) {
+  EXPECT_THAT(verdict_on("ggggggggLLdLLLd").failure, test::says("lost at scan 8"));
+  EXPECT_THAT(verdict_on("gLLgLLLg").failure, test::says("5 of 8"));
+  EXPECT_THAT(verdict_on("gddd").failure, test::says("never began"));
+}
+
+}  // namespace
+}  // namespace rvoxel::pipeline
