@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <rvoxel/core/error.hpp>
 
+#include "config/setting_line.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel {
@@ -44,20 +45,19 @@ void blank_out_closing_fence(std::string& text) {
 void blank_out_title(std::string& text, const std::string& origin) {
   const std::size_t last_brace = text.rfind('{');
   if (last_brace == std::string::npos) return;
-  const std::size_t first = past_blanks_and_comments(text, 0);
-  for (std::size_t start = first; start < last_brace && text[start] != '{';
-       start = past_blanks_and_comments(text, start)) {
+  for (std::size_t start = past_blanks_and_comments(text, 0);
+       start < last_brace && text[start] != '{'; start = past_blanks_and_comments(text, start)) {
     const std::string line = text.substr(start, line_end_from(text, start) - start);
     const bool opens_list = line.starts_with('[') && line.find(']') >= line.find('{');
     if (opens_list) return;
-    if (line.find_first_of("{}=") != std::string::npos || line.find("\":") != std::string::npos) {
+    if (looks_like_setting(line)) {
       throw InputError(fmt::format(
           "{}: line {}: '{}' stands before the opening brace, and may be more than a title; move "
           "it inside the braces, or put // before it",
           origin, line_number_at(text, start), io::printable(line)));
     }
     text.replace(start, line.size(), line.size(), ' ');
-    if (start == first && line.starts_with(kFence)) blank_out_closing_fence(text);
+    if (line.starts_with(kFence)) blank_out_closing_fence(text);
   }
 }
 

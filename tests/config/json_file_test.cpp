@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "config/settings.hpp"
 #include "support/files.hpp"
 #include "support/refusal.hpp"
 
@@ -30,20 +31,36 @@ TEST(JsonFile, ReadsWhatWindowsEditorsSave) {
 }
 
 TEST(JsonFile, ReadsPastATitle) {
-  for (const std::string title : {"Rig 3, \"Zürich\" (date: May)\n", "# A title\r\n\r\n2026\r\n",
-                                  "[Run 3]\n", "/* was:\n{\"a\": 2}\n*/\nTitle\n// {\n"}) {
+  for (const std::string title :
+       {"Rig 3, \"Zürich\" (date: May)\n", "# A title\r\n\r\n2026\r\n", "[Run 3]\n",
+        "Date: 2026-05-03\n", "Sequence 04\n", "Method: the one for the van\n",
+        "walk.bag: my first try\n", "https://example.org/rig\n", "Rig\n-----\n", "10:30\n",
+        "# map.seed: 3\n", "/* was:\n{\"a\": 2}\n*/\nTitle\n// {\n"}) {
     EXPECT_EQ(read_as_json(title + R"(  {"a": 1.5})").dump(), R"({"a":1.5})") << title;
   }
   EXPECT_EQ(read_as_json("```json\n{\"a\": \"```\"}\n```\n")["a"], "```");
+  EXPECT_EQ(read_as_json("# Title\n\n```json\n{\"a\": 2}\n```\n")["a"], 2);
   EXPECT_THAT(refusal([] { read_as_json("Title\n\n{\n\"a\": one}"); }), says("line 4"));
 }
 
 TEST(JsonFile, TakesNoSettingForATitle) {
-  for (const std::string line : {"\"seed\": 3,", "map.seed = 3", "Title {"}) {
+  for (const std::string line :
+       {"\"seed\": 3,", "map.seed = 3", "Title {", "map.voxel_size_m: 2", "map.voxel_size_m:2",
+        "MAP.Voxel_Size_M : 2 as before", "voxel_size_m 2", "- 'map.seed': 3", "Seed: 3",
+        "map:", "map.voxelsize: 2  # was 3", "methods: paper, default", "--max-scans 50"}) {
     EXPECT_THAT(refusal([&] { read_as_json("Title\n" + line + "\n{}"); }),
                 says("a file.json: line 2", line, "inside the braces"));
   }
   EXPECT_THAT(refusal([] { read_as_json("[\n{}\n]"); }), says("holds a JSON array"));
+}
+
+TEST(JsonFile, TakesNoKeyOfTheConfigurationForATitle) {
+  Config config;
+  for (const Setting& setting : settings_of(config)) {
+    for (const std::string& key : {setting.key, setting.key.substr(setting.key.find('.') + 1)}) {
+      EXPECT_THAT(refusal([&] { read_as_json(key + ": 2\n{}"); }), says("line 1", key));
+    }
+  }
 }
 
 TEST(JsonFile, NamesADecimalComma) {
