@@ -1,12 +1,15 @@
-# What `cmake --install` and CPack deliver beside the programs: the odometry library with its CMake
+# What `cmake --install` and CPack deliver beside the programs: the libraries with their CMake
 # package, the manual and the configuration files.
 
 include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/rvoxel)
-list(TRANSFORM library_layers PREPEND rvoxel_ OUTPUT_VARIABLE library_targets)
-install(TARGETS ${library_targets} rvoxel_odometry_options EXPORT rvoxel INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(EXPORT rvoxel NAMESPACE rvoxel:: FILE rvoxelTargets.cmake DESTINATION ${package_folder})
+foreach(part odometry pipeline)
+  if(${part}_layers)
+    install(TARGETS ${${part}_layers} EXPORT rvoxel_${part} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(EXPORT rvoxel_${part} NAMESPACE rvoxel:: DESTINATION ${package_folder})
+  endif()
+endforeach()
 write_basic_package_version_file(rvoxelConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/rvoxelConfig.cmake ${PROJECT_BINARY_DIR}/rvoxelConfigVersion.cmake
         DESTINATION ${package_folder})
@@ -21,12 +24,14 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)
   set(CPACK_PACKAGE_CONTACT "The rvoxel developers")
   set(CPACK_PACKAGE_DESCRIPTION
-      "Runs LiDAR(-inertial) odometry on KITTI, ROS bags and Livox CSV, and reports\naccuracy, time and memory. Includes the odometry as a C++ library.")
+      "Runs LiDAR(-inertial) odometry on KITTI, ROS bags and Livox CSV, and reports\naccuracy, time and memory. Includes the C++ libraries.")
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # dpkg-shlibdeps finds what the programs load; these are what find_package(rvoxel) looks for.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libeigen3-dev, libhwy-dev, libtbb-dev")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+      "libbz2-dev, libdeflate-dev, libfmt-dev, liblz4-dev, libsqlite3-dev, libzstd-dev")
   include(CPack)
 endif()

@@ -24,6 +24,13 @@ function(rvoxel_limit_optimisation target release_level)
   endif()
 endfunction()
 
+# Adds these folders of src/.
+function(rvoxel_add_rooms)
+  foreach(room ${ARGN})
+    add_subdirectory(src/${room})
+  endforeach()
+endfunction()
+
 # A static library rvoxel::<name>. A call into a layer that USES does not list fails to link.
 # Its target is rvoxel_<name>, or rvoxel_<name>_layer where a program has that name.
 function(rvoxel_add_layer name)
@@ -35,6 +42,12 @@ function(rvoxel_add_layer name)
   add_library(${target} STATIC ${arg_SOURCES})
   add_library(rvoxel::${name} ALIAS ${target})
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
+  set_property(GLOBAL APPEND PROPERTY rvoxel_layers ${target})
+  # No public header shows these packages, so the installed package only has to link to them.
+  foreach(links arg_USES arg_PRIVATE)
+    list(TRANSFORM ${links} REPLACE "^(BZip2|fmt|nlohmann_json|SQLite)::.+"
+         "$<BUILD_INTERFACE:\\0>$<INSTALL_INTERFACE:rvoxel::system_libraries>")
+  endforeach()
   target_link_libraries(${target} PUBLIC ${arg_USES} PRIVATE ${arg_PRIVATE})
   rvoxel_configure_target(${target})
   if(name MATCHES "^(dataset|eval|pipeline|report|support)$")

@@ -1,8 +1,51 @@
-# Read by find_package(rvoxel). Link to rvoxel::odometry.
+# Read by find_package(rvoxel). Link to rvoxel::odometry, rvoxel::io, rvoxel::eval or
+# rvoxel::pipeline. The same four names serve as COMPONENTS.
 
 include(CMakeFindDependencyMacro)
 find_dependency(Eigen3 3.4 NO_MODULE)
 find_dependency(TBB)
 find_dependency(hwy)
+include(${CMAKE_CURRENT_LIST_DIR}/rvoxel_odometry.cmake)
 
-include(${CMAKE_CURRENT_LIST_DIR}/rvoxelTargets.cmake)
+# Defines the other three targets, or else says why not. A program that needs only the odometry must
+# not depend on their libraries, nor find targets such as fmt::fmt already defined.
+function(_rvoxel_import_pipeline problem)
+  set(targets ${CMAKE_CURRENT_LIST_DIR}/rvoxel_pipeline.cmake)
+  if(NOT EXISTS ${targets})
+    set(${problem} "this rvoxel was built without them; set RVOXEL_BUILD_PIPELINE=ON" PARENT_SCOPE)
+    return()
+  endif()
+  set(libraries "")
+  foreach(name bz2 deflate fmt lz4 sqlite3 zstd)
+    find_library(RVOXEL_${name}_LIBRARY ${name})
+    mark_as_advanced(RVOXEL_${name}_LIBRARY)
+    if(NOT RVOXEL_${name}_LIBRARY)
+      set(${problem} "lib${name} was not found; install it (Debian: lib${name}-dev)" PARENT_SCOPE)
+      return()
+    endif()
+    list(APPEND libraries ${RVOXEL_${name}_LIBRARY})
+  endforeach()
+  add_library(rvoxel::system_libraries INTERFACE IMPORTED)
+  target_link_libraries(rvoxel::system_libraries INTERFACE ${libraries})
+  include(${targets})
+endfunction()
+
+set(_rvoxel_problem "")
+if(NOT TARGET rvoxel::pipeline)
+  _rvoxel_import_pipeline(_rvoxel_problem)
+endif()
+if(_rvoxel_problem)
+  string(PREPEND _rvoxel_problem "rvoxel::io, rvoxel::eval and rvoxel::pipeline are not available: ")
+  if(NOT rvoxel_FIND_QUIETLY)
+    message(STATUS "${_rvoxel_problem}")
+  endif()
+endif()
+
+foreach(_rvoxel_component IN LISTS rvoxel_FIND_COMPONENTS)
+  if(TARGET rvoxel::${_rvoxel_component})
+    set(rvoxel_${_rvoxel_component}_FOUND TRUE)
+  elseif(rvoxel_FIND_REQUIRED_${_rvoxel_component})
+    set(rvoxel_FOUND FALSE)
+    set(rvoxel_NOT_FOUND_MESSAGE "There is no component ${_rvoxel_component}. ${_rvoxel_problem}")
+  endif()
+endforeach()

@@ -26,10 +26,11 @@ job_count() {
 
 # configure FOLDER [CMAKE_OPTION...]
 configure() {
-  local folder=$1 generator=()
+  local folder=$1 options=()
   shift
-  if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
-  cmake -S . -B "$folder" --log-level=WARNING "${generator[@]}" "$@" >&2
+  if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then options=(-G Ninja); fi
+  [[ -z ${RVOXEL_WITH_PCL:-} ]] || options+=("-DRVOXEL_WITH_PCL=$RVOXEL_WITH_PCL")
+  cmake -S . -B "$folder" --log-level=WARNING "${options[@]}" "$@" >&2
 }
 
 # build FOLDER [TARGET...]

@@ -9,6 +9,9 @@
 #   benchmark  the odometry packages that scripts/benchmark.py compares with
 #   ci         test, lint, Clang for the sanitizers, and the programs that some tests need
 #   slurm      the daemons for scripts/test_slurm.sh
+#
+# The first call installs over 1.3 GB, mostly for PCL. With RVOXEL_WITH_PCL=OFF in the environment,
+# this script leaves PCL out, and the others build without it.
 source "$(dirname "$0")/common.sh"
 help_if_asked "$@"
 
@@ -16,9 +19,10 @@ help_if_asked "$@"
 packages=(
   g++ cmake ninja-build pkg-config
   libbenchmark-dev libbz2-dev libcli11-dev libeigen3-dev libembree-dev libfmt-dev libgmock-dev
-  libgtest-dev libhwy-dev liblz4-dev libpcl-dev libspdlog-dev libsqlite3-dev libtbb-dev libzstd-dev
+  libgtest-dev libhwy-dev liblz4-dev libspdlog-dev libsqlite3-dev libtbb-dev libzstd-dev
   libdeflate-dev nlohmann-json3-dev
 )
+[[ ${RVOXEL_WITH_PCL:-} == OFF ]] || packages+=(libpcl-dev)
 requirements=()
 
 add_group() {

@@ -46,6 +46,7 @@ rvoxel_add_layer(
           kitti/odometry_sequence.cpp
           kitti/oxts.cpp
           kitti/raw_drive.cpp
+          pcl/loader.cpp
           ros/bag_recording.cpp
           ros/messages.cpp
           ros/topic_choice.cpp
@@ -66,13 +67,14 @@ rvoxel_add_layer(
           trajectory/reader.cpp
           trajectory/writer.cpp
   USES rvoxel::core rvoxel::support
-  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 ${DEFLATE_LIBRARY} ${LZ4_LIBRARY} ${ZSTD_LIBRARY}
-          ${CMAKE_DL_LIBS})
-# Parsing the same headers takes most of the time of these many small files.
-if(NOT CMAKE_UNITY_BUILD)
-  set_target_properties(rvoxel_io PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 18)
+  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 ${CMAKE_DL_LIBS}
+          $<BUILD_INTERFACE:${DEFLATE_LIBRARY}> $<BUILD_INTERFACE:${LZ4_LIBRARY}>
+          $<BUILD_INTERFACE:${ZSTD_LIBRARY}>)
+if(RVOXEL_WITH_PCL)
+  add_subdirectory(pcl)
+else()
+  target_compile_definitions(rvoxel_io PRIVATE RVOXEL_PCL_MODULE="")
 endif()
-add_subdirectory(pcl)
 
 # GCC raises this falsely where it inlines the move of a struct with an empty std::optional.
 target_compile_options(rvoxel_io PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)

@@ -1,5 +1,5 @@
 rvoxel_add_layer(support SOURCES embedded.cpp failure.cpp file_lock.cpp json_text.cpp output_file.cpp shell.cpp
-                 USES rvoxel::core $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> PRIVATE fmt::fmt)
+                 USES rvoxel::core nlohmann_json::nlohmann_json PRIVATE fmt::fmt)
 
 # Apart, so that a new commit relinks only the programs that state their version.
 set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)

@@ -12,4 +12,4 @@ rvoxel_add_tests(
           text_test.cpp
           topic_test.cpp
   USES rvoxel::io)
-set_target_properties(io_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_definitions(io_tests PRIVATE RVOXEL_WITH_PCL=$<BOOL:${RVOXEL_WITH_PCL}>)

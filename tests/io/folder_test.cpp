@@ -1,10 +1,19 @@
+#include <random>
 #include <rvoxel/core/results.hpp>
 
 #include "io/cloud/map_writers.hpp"
+#include "io/cloud/packed_cloud.hpp"
+#include "io/pcl/loader.hpp"
 #include "io/reading.hpp"
 
 namespace rvoxel::test {
 namespace {
+
+constexpr bool kWithPcl = RVOXEL_WITH_PCL;
+
+bool needs_pcl(const std::string& file) {
+  return file.find("binary_") != std::string::npos;
+}
 
 std::string one_point_at(float x) {
   return bytes_of(std::vector<Point>{{x, 1, 1, 0}});
@@ -86,6 +95,7 @@ TEST(ScanFolder, CutAnywhereInItsLastFileItRunsUpToThatFile) {
       {".ply", ply_header("2", "ascii") + text},
       {".ply", ply_header("2", "binary_little_endian") + binary}};
   for (const auto& [ending, whole] : kinds) {
+    if (!kWithPcl && needs_pcl(whole)) continue;
     const TempDir folder;
     folder.write("0" + ending, whole);
     // An empty .bin file is an empty scan.
@@ -118,11 +128,61 @@ TEST(ScanFolder, GivesTheSameTimedScanFromEveryKindOfPcdAndPly) {
         folder.write("e/0.ply", ply_header("3", "binary_little_endian") + binary),
         folder.write("f/0.pcd", replaced(pcd_header("3", "ascii") + text, "\n", "\r\n")),
         folder.write("g/0.ply", replaced(ply_header("3", "ascii") + text, "\n", "\r\n"))}) {
+    if (!kWithPcl && needs_pcl(read_file(path))) {
+      EXPECT_TRUE(
+          mentions(refusal_to_read(path.parent_path()), {path.string(), "RVOXEL_WITH_PCL=ON"}));
+      continue;
+    }
     const Scan scan = read_all(path.parent_path()).frames.at(0).scan;
     EXPECT_EQ(bytes_of(scan.points), bytes_of(std::vector<Point>{{1, 2, 3, 0}, {4, 5, 6, 0}}))
         << path;
     EXPECT_EQ(scan.point_times_s, (std::vector<float>{-0.0625F, 0})) << path;
     EXPECT_EQ(scan.time_ns, 62'500'000) << path;
+  }
+}
+
+/// Two rows of three points, whose fields have a random order and random types among others.
+std::string random_binary_pcd(std::mt19937& random) {
+  std::vector<std::string> names = {"x", "y", "z", "intensity", "ring", "_", "normal"};
+  std::ranges::shuffle(names, random);
+  std::array<std::string, 4> lines = {"FIELDS", "SIZE", "TYPE", "COUNT"};
+  std::array<std::string, 6> records;
+  for (const std::string& name : names) {
+    const bool is_floating = std::string("xyz").find(name) != std::string::npos;
+    const std::size_t size = is_floating ? 4U << (random() % 2) : 1U << (random() % 3);
+    const std::size_t count = name == "_" || name == "normal" ? 1 + random() % 4 : 1;
+    lines[0] += " " + name;
+    lines[1] += " " + std::to_string(size);
+    lines[2] += is_floating ? " F" : std::array{" U", " I"}[random() % 2];
+    lines[3] += " " + std::to_string(count);
+    for (std::string& record : records) {
+      // Bytes from 0x3F to 0x41 make ordinary numbers of every type.
+      for (std::size_t i = 0; i < size * count; ++i)
+        record += static_cast<char>(0x3F + random() % 3);
+    }
+  }
+  std::string file = "# .PCD v0.7\nVERSION 0.7\n";
+  for (const std::string& line : lines) file += line + "\n";
+  file += "WIDTH 3\nHEIGHT 2\nVIEWPOINT 1 2 3 1 0 0 0\nPOINTS 6\nDATA binary\n";
+  for (const std::string& record : records) file += record;
+  return file + std::string(random() % 9, '\0');  // PCL pads its files.
+}
+
+TEST(ScanFolder, ReadsPlainBinaryPcdOfAnyLayoutAsPclDoes) {
+  if (!kWithPcl) GTEST_SKIP() << "built without PCL";
+  const TempDir folder;
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 50; ++trial) {
+    const auto path = folder.write("0.pcd", random_binary_pcd(random));
+    const io::LoadedCloud loaded = io::load_through_pcl(path, false);
+    io::PackedCloud cloud;
+    cloud.fields = loaded.fields;
+    cloud.width = 6;
+    cloud.point_step = loaded.point_step;
+    cloud.data = {reinterpret_cast<const char*>(loaded.data.data()), loaded.data.size()};
+    std::vector<Point> expected;
+    io::unpack_points(cloud, expected);
+    EXPECT_EQ(bytes_of(read_all(path).frames.at(0).scan.points), bytes_of(expected)) << trial;
   }
 }
 
@@ -208,6 +268,7 @@ TEST(ScanFolder, RefusesHeadersThatClaimMoreThanIsThere) {
       refusal("0.pcd", pcd_header("1", "binary_compressed") + "\xFF\xFF\xFF\x7F\xFF\xFF\xFF\x7F"),
       {"0.pcd", "POINTS"}));
   EXPECT_TRUE(mentions(refusal("0.ply", ply_header("4000000000", "ascii")), {"0.ply", "limit"}));
+  if (!kWithPcl) return;
   EXPECT_TRUE(mentions(refusal("0.ply", ply_header("9", "binary_little_endian") + "1234"),
                        {"0.ply", "cut short"}));
 }
@@ -223,7 +284,7 @@ TEST(Recognition, SaysWhatAFileIsWhenItCannotBeRead) {
       mentions(refusal_to_read(folder.write("a.txt", "some notes\n")), {"not a recording"}));
 }
 
-TEST(MapWriters, CloudsComeBackThroughPcl) {
+TEST(MapWriters, CloudsComeBackWhenRead) {
   const TempDir folder;
   const std::vector<Point> points(1234, {1.5F, -2, 3, 40});
   for (const char* name : {"map.pcd", "map.PLY"}) {
@@ -232,12 +293,14 @@ TEST(MapWriters, CloudsComeBackThroughPcl) {
     writer.add(std::span(points).subspan(1000));
     EXPECT_FALSE(std::filesystem::exists(folder / name));
     writer.finish();
+    if (!kWithPcl && needs_pcl(read_file(folder / name))) continue;
     EXPECT_TRUE(bytes_of(read_all(folder / name).frames.at(0).scan.points) == bytes_of(points));
   }
   EXPECT_TRUE(mentions(refusal_of([&] { io::CloudWriter(folder / "map.las"); }), {".pcd or .ply"}));
 }
 
 TEST(MapWriters, APlaneBecomesTheRectangleThatItsPointsFill) {
+  if (!kWithPcl) GTEST_SKIP() << "PCL reads the mesh back";
   const TempDir folder;
   const double sigma_m = 1 / std::sqrt(3.0);
   const MapPlane plane = {{10, 0, 0}, Eigen::Matrix3d::Identity(), {0.01, sigma_m, 2 * sigma_m}};

@@ -1,33 +1,32 @@
 #include "io/folder/cloud_file.hpp"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include "io/folder/cloud_header.hpp"
 #include "io/folder/listing.hpp"
 #include "io/folder/text_cloud.hpp"
 #include "io/input_file.hpp"
-#include "io/pcl/module.hpp"
+#include "io/pcl/loader.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {
 namespace {
 
-void* open_pcl_module() {
-  const std::filesystem::path programs =
-      std::filesystem::read_symlink("/proc/self/exe").parent_path();
-  if (void* module = dlopen((programs / RVOXEL_PCL_MODULE).c_str(), RTLD_LAZY)) return module;
-  throw InputError(fmt::format(
-      "binary PCD and PLY files need rvoxel's PCL module, which does not load ({}); install rvoxel "
-      "with 'cmake --install' rather than by copying the program",
-      dlerror()));
+LoadedCloud load_binary_cloud(const std::filesystem::path& path, const BinaryCloudLayout& layout) {
+  LoadedCloud cloud;
+  cloud.fields = layout.fields;
+  cloud.point_step = layout.point_step;
+  cloud.data.resize(layout.points * layout.point_step);
+  const std::span<char> bytes(reinterpret_cast<char*>(cloud.data.data()), cloud.data.size());
+  if (InputFile(path).read_at(layout.header_bytes, bytes) == bytes.size()) return cloud;
+  refuse_cloud_file(path, "it was cut short while it was read");
 }
 
-LoadedCloud load_through_pcl(const std::filesystem::path& path, bool is_ply) {
-  static void* const module = open_pcl_module();
-  void* read = dlsym(module, is_ply ? "rvoxel_read_ply" : "rvoxel_read_pcd");
-  LoadedCloud cloud;
-  reinterpret_cast<decltype(&rvoxel_read_pcd)>(read)(path.c_str(), &cloud);
+LoadedCloud load_cloud(const std::filesystem::path& path, const CloudLayout& layout, bool is_ply) {
+  if (const auto* text = std::get_if<TextCloudLayout>(&layout)) return load_text_cloud(path, *text);
+  if (const auto* binary = std::get_if<BinaryCloudLayout>(&layout))
+    return load_binary_cloud(path, *binary);
+  LoadedCloud cloud = load_through_pcl(path, is_ply);
   if (cloud.error.empty()) return cloud;
   refuse_cloud_file(path, fmt::format("is cut short or damaged ({})", printable(cloud.error, 200)));
 }
@@ -42,12 +41,11 @@ bool is_cloud_file(const std::filesystem::path& path) {
 void read_cloud_file(const std::filesystem::path& path, TimeNs stamp_ns, CloudDecoder& decoder,
                      Scan& scan) {
   const bool is_ply = first_bytes(path).starts_with("ply") || ending_of(path) == ".ply";
-  const std::optional<TextCloudLayout> text =
-      is_ply ? read_ply_header(path) : read_pcd_header(path);
-  LoadedCloud loaded = text ? load_text_cloud(path, *text) : load_through_pcl(path, is_ply);
+  const CloudLayout layout = is_ply ? read_ply_header(path) : read_pcd_header(path);
+  LoadedCloud loaded = load_cloud(path, layout, is_ply);
   PackedCloud cloud;
   cloud.fields = std::move(loaded.fields);
-  cloud.all_doubles = text.has_value();
+  cloud.all_doubles = std::holds_alternative<TextCloudLayout>(layout);
   cloud.point_step = loaded.point_step;
   cloud.width = loaded.data.size() / std::max<std::size_t>(loaded.point_step, 1);
   cloud.data = {reinterpret_cast<const char*>(loaded.data.data()), loaded.data.size()};

@@ -2,19 +2,32 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <optional>
 #include <string>
+#include <variant>
 
 #include "io/folder/text_cloud.hpp"
 #include "io/text/row.hpp"
 
 namespace rvoxel::io {
 
-/// Each of these two throws InputError, and returns nothing if there are binary points to read.
+/// A plain binary PCD file: `points` records, one after the other.
+struct BinaryCloudLayout {
+  std::size_t header_bytes = 0;
+  std::vector<PointField> fields = {};
+  std::size_t point_step = 0;
+  std::size_t points = 0;
+};
+
+/// A compressed PCD file or a binary PLY file.
+struct LeftToPcl {};
+
+using CloudLayout = std::variant<TextCloudLayout, BinaryCloudLayout, LeftToPcl>;
+
+/// Each of these two throws InputError.
 /// A PCD header must be consistent, within the limits and backed by the file's size, since PCL
 /// allocates whatever it claims.
-std::optional<TextCloudLayout> read_pcd_header(const std::filesystem::path& path);
-std::optional<TextCloudLayout> read_ply_header(const std::filesystem::path& path);
+CloudLayout read_pcd_header(const std::filesystem::path& path);
+CloudLayout read_ply_header(const std::filesystem::path& path);
 
 /// Throws the DamageError "PATH: CAUSE; FIX".
 [[noreturn]] void refuse_cloud_file(const std::filesystem::path& path, const std::string& cause);

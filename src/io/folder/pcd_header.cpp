@@ -19,13 +19,14 @@ class PcdHeader {
     while (!entries_.contains("DATA")) read_line();
   }
 
-  std::optional<TextCloudLayout> check() const {
+  CloudLayout check() const {
     TextCloudLayout layout = {.header_lines = lines_.lines_read(), .points = number("POINTS")};
     check_point_count(layout.points, file_.path());
     const std::uint64_t width = entries_.contains("WIDTH") ? number("WIDTH") : layout.points;
     const std::uint64_t height = entries_.contains("HEIGHT") ? number("HEIGHT") : 1;
     if (width * height != layout.points) lines_.refuse("WIDTH times HEIGHT is not POINTS");
 
+    std::vector<PointField> fields;
     std::uint64_t point_bytes = 0;
     for (std::size_t i = 1; i < entry("FIELDS").size(); ++i) {
       const std::uint64_t count = entries_.contains("COUNT") ? number("COUNT", i) : 1;
@@ -34,6 +35,7 @@ class PcdHeader {
       }
       layout.columns.insert(layout.columns.end(), count,
                             {std::string(entry("FIELDS")[i]), field_type(i)});
+      fields.push_back({layout.columns.back().name, point_bytes, layout.columns.back().type});
       point_bytes += count * number("SIZE", i);
     }
     if (point_bytes == 0 || layout.points * point_bytes > kMaxMessageBytes) {
@@ -43,7 +45,8 @@ class PcdHeader {
     if (entry("DATA")[1] == "ascii") return layout;
     if (layout.points == 0) return TextCloudLayout();  // PCL takes that for an error.
     check_binary_data(layout.points * point_bytes);
-    return std::nullopt;
+    if (entry("DATA")[1] == "binary_compressed") return LeftToPcl();
+    return BinaryCloudLayout{lines_.bytes_read(), std::move(fields), point_bytes, layout.points};
   }
 
  private:
@@ -109,7 +112,7 @@ class PcdHeader {
 
 }  // namespace
 
-std::optional<TextCloudLayout> read_pcd_header(const std::filesystem::path& path) {
+CloudLayout read_pcd_header(const std::filesystem::path& path) {
   return PcdHeader(path).check();
 }
 

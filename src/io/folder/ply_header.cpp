@@ -31,14 +31,14 @@ Row next_ply_line(HeaderLines& lines) {
 
 }  // namespace
 
-std::optional<TextCloudLayout> read_ply_header(const std::filesystem::path& path) {
+CloudLayout read_ply_header(const std::filesystem::path& path) {
   HeaderLines lines(path);
   if (lines.next()[0] != "ply") lines.refuse_last_line();
   Row line = next_ply_line(lines);
   if (line[0] != "format") lines.refuse_last_line();
   if (line[1] != "ascii") {
     lines.require_binary_intact();
-    return std::nullopt;
+    return LeftToPcl();
   }
 
   TextCloudLayout layout;

@@ -3,7 +3,7 @@
 #include "io/cloud/point_field.hpp"
 
 // PCL's io library loads some sixty others, VTK among them. So the calls into it form a module of
-// their own, which only a run on binary PCD or PLY files pays for.
+// their own, which only a run on compressed PCD or binary PLY files pays for.
 
 extern "C" {
 void rvoxel_read_pcd(const char* path, rvoxel::io::LoadedCloud* cloud);

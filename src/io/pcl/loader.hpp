@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+
+#include "io/cloud/point_field.hpp"
+
+namespace rvoxel::io {
+
+/// Reads a compressed PCD or a binary PLY file through the PCL module, which the first call loads.
+/// Throws InputError if this build has no such module, or cannot load it.
+LoadedCloud load_through_pcl(const std::filesystem::path& path, bool is_ply);
+
+}  // namespace rvoxel::io
