@@ -27,23 +27,29 @@ std::vector<Setting> run_settings(RunOptions& run) {
   std::vector<std::string> datasets = preset_names();
   datasets.emplace_back();
   return {
-      {"run.dataset", &run.dataset, "The preset; empty for none.", {}, datasets},
-      {"run.method", &run.method, "The method.", {}, method_names()},
-      {"run.path", &run.path, "The recording, unless it is given as a sequence."},
-      {"run.sequence", &run.sequence, "The data set's sequence."},
+      {"run.dataset", &run.dataset, "The preset to apply. Leave it empty for none.", {}, datasets},
+      {"run.method", &run.method, "The variant of the odometry to run.", {}, method_names()},
+      {"run.path", &run.path, "The recording's file or folder. Give either this or a sequence."},
+      {"run.sequence", &run.sequence, "The name of a sequence of the data set."},
       {"run.data_root", &run.data_root, "The folder in which to look for the sequence."},
       {"run.ground_truth", &run.ground_truth,
-       "A ground-truth file; empty for the data set's own, `none` for none."},
+       "A file of ground truth. If it is empty, the data set's own is used. `none` turns scoring "
+       "off."},
       {"run.ground_truth_frame",
        &run.ground_truth_frame,
-       "Whose poses that file holds, for a KITTI odometry sequence. `auto` takes rows without "
+       "For a KITTI odometry sequence, the sensor whose poses that file holds. `auto` takes rows "
+       "without "
        "times as the camera's, and rows with times as the LiDAR's.",
        {},
        {"auto", "lidar", "camera"}},
-      {"run.max_scans", &run.max_scans, "Stop after this many scans; 0 for all.", {0, 1e9}},
+      {"run.max_scans",
+       &run.max_scans,
+       "Stop after this many scans. 0 runs all of them.",
+       {0, 1e9}},
       {"run.threads",
        &run.threads,
-       "Threads in all, reading included; 0 for one on each core. Results do not depend on it.",
+       "The number of threads, including the one that reads. 0 takes one for each core. The "
+       "results do not depend on it.",
        {0, 256}},
   };
 }

@@ -12,9 +12,10 @@ namespace {
 constexpr std::string_view kIntroduction = R"(# Settings
 
 Give a setting as `--set map.voxel_size_m=2`, or in a `--config` file as
-`{"map": {"voxel_size_m": 2}}`. [The command line](command-line.md#configuration) explains the
-layers. The defaults below hold without a preset, for the method `default`; add `--print-config` to a
-command to see the values that it would use. `null` (or `auto`) leaves a value to the data.
+`{"map": {"voxel_size_m": 2}}`. [The command line](command-line.md#configuration) explains which
+value wins. The defaults below are those of the method `default` without a preset. Add
+`--print-config` to a command to see the values that it would use. Where a setting allows `null`,
+which may also be written `auto`, rvoxel chooses the value itself.
 
 This page is generated: `build/bin/rvoxel_run --list-settings > docs/settings.md`.
 )";
