@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "core/time.hpp"
 #include "io/damage.hpp"
 #include "io/folder/cloud_file.hpp"
 #include "io/folder/file_scans.hpp"

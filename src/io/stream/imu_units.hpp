@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include <rvoxel/core/scan.hpp>
+#include <rvoxel/core/types.hpp>
 #include <span>
 #include <vector>
 
