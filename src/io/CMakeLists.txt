@@ -51,6 +51,7 @@ rvoxel_add_layer(
           ros/messages.cpp
           ros/topic_choice.cpp
           ros/topic_stream.cpp
+          stream/even_stamps.cpp
           stream/findings.cpp
           stream/frame_source.cpp
           stream/imu_feed.cpp

@@ -16,7 +16,8 @@ std::vector<Setting> settings_of(InputOptions& options) {
        "A bag's point cloud topic; empty takes the only one."},
       {"input.imu_topic", &options.imu_topic, "A bag's IMU topic; empty takes the only one."},
       {"input.ground_truth_topic", &options.ground_truth_topic,
-       "A bag's pose or odometry topic to score against; empty takes one that is named as ground "
+       "A bag's pose, odometry or NavSatFix topic to score against; empty takes one that is named "
+       "as ground "
        "truth, and \"none\" takes none."},
       {"input.imu_file", &options.imu_file,
        "A CSV file of IMU samples, used in place of the recording's own."},
@@ -49,6 +50,10 @@ std::vector<Setting> settings_of(InputOptions& options) {
        "The unit of the IMU's angular rate.",
        {},
        {"auto", "rad/s", "deg/s"}},
+      {"input.even_stamps", &options.even_stamps,
+       "Remove the jitter from a bag's cloud stamps, for a LiDAR that turns at a constant rate."},
+      {"input.keep_later_returns", &options.keep_later_returns,
+       "Keep the points whose Livox `tag` marks them as a second or third return."},
   };
 }
 

@@ -102,6 +102,38 @@ TEST(TrajectoryFiles, MaySwapOrRepeatAMessage) {
   for (int i = 0; i < 3; ++i) EXPECT_EQ(read.poses[i].pose.translation().x(), i);
 }
 
+TEST(TrajectoryFiles, CountRowsThatAreWhollyEqualOnce) {
+  std::string doubled;
+  for (const StampedPose& stamped : winding_path(30, 1).poses) {
+    doubled += io::tum_row(stamped) + io::tum_row(stamped);
+  }
+  EXPECT_EQ(read_poses(doubled).poses.size(), 30);
+  EXPECT_EQ(read_poses("1 2 3\n1 2 3\n1 2 3\n").poses.size(), 3);
+}
+
+TEST(TrajectoryFiles, ConvertNamedLatitudesAndLongitudes) {
+  // The worked example of the EPSG's Guidance Note 7-2, for WGS 84.
+  const Eigen::Vector3d expected_m(3'771'793.968, 140'253.342, 5'124'304.349);
+  for (const char* file :
+       {"time,latitude,longitude,altitude\n5,53.809394444,2.12955,73\n",
+        "Lon [deg];Lat [deg];Height [m];t\n2,12955;53,809394444;73;5\n",
+        "t lat_rad lon_rad alt\n5 0.93915110154 0.03716765909 73\n",
+        ("%time,field.header.stamp,field.status.status,field.latitude,field.longitude,"
+         "field.altitude\n1,4000000000,-1,50,2,0\n2,5000000000,2,53.809394444,2.12955,73\n"
+         "3,6000000000,0,nan,nan,nan\n4,7000000000,0,0,0,0\n")}) {
+    const Trajectory read = read_poses(file);
+    ASSERT_EQ(read.poses.size(), 1) << file;
+    EXPECT_EQ(read.poses[0].time_ns, 5 * kNsPerSecond) << file;
+    EXPECT_LT((read.poses[0].pose.translation() - expected_m).norm(), 2e-3) << file;
+  }
+  const Pose facing_east =
+      read_poses("t,lat,lon,alt,qx,qy,qz,qw\n5,0,90,0,0,0,0,1\n").poses[0].pose;
+  EXPECT_TRUE(facing_east.linear().col(0).isApprox(-Eigen::Vector3d::UnitX()));
+  expect_refusal("time,lat,lon\n5,48,11\n", "no height");
+  expect_refusal("time,lat,lon,alt\n5,4807.038,1131.0,500\n", "line 2: the latitude");
+  expect_refusal("time,lat,lon,alt\n5,0,0,0\n", "no row holds a fix");
+}
+
 TEST(TrajectoryFiles, AreRefusedWithTheLineAndTheCause) {
   expect_refusal("", "no row of numbers");
   expect_refusal("1 0 0\n0 x 0\n", "line 2: 'x'");

@@ -27,8 +27,13 @@ void decode_as_everything(std::string_view data, io::Encoding encoding) {
     read_or_refuse([&] { decode_scans(message); });
   }
   read_or_refuse([&] { io::decode_imu(message); });
-  channel.type = "nav_msgs/Odometry";
-  read_or_refuse([&] { require(io::decode_pose(message).pose.matrix().allFinite()); });
+  for (const char* type : {"nav_msgs/Odometry", "sensor_msgs/NavSatFix"}) {
+    channel.type = type;
+    read_or_refuse([&] {
+      if (const auto reading = io::decode_pose(message))
+        require(reading->pose.matrix().allFinite());
+    });
+  }
 }
 
 }  // namespace

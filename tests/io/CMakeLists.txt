@@ -2,6 +2,7 @@ rvoxel_add_tests(
   io
   SOURCES bag_test.cpp
           bag_writers.cpp
+          even_stamps_test.cpp
           folder_test.cpp
           imu_units_test.cpp
           kitti_test.cpp

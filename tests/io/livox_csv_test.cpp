@@ -67,6 +67,37 @@ TEST_F(LivoxCsv, ReturnsOfOneShotShareItsTime) {
   EXPECT_FLOAT_EQ(scan.point_times_s.at(2), -0.096F);
 }
 
+TEST_F(LivoxCsv, LaterReturnsAreLeftOutButKeepTheirPlaceInTime) {
+  const std::string tagged = replaced(clean_, "4.5,5,6,113,16", "4.5,5,6,113,32");
+  EXPECT_TRUE(same_scans(read(tagged), read(replaced(clean_, "4.5,5,6", "0,0,0"))));
+  options_.keep_later_returns = true;
+  EXPECT_TRUE(same_scans(read(tagged), read(clean_)));
+}
+
+TEST_F(LivoxCsv, PpsStampsAreCountedOnOverEveryPulse) {
+  const auto text_with = [](const char* time_type, TimeNs wrap_ns) {
+    std::string text = kViewer1Header;
+    const auto add = [&](int data_type, TimeNs time_ns, const char* values) {
+      text += "5,1,1,0,0x00000040," + std::string(time_type) + "," + std::to_string(data_type) +
+              "," + std::to_string(time_ns % wrap_ns) + "," + values + ",0,0,0\n";
+    };
+    for (TimeNs i = 0; i < 800; ++i) {
+      const TimeNs time_ns = 993'000'000 + i * kPacketNs;
+      for (int row = 0; row < 2; ++row) add(2, time_ns, "1,2,3,113,16,1,2,3");
+      // The IMU starts after the first pulse, lags behind the points, and pauses over a pulse.
+      if (i > 4 && (i < 200 || i > 480)) add(6, time_ns - 6'000'000, "0.1,0.2,0.3,0,0,0,0,1");
+    }
+    return text;
+  };
+  const Reading counted = read(text_with("0", 100'000'000'000));
+  const Reading pps = read(text_with("4", 1'000'000'000));
+  EXPECT_EQ(pps.frames.size(), 32);
+  EXPECT_TRUE(same_scans(pps, counted));
+  ASSERT_EQ(pps.imu.size(), counted.imu.size());
+  EXPECT_EQ(pps.imu.back().time_ns, counted.imu.back().time_ns);
+  EXPECT_EQ(pps.info.warnings, counted.info.warnings);
+}
+
 TEST_F(LivoxCsv, ALastSliverJoinsTheFrameBeforeIt) {
   EXPECT_EQ(read(clean_ + viewer1_rows(50, 51)).frames.back().scan.points.size(), 78);
   EXPECT_EQ(read(clean_ + viewer1_rows(50, 60)).frames.size(), 3);

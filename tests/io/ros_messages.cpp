@@ -102,13 +102,16 @@ std::string ouster_cloud(Wire wire, TimeNs start_ns) {
   return point_cloud2(wire, start_ns, columns);
 }
 
-std::string livox_cloud(Wire wire, TimeNs start_ns, TimeNs timebase_ns) {
+std::string livox_cloud(Wire wire, TimeNs start_ns, TimeNs timebase_ns, const std::string& tags) {
   const std::vector<TimedPoint> points = points_from(start_ns);
   WireWriter message(wire);
   message.header(start_ns).put(timebase_ns).u32(points.size()).u32(0).u32(points.size());
+  std::size_t index = 0;
   for (const auto& [p, time_ns] : points) {
     message.u32(time_ns - start_ns).put(p.x).put(p.y).put(p.z);
-    message.put(static_cast<std::uint8_t>(p.intensity)).put('\x10').put('\x03');
+    message.put(static_cast<std::uint8_t>(p.intensity))
+        .put(tags[index++ % tags.size()])
+        .put('\x03');
   }
   return message.bytes();
 }

@@ -70,7 +70,9 @@ CloudColumn time_column(const std::vector<TimedPoint>& points, const std::string
 std::string point_cloud2(Wire wire, TimeNs stamp_ns, const std::vector<CloudColumn>& columns,
                          CloudShape shape = {});
 std::string ouster_cloud(Wire wire, TimeNs start_ns);
-std::string livox_cloud(Wire wire, TimeNs start_ns, TimeNs timebase_ns);
+/// The points take their tag from `tags` in turn.
+std::string livox_cloud(Wire wire, TimeNs start_ns, TimeNs timebase_ns,
+                        const std::string& tags = "\x10");
 std::string imu_message(Wire wire, TimeNs stamp_ns, double rate_z = 0.25, double up = 9.8);
 
 /// At (x, 2, 3), half a turn about z. With `child_frame` it is an Odometry, else a PoseStamped.

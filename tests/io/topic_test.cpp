@@ -63,6 +63,59 @@ TEST_F(BagTopics, APoseTopicIsGroundTruthOnlyByItsNameOrOnRequest) {
   EXPECT_EQ(truth.poses.at(0).pose * Eigen::Vector3d(1, 0, 0), Eigen::Vector3d(6, 2, 3));
 }
 
+TEST_F(BagTopics, ATrackersTopicIsReadToItsEndAndItsDoubledMessagesCountOnce) {
+  for (TimeNs i = 0; i < 20; ++i) {
+    const TimeNs time_ns = kBagStartNs + i / 2 * kScanNs;
+    messages_.push_back({"/leica/pose/relative", "geometry_msgs/PoseStamped", time_ns,
+                         pose_message(Wire::kRos1, time_ns, 7, false)});
+  }
+  EXPECT_EQ(read().ground_truth.value().poses.size(), 10);
+  EXPECT_EQ(joined(read().info.warnings), "");
+}
+
+TEST_F(BagTopics, NavSatFixGivesEarthCentredPositionsWhereItHasAFix) {
+  options_.ground_truth_topic = "/fix";
+  for (const Wire wire : {Wire::kRos1, Wire::kCdr}) {
+    messages_ = short_recording(wire);
+    const auto add_fix = [&](TimeNs scan, std::int8_t status, const std::vector<double>& place) {
+      WireWriter fix(wire);
+      fix.header(kBagStartNs + scan * kScanNs).put(status).put(std::uint16_t{1}).doubles(place);
+      messages_.push_back({"/fix", "sensor_msgs/NavSatFix", kBagStartNs + scan * kScanNs,
+                           fix.doubles(std::vector<double>(9)).put('\0').bytes()});
+    };
+    add_fix(0, 2, {0, 90, 100});
+    add_fix(1, -1, {48, 11, 500});
+    add_fix(2, 0, {48, 11, std::nan("")});
+    add_fix(3, 0, {90, 0, 0});
+    const Reading reading = read_all(folder_.write("a.mcap", mcap_bag(messages_, wire)), options_);
+    const Trajectory& truth = reading.ground_truth.value();
+    ASSERT_EQ(truth.poses.size(), 2);
+    EXPECT_FALSE(truth.has_rotations);
+    EXPECT_LT((truth.poses[0].pose.translation() - Eigen::Vector3d(0, 6'378'237, 0)).norm(), 1e-6);
+    EXPECT_NEAR(truth.poses[1].pose.translation().z(), 6'356'752.3142, 1e-4);
+    EXPECT_TRUE(mentions(joined(reading.info.warnings), {"hold no fix: 2"}));
+  }
+}
+
+TEST_F(BagTopics, OfLivoxReturnsOnlyTheFirstAreKeptUnlessAllAreWanted) {
+  const std::string tags = {'\x0F', '\x1F', '\x20', '\x31', '\xD0'};
+  std::vector<CloudColumn> columns = columns_of(points_from(kBagStartNs));
+  columns.insert(columns.end(), {{"tag", 2, {}}, {"line", 2, std::vector<long double>(100)}});
+  for (int i = 0; i < 100; ++i) columns[4].values.push_back(static_cast<std::uint8_t>(tags[i % 5]));
+  for (const BagMessage& cloud :
+       {BagMessage{"/livox", "livox_ros_driver/CustomMsg", kBagStartNs,
+                   livox_cloud(Wire::kRos1, kBagStartNs, kBagStartNs, tags)},
+        {"/livox", kCloudType, kBagStartNs, point_cloud2(Wire::kRos1, kBagStartNs, columns)}}) {
+    messages_ = {cloud};
+    options_.keep_later_returns = false;
+    const std::vector<Point> points = read().frames.at(0).scan.points;
+    ASSERT_EQ(points.size(), 60);
+    EXPECT_EQ(points[2].x, 5);
+    options_.keep_later_returns = true;
+    EXPECT_EQ(read().frames.at(0).scan.points.size(), 100);
+  }
+}
+
 TEST_F(BagTopics, EachFrameHoldsTheImuUpToTheFirstSampleAfterIt) {
   const Reading reading = read();
   for (std::size_t i = 0; i < 5; ++i) {

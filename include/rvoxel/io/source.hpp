@@ -28,6 +28,8 @@ struct InputOptions {
   std::string point_time_origin = "auto";
   std::string acceleration_unit = "auto";
   std::string angular_rate_unit = "auto";
+  bool even_stamps = false;
+  bool keep_later_returns = false;
 };
 
 /// A scan with the IMU samples that no earlier frame held, up to the first one after its last

@@ -2,18 +2,34 @@
 
 #include <fmt/core.h>
 
+#include "io/cloud/livox_tag.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {
 
 void CloudDecoder::decode(const PackedCloud& cloud, TimeNs stamp_ns, Scan& scan) {
   unpack_points(cloud, scan.points);
+  if (!keep_later_returns_) drop_later_returns(cloud, scan.points);
   if (scan.points.empty() || time_field_ == "none") {
     times_.values.clear();
   } else if (time_field_ != "auto" || !read_split_times(cloud)) {
     read_times(cloud);
   }
   clock_.apply(stamp_ns, times_, scan);
+}
+
+// Livox's drivers write `tag` beside `line`. Alone, the name could mean anything.
+void CloudDecoder::drop_later_returns(const PackedCloud& cloud, std::vector<Point>& points) {
+  const PointField* tag = cloud.find({"tag"});
+  if (tag == nullptr || cloud.find({"line"}) == nullptr) return;
+  unpack_field(cloud, *tag, tags_);
+  bool dropped = false;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (!is_later_return(tags_[i])) continue;
+    points[i] = {};
+    dropped = true;
+  }
+  if (dropped) note_later_returns(findings_);
 }
 
 void CloudDecoder::read_times(const PackedCloud& cloud) {

@@ -16,7 +16,7 @@ namespace {
 class LivoxImu : public ImuStream {
  public:
   LivoxImu(const std::filesystem::path& path, ImuColumns columns, Findings& findings)
-      : rows_(path, findings), columns_(columns), findings_(findings) {}
+      : rows_(path, {}, findings), columns_(columns), findings_(findings) {}
 
   bool next(ImuSample& sample) override {
     if (!rows_.next_imu_row(std::numeric_limits<std::size_t>::max())) return false;
@@ -66,7 +66,7 @@ std::optional<ImuColumns> imu_columns_of_row(LivoxRows& rows) {
 ImuChannel open_imu_rows(const std::filesystem::path& path, Findings& findings) {
   // A tenth of a second of an Avia, in which its IMU sends twenty samples.
   constexpr std::size_t kRowsToSearch = 25'000;
-  LivoxRows rows(path, findings);
+  LivoxRows rows(path, {}, findings);
   if (!rows.next_imu_row(kRowsToSearch)) {
     findings.note("IMU: no rows of it in the file; give its samples with --imu FILE");
     return {};

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/time.hpp"
+#include "io/cloud/livox_tag.hpp"
 #include "io/cloud/packed_cloud.hpp"
 #include "io/csv/imu_csv.hpp"
 #include "io/csv/log_table.hpp"
@@ -13,6 +15,7 @@ namespace rvoxel::io {
 namespace {
 
 constexpr int kLivoxImuType = 6;
+constexpr int kPpsTimeType = 4;
 
 std::size_t returns_per_shot(int data_type) {
   if (data_type == 4 || data_type == 5) return 2;
@@ -65,7 +68,9 @@ LivoxColumns find_livox_columns(const TableReader& table) {
             table.column({"reflectivity", "intensity"}),
             table.column({"datatype"}),
             table.column({"slotid"}),
-            table.column({"lidarindex"})};
+            table.column({"lidarindex"}),
+            table.column({"tag"}),
+            table.column({"timestamptype"})};
   }
   const std::string name = table.path().string();
   if (find_imu_columns(table)) {
@@ -80,18 +85,47 @@ LivoxColumns find_livox_columns(const TableReader& table) {
 
 }  // namespace
 
-LivoxRows::LivoxRows(const std::filesystem::path& path, Findings& findings)
-    : table_(path), columns_(find_livox_columns(table_)), findings_(findings) {
+LivoxRows::LivoxRows(const std::filesystem::path& path, const InputOptions& options,
+                     Findings& findings)
+    : table_(path),
+      columns_(find_livox_columns(table_)),
+      findings_(findings),
+      keep_later_returns_(options.keep_later_returns) {
   advance();
   if (is_device_record(table_)) advance();
   first_slot_ = cell(columns_.slot);
   first_lidar_ = cell(columns_.lidar);
   time_unit_ = livox_time_unit(table_, columns_.time);
+  last_pps_ns_.reset();  // The unit was not known until here.
+  count_pps_seconds();
 }
 
 void LivoxRows::advance() {
   on_row_ = table_.next();
   bytes_read_ += table_.line().text.size() + 1;
+  count_pps_seconds();
+}
+
+bool LivoxRows::has_pps_stamp() const {
+  const std::string_view type = cell(columns_.time_type);
+  return !type.empty() && type.front() != '0' && parse_number(type) == kPpsTimeType;
+}
+
+// Every row counts, so that the pass for the points and the pass for the IMU agree. A row may be
+// a little older than the one before it, even across a pulse.
+void LivoxRows::count_pps_seconds() {
+  constexpr TimeNs kOldestNs = kNsPerSecond / 10;
+  if (!on_row_ || !has_pps_stamp()) return;
+  const std::optional<Stamp> stamp = parse_stamp(cell(columns_.time), time_unit_);
+  if (!stamp) return;  // `time_ns` will refuse it.
+  if (!last_pps_ns_) {
+    findings_.note("stamps: they restart at each PPS pulse, so the seconds are counted from 0");
+  }
+  const TimeNs earliest_ns = last_pps_ns_.value_or(stamp->time_ns) - kOldestNs;
+  const TimeNs phase_ns =
+      ((stamp->time_ns - earliest_ns) % kNsPerSecond + kNsPerSecond) % kNsPerSecond;
+  last_pps_ns_ = earliest_ns + phase_ns;
+  pps_seconds_ns_ = *last_pps_ns_ - stamp->time_ns;
 }
 
 std::string_view LivoxRows::cell(std::optional<std::size_t> column) const {
@@ -99,7 +133,21 @@ std::string_view LivoxRows::cell(std::optional<std::size_t> column) const {
 }
 
 TimeNs LivoxRows::time_ns() {
-  return table_.time_ns(columns_.time, time_unit_);
+  return table_.time_ns(columns_.time, time_unit_) + (has_pps_stamp() ? pps_seconds_ns_ : 0);
+}
+
+/// A later return keeps its place in the packet, as a point without a return.
+Point LivoxRows::point() {
+  const auto value = [&](std::size_t column) {
+    return static_cast<float>(table_.any_number(column));
+  };
+  const Point point = {value(columns_.x), value(columns_.y), value(columns_.z),
+                       columns_.reflectivity ? value(*columns_.reflectivity) : 0};
+  if (keep_later_returns_ || cell(columns_.tag).empty() || !is_later_return(value(*columns_.tag))) {
+    return point;
+  }
+  if (!std::exchange(noted_later_returns_, true)) note_later_returns(findings_);
+  return {};
 }
 
 int LivoxRows::data_type() const {
@@ -142,13 +190,9 @@ void LivoxRows::read_packet(LivoxPacket& packet) {
     return table_.row().through(last_shared) == start ||
            (data_type() == type && is_first_lidar() && time_ns() == packet.time_ns);
   };
-  const auto value = [&](std::size_t column) {
-    return static_cast<float>(table_.any_number(column));
-  };
   do {
     table_.require_usual_width();
-    packet.points.push_back({value(columns_.x), value(columns_.y), value(columns_.z),
-                             columns_.reflectivity ? value(*columns_.reflectivity) : 0});
+    packet.points.push_back(point());
     check_point_count(packet.points.size(), table_.path());
     advance();
   } while (on_row_ && is_in_packet());

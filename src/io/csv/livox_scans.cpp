@@ -30,7 +30,7 @@ void check_point_rate(std::size_t points, double elapsed_ns, const TableReader& 
 
 LivoxScans::LivoxScans(const std::filesystem::path& path, const InputOptions& options,
                        Findings& findings)
-    : rows_(path, findings),
+    : rows_(path, options, findings),
       findings_(findings),
       ordered_([this](LivoxPacket& packet) { return rows_.next_packet(packet); },
                {"packets", {.periods = 2.5, .shortest_ns = 10'000'000}, findings}),

@@ -1,10 +1,14 @@
 #include "io/ros/bag_recording.hpp"
 
+#include <fmt/core.h>
+
 #include "core/time.hpp"
 #include "io/cloud/cloud_decoder.hpp"
+#include "io/limits.hpp"
 #include "io/ros/messages.hpp"
 #include "io/ros/topic_choice.hpp"
 #include "io/ros/topic_stream.hpp"
+#include "io/stream/even_stamps.hpp"
 #include "io/stream/stamp_order.hpp"
 
 namespace rvoxel::io {
@@ -30,6 +34,7 @@ class BagTruth {
  public:
   BagTruth(TopicStream topic, Findings& findings)
       : topic_(std::move(topic)),
+        findings_(findings),
         ordered_([this](PoseReading& reading) { return read(reading); },
                  {"ground-truth poses", {.periods = 10, .shortest_ns = kNsPerSecond}, findings}) {}
 
@@ -45,14 +50,34 @@ class BagTruth {
   const Trajectory& trajectory() const { return trajectory_; }
 
  private:
+  /// Passes over messages without a fix, and over those that were recorded twice.
   bool read(PoseReading& reading) {
-    return topic_.next([&](const Message& message) {
-      reading = decode_pose(message);
-      reading.time_ns = topic_.time_of(message, reading.time_ns);
-    });
+    std::optional<PoseReading> next;
+    const auto decode = [&](const Message& message) {
+      next = decode_pose(message);
+      if (next) {
+        next->time_ns = topic_.time_of(message, next->time_ns);
+      } else {
+        findings_.count("ground-truth messages left out because they hold no fix",
+                        "arrived at " + stamp_text(message.arrival_ns));
+      }
+    };
+    while (topic_.next(decode)) {
+      if (!next || is_repeat(*next)) continue;
+      reading = last_.emplace(*next);
+      return true;
+    }
+    return false;
+  }
+
+  bool is_repeat(const PoseReading& reading) const {
+    return last_ && last_->time_ns == reading.time_ns &&
+           last_->pose.matrix() == reading.pose.matrix();
   }
 
   TopicStream topic_;
+  Findings& findings_;
+  std::optional<PoseReading> last_;
   InOrder<PoseReading> ordered_;
   Trajectory trajectory_;
 };
@@ -66,12 +91,36 @@ InputOptions options_for(const TopicSummary& lidar, InputOptions options) {
   return options;
 }
 
+/// Reads the topic once for its stamps alone, so that they do not depend on where a run starts.
+EvenStamps even_stamps_of(const std::shared_ptr<Bag>& bag, const std::string& topic,
+                          Findings& findings) {
+  Findings reported_later;
+  TopicStream clouds(bag, topic, reported_later);
+  std::vector<TimeNs> stamps_ns;
+  while (clouds.next([&](const Message& message) {
+    stamps_ns.push_back(clouds.time_of(message, header_stamp(message)));
+  })) {
+  }
+  EvenStamps even(std::move(stamps_ns));
+  if (even.fits()) {
+    findings.note(fmt::format("cloud stamps: evened out, by up to {:.1f} ms (input.even_stamps)",
+                              1000 * even.largest_change_s()));
+  } else {
+    findings.warn(
+        fmt::format("the stamps of {} follow no constant rate, so they are used as recorded; set "
+                    "input.even_stamps=false",
+                    topic));
+  }
+  return even;
+}
+
 class BagScans : public ScanStream {
  public:
   BagScans(TopicStream topic, const TopicSummary& summary, std::unique_ptr<BagTruth> truth,
-           const InputOptions& options, Findings& findings)
+           EvenStamps even, const InputOptions& options, Findings& findings)
       : topic_(std::move(topic)),
         truth_(std::move(truth)),
+        even_(std::move(even)),
         origin_(options.point_time_origin),
         findings_(findings),
         decoder_(options_for(summary, options), StampKind::kRecorded, findings) {}
@@ -81,7 +130,7 @@ class BagScans : public ScanStream {
       const StampedCloud stamped = decode_cloud(message);
       decoder_.decode(stamped.cloud, stamp_of(message, stamped), scan);
     });
-    if (more && truth_) truth_->read_past(scan.time_ns);
+    if (truth_) truth_->read_past(more ? scan.time_ns : kMaxStampNs);
     return more;
   }
 
@@ -96,7 +145,7 @@ class BagScans : public ScanStream {
 
  private:
   TimeNs stamp_of(const Message& message, const StampedCloud& stamped) {
-    const TimeNs header_ns = topic_.time_of(message, stamped.time_ns);
+    const TimeNs header_ns = even_(topic_.time_of(message, stamped.time_ns));
     const TimeNs timebase_ns = stamped.timebase_ns.value_or(0);
     if (timebase_ns == 0 || (origin_ != "auto" && origin_ != "absolute")) return header_ns;
     if (origin_ == "absolute" || std::abs(timebase_ns - header_ns) < kNsPerSecond / 4) {
@@ -110,6 +159,7 @@ class BagScans : public ScanStream {
 
   TopicStream topic_;
   std::unique_ptr<BagTruth> truth_;
+  EvenStamps even_;
   std::string origin_;
   Findings& findings_;
   CloudDecoder decoder_;
@@ -149,8 +199,10 @@ Recording open_bag(const std::filesystem::path& path, const Paths& files,
   if (const auto& poses = topics.ground_truth) {
     truth = std::make_unique<BagTruth>(TopicStream(bag, poses->name, findings), findings);
   }
+  EvenStamps even =
+      options.even_stamps ? even_stamps_of(bag, topics.lidar.name, findings) : EvenStamps({});
   recording.scans = std::make_unique<BagScans>(std::move(lidar), topics.lidar, std::move(truth),
-                                               options, findings);
+                                               std::move(even), options, findings);
   return recording;
 }
 

@@ -4,6 +4,7 @@
 
 #include "core/time.hpp"
 #include "io/damage.hpp"
+#include "support/geodesy.hpp"
 
 namespace rvoxel::io {
 namespace {
@@ -73,13 +74,26 @@ StampedCloud decode_livox_custom(MessageBody& body) {
                   {"x", 4},
                   {"y", 8},
                   {"z", 12},
-                  {"reflectivity", 16, FieldType::kUint8}};
+                  {"reflectivity", 16, FieldType::kUint8},
+                  {"tag", 17, FieldType::kUint8},
+                  {"line", 18, FieldType::kUint8}};
   cloud.time_unit = TimeUnit::kNanoseconds;
   cloud.width = body.read<std::uint32_t>();
   cloud.point_step = body.aligned() ? 20 : 19;
   cloud.big_endian = body.big_endian();
   cloud.data = body.rest();
   return {body.time_ns(), std::move(cloud), timebase_ns};
+}
+
+std::optional<PoseReading> decode_nav_sat_fix(MessageBody& body) {
+  const auto status = body.read<std::int8_t>();
+  body.read<std::uint16_t>();  // service
+  const Eigen::Vector3d place = body.vector();
+  if (status < 0 || !wgs84::is_fix(place)) return std::nullopt;
+  if (!wgs84::is_place(place[0], place[1]))
+    throw DamageError("its latitude or longitude is impossible");
+  return PoseReading{body.time_ns(),
+                     Pose(Eigen::Translation3d(wgs84::T_earth_local(place).translation()))};
 }
 
 }  // namespace
@@ -89,6 +103,7 @@ Content content_of(std::string_view type) {
   const auto mentions = [&](std::string_view word) { return type.find(word) != std::string::npos; };
   if (name == "PointCloud2" || (name == "CustomMsg" && mentions("livox"))) return Content::kCloud;
   if (name == "Imu" && mentions("sensor_msgs")) return Content::kImu;
+  if (name == "NavSatFix") return Content::kPose;
   for (const std::string_view pose : {"PoseStamped", "PoseWithCovarianceStamped", "Odometry",
                                       "TransformStamped", "PointStamped"}) {
     if (name == pose && (mentions("geometry_msgs") || mentions("nav_msgs"))) return Content::kPose;
@@ -120,9 +135,10 @@ ImuSample decode_imu(const Message& message) {
   return {body.time_ns(), angular_rate, body.vector()};
 }
 
-PoseReading decode_pose(const Message& message) {
+std::optional<PoseReading> decode_pose(const Message& message) {
   MessageBody body(message);
   const std::string_view name = short_type(message.channel->type);
+  if (name == "NavSatFix") return decode_nav_sat_fix(body);
   if (name == "Odometry" || name == "TransformStamped") body.text();  // child_frame_id
   PoseReading reading = {body.time_ns()};
   reading.pose.translation() = body.vector();

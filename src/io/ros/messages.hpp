@@ -36,7 +36,8 @@ struct PoseReading {
   bool has_rotation = false;
 };
 
-/// PoseStamped, PoseWithCovarianceStamped, Odometry, TransformStamped or PointStamped.
-PoseReading decode_pose(const Message& message);
+/// PoseStamped, PoseWithCovarianceStamped, Odometry, TransformStamped, PointStamped or NavSatFix.
+/// A fix becomes an Earth-centred position. Nothing for a receiver that reports no fix.
+std::optional<PoseReading> decode_pose(const Message& message);
 
 }  // namespace rvoxel::io

@@ -43,7 +43,8 @@ std::string_view without_root(std::string_view topic) {
 bool is_named_as_truth(const TopicSummary& topic) {
   std::string words = "/" + to_lower(topic.name) + "/";
   std::ranges::replace(words, '_', '/');
-  constexpr std::string_view kNames[] = {"truth", "/gt/", "mocap", "vicon", "vrpn", "optitrack"};
+  constexpr std::string_view kNames[] = {"truth", "/gt/",      "mocap",       "vicon",
+                                         "vrpn",  "optitrack", "/leica/pose/"};
   return std::ranges::any_of(
       kNames, [&](std::string_view name) { return words.find(name) != std::string::npos; });
 }

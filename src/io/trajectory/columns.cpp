@@ -4,6 +4,8 @@
 
 #include <span>
 
+#include "core/so3.hpp"
+
 namespace rvoxel::io {
 namespace {
 
@@ -57,15 +59,38 @@ std::optional<std::size_t> time_column(TableReader& table) {
   return stamp && !unset ? stamp : time;
 }
 
+/// The columns of latitude, longitude and height, or none.
+std::vector<std::size_t> geodetic_columns(const TableReader& table) {
+  const auto latitude = table.column({"latitude", "lat", "fieldlatitude", "latitudedeg", "latdeg",
+                                      "latituderad", "latrad", "gpslat", "gpslatitude"});
+  const auto longitude =
+      table.column({"longitude", "lon", "long", "lng", "fieldlongitude", "longitudedeg", "londeg",
+                    "longituderad", "lonrad", "gpslon", "gpslongitude"});
+  if (!latitude || !longitude) return {};
+  for (const char* key : {"altitude", "alt", "height", "fieldaltitude", "ellipsoidheight",
+                          "elevation", "gpsalt", "gpsaltitude", "h", "z"}) {
+    if (const auto height = axis_column(table, key)) return {*latitude, *longitude, *height};
+  }
+  table.refuse(
+      "the header names a latitude and a longitude but no height; add a column 'altitude'");
+}
+
 std::optional<PoseColumns> named_columns(TableReader& table) {
   if (table.column({"r11"})) return std::nullopt;  // A matrix, in KITTI's order.
-  const std::vector<std::size_t> position = axis_columns(table, kPositionStems, "xyz");
+  std::vector<std::size_t> position = axis_columns(table, kPositionStems, "xyz");
+  const bool geodetic = position.empty();
+  if (geodetic) position = geodetic_columns(table);
   if (position.empty()) return std::nullopt;
   for (const std::size_t column : position) table.require_metres(column);
   PoseColumns columns{.time = time_column(table),
                       .extra_nanoseconds = table.column({"nsec", "nsecs", "nanosec"}),
                       .position = {position[0], position[1], position[2]},
                       .rotation = axis_columns(table, kQuaternionStems, "xyzw")};
+  if (geodetic) {
+    const bool radians = to_lower(table.headings()[position[0]]).find("rad") != std::string::npos;
+    columns.degrees_per_unit = radians ? 1 / kRadPerDeg : 1;
+    columns.fix_status = table.column({"fieldstatusstatus", "statusstatus"});
+  }
   if (!columns.time && table.row().size() > position.size() + columns.rotation.size()) {
     table.refuse("the header names no column of times; call it 'timestamp'");
   }

@@ -6,6 +6,7 @@
 
 #include "core/time.hpp"
 #include "io/trajectory/columns.hpp"
+#include "support/geodesy.hpp"
 
 namespace rvoxel::io {
 namespace {
@@ -56,6 +57,25 @@ std::optional<Eigen::Matrix3d> rotation_in_row(TableReader& table, const PoseCol
   return quaternion.normalized().toRotationMatrix();
 }
 
+/// The local level frame at the row's latitude, longitude and height. Nothing without a fix.
+std::optional<Pose> place_in_row(TableReader& table, const PoseColumns& columns) {
+  const double degrees = columns.degrees_per_unit.value_or(1);
+  const Eigen::Vector3d place(degrees * table.any_number(columns.position[0]),
+                              degrees * table.any_number(columns.position[1]),
+                              table.any_number(columns.position[2]));
+  if (!wgs84::is_fix(place) || (columns.fix_status && table.number(*columns.fix_status) < 0)) {
+    if (columns.time) return std::nullopt;
+    table.refuse("holds no fix, and without stamps it cannot be left out; add a column of times");
+  }
+  if (!wgs84::is_place(place[0], place[1])) {
+    table.refuse(fmt::format(
+        "the latitude {:g} and the longitude {:g} are no place on Earth; give decimal degrees, and "
+        "check the columns' names",
+        place[0], place[1]));
+  }
+  return wgs84::T_earth_local({place[0], place[1], coordinate_m(table, columns.position[2])});
+}
+
 /// Gathers the rows of a table of poses.
 class PoseRows {
  public:
@@ -69,25 +89,33 @@ class PoseRows {
                                 table_.row().size(), *columns_.width));
     }
     table_.require_usual_width();
-    StampedPose stamped{row_time_ns(), Pose::Identity()};
-    for (int i = 0; i < 3; ++i) {
-      stamped.pose.translation()[i] = coordinate_m(table_, columns_.position.at(i));
-    }
+    const std::optional<Pose> place = position_in_row();
+    if (!place) return;
+    StampedPose stamped{row_time_ns(), Pose(Eigen::Translation3d(place->translation()))};
     const std::optional<Eigen::Matrix3d> rotation = rotation_in_row(table_, columns_);
-    if (rotation) stamped.pose.linear() = *rotation;
+    if (rotation) stamped.pose.linear() = place->linear() * *rotation;
     if (trajectory_.poses.empty()) trajectory_.has_rotations = rotation.has_value();
     if (rotation.has_value() != trajectory_.has_rotations) {
       table_.refuse("only some rows have the quaternion 0 0 0 0; remove those, or zero them all");
     }
+    if (!trajectory_.poses.empty() && stamped.time_ns <= trajectory_.poses.back().time_ns &&
+        first_repeat_line_ == 0 && !are_equal(stamped, trajectory_.poses.back())) {
+      first_repeat_line_ = table_.line().number;
+    }
     trajectory_.poses.push_back(stamped);
   }
 
-  /// Recorders swap and repeat a message now and then; many repeats are damage.
+  /// Rows that are wholly equal are one row. Recorders also swap a message now and then, or give
+  /// two the same stamp; but many different poses with equal stamps are damage.
   Trajectory finish() {
     std::vector<StampedPose>& poses = trajectory_.poses;
-    const std::size_t rows = poses.size();
+    if (poses.empty()) {
+      throw InputError(table_.path().string() + ": no row holds a fix; give other ground truth");
+    }
     std::stable_sort(poses.begin(), poses.end(),
                      [](const auto& a, const auto& b) { return a.time_ns < b.time_ns; });
+    poses.erase(std::unique(poses.begin(), poses.end(), are_equal), poses.end());
+    const std::size_t rows = poses.size();
     const auto same_time = [](const auto& a, const auto& b) { return a.time_ns == b.time_ns; };
     poses.erase(std::unique(poses.begin(), poses.end(), same_time), poses.end());
     const std::size_t repeats = rows - poses.size();
@@ -101,6 +129,19 @@ class PoseRows {
   }
 
  private:
+  static bool are_equal(const StampedPose& a, const StampedPose& b) {
+    return a.time_ns == b.time_ns && a.pose.matrix() == b.pose.matrix();
+  }
+
+  /// With the axes to which the row's rotation refers.
+  std::optional<Pose> position_in_row() {
+    if (columns_.degrees_per_unit) return place_in_row(table_, columns_);
+    Pose place = Pose::Identity();
+    for (int i = 0; i < 3; ++i)
+      place.translation()[i] = coordinate_m(table_, columns_.position.at(i));
+    return place;
+  }
+
   TimeNs row_time_ns() {
     if (!columns_.time) return std::ssize(trajectory_.poses) * kNsPerSecond;
     TimeNs time_ns = table_.time_ns(*columns_.time, columns_.time_unit);
@@ -109,7 +150,6 @@ class PoseRows {
     }
     if (trajectory_.poses.empty()) return time_ns;
     const TimeNs back_ns = trajectory_.poses.back().time_ns - time_ns;
-    if (back_ns >= 0 && first_repeat_line_ == 0) first_repeat_line_ = table_.line().number;
     if (back_ns > kNsPerSecond) {
       table_.refuse(
           fmt::format("the time jumps back by {:.3f} s; sort the rows, or if the file "
