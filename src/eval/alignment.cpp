@@ -48,6 +48,20 @@ Similarity fit_positions(const Pairs& pairs, bool with_scale) {
   return fit;
 }
 
+void move_world(std::vector<StampedPose>& poses, const Similarity& change) {
+  for (StampedPose& stamped : poses) stamped.pose = change.apply(stamped.pose);
+}
+
+double aligned_rmse_m(const Pairs& pairs) {
+  const Pose rigid = fit_positions(pairs, false).rigid;
+  double sum_m2 = 0;
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    const Eigen::Vector3d aligned_m = rigid * pairs.estimate[i].pose.translation();
+    sum_m2 += (aligned_m - pairs.reference[i].pose.translation()).squaredNorm();
+  }
+  return std::sqrt(sum_m2 / static_cast<double>(pairs.size()));
+}
+
 Eigen::Vector3d spread_m(const std::vector<StampedPose>& poses) {
   return Eigen::JacobiSVD<Eigen::Matrix3d>(covariance(poses, poses)).singularValues().cwiseSqrt();
 }

@@ -4,6 +4,9 @@
 
 namespace rvoxel::eval {
 
+/// A fit to fewer poses is nearly perfect whatever they are.
+inline constexpr std::size_t kFewestPairsToFit = 3;
+
 /// Takes a position p to rigid * (scale * p).
 struct Similarity {
   Pose rigid = Pose::Identity();
@@ -18,6 +21,11 @@ struct Similarity {
 /// The least-squares fit of the estimate's positions to the reference's (Umeyama 1991). Where the
 /// path is straight or still, it is one of the fits that are equally good.
 Similarity fit_positions(const Pairs& pairs, bool with_scale);
+
+void move_world(std::vector<StampedPose>& poses, const Similarity& change);
+
+/// The RMS distance between the positions after `fit_positions` without scale.
+double aligned_rmse_m(const Pairs& pairs);
 
 /// The rotation R with the largest sum of b·(R a), given the sum of b aᵀ.
 Eigen::Matrix3d best_rotation(const Eigen::Matrix3d& correlation);

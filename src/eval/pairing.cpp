@@ -1,27 +1,18 @@
 #include "eval/pairing.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cstdlib>
 
 #include "core/time.hpp"
+#include "eval/jumps.hpp"
+#include "eval/statistics.hpp"
 
 namespace rvoxel::eval {
 namespace {
 
-using Poses = std::vector<StampedPose>;
-
-constexpr double kGoodCoverage = 0.9;
-
 void add_pair(Pairs& pairs, TimeNs time_ns, const Pose& estimate, const Pose& reference) {
   pairs.estimate.push_back({time_ns, estimate});
   pairs.reference.push_back({time_ns, reference});
-}
-
-Poses::const_iterator first_from(const Poses& poses, TimeNs time_ns) {
-  return std::lower_bound(poses.begin(), poses.end(), time_ns,
-                          [](const StampedPose& pose, TimeNs t) { return pose.time_ns < t; });
 }
 
 /// The earlier one of two that are equally near. Null where none is near enough.
@@ -34,11 +25,13 @@ const StampedPose* nearest(const Poses& poses, TimeNs time_ns, TimeNs max_diff_n
   return std::abs(best->time_ns - time_ns) <= max_diff_ns ? &*best : nullptr;
 }
 
-Pairs pair_by_number(const Trajectory& estimate, const GroundTruth& truth) {
+Pairs pair_by_number(const Trajectory& estimate, const GroundTruth& truth,
+                     const std::vector<std::size_t>& left_out) {
   Pairs pairs;
   const Poses& reference = truth.trajectory.poses;
   for (std::size_t i = 0; i < estimate.poses.size() && truth.first_row + i < reference.size();
        ++i) {
+    if (std::ranges::binary_search(left_out, truth.first_row + i)) continue;
     const StampedPose& own = estimate.poses[i];
     const StampedPose& other = reference[truth.first_row + i];
     const TimeNs time_ns = estimate.has_times           ? own.time_ns
@@ -62,16 +55,6 @@ Pairs pair_nearest(const Poses& estimate, const Poses& reference, TimeNs max_dif
   return pairs;
 }
 
-Pose interpolate(const StampedPose& before, const StampedPose& after, TimeNs time_ns) {
-  const double share =
-      to_seconds(time_ns - before.time_ns) / to_seconds(after.time_ns - before.time_ns);
-  const Eigen::Quaterniond from(before.pose.linear());
-  Pose pose(from.slerp(share, Eigen::Quaterniond(after.pose.linear())));
-  pose.translation() =
-      before.pose.translation() + share * (after.pose.translation() - before.pose.translation());
-  return pose;
-}
-
 /// Never extrapolates; at the edge of a gap the nearest sample stands in.
 Pairs pair_interpolated(const Poses& estimate, const Poses& reference, TimeNs max_diff_ns,
                         TimeNs max_gap_ns) {
@@ -89,33 +72,10 @@ Pairs pair_interpolated(const Poses& estimate, const Poses& reference, TimeNs ma
   return pairs;
 }
 
-double span_s(const Poses& poses) {
-  return to_seconds(poses.back().time_ns - poses.front().time_ns);
-}
-
-std::string no_pairs_reason(const Poses& estimate, const Poses& reference, double max_diff_s) {
-  const auto range = [](const Poses& poses) {
-    return fmt::format("{:.3f} to {:.3f} s", to_seconds(poses.front().time_ns),
-                       to_seconds(poses.back().time_ns));
-  };
-  const bool overlap = estimate.front().time_ns <= reference.back().time_ns &&
-                       reference.front().time_ns <= estimate.back().time_ns;
-  return fmt::format(
-      "no pose could be paired within {} s: the estimate runs from {}, the ground truth from {}; "
-      "{}",
-      max_diff_s, range(estimate), range(reference),
-      overlap ? "allow a larger difference (--max-diff, eval.max_diff_s)"
-              : "they do not overlap, so check that both are of one recording and one clock");
-}
-
-std::vector<std::string> row_warnings(const Trajectory& estimate, const GroundTruth& truth,
-                                      const Pairs& pairs) {
-  const std::size_t rows = truth.trajectory.poses.size();
-  if (estimate.poses.size() + truth.first_row == rows) return {};
-  return {fmt::format(
-      "the estimate has {} poses and the ground truth {}; without stamps {} were paired by their "
-      "row, which is right only if both start at the same scan and skip none",
-      estimate.poses.size(), rows, pairs.size())};
+Pairs pair_by_stamp(const Poses& estimate, const Poses& reference, const EvalOptions& options) {
+  const TimeNs max_diff_ns = to_nanoseconds(options.max_diff_s);
+  if (options.pairing == "nearest") return pair_nearest(estimate, reference, max_diff_ns);
+  return pair_interpolated(estimate, reference, max_diff_ns, to_nanoseconds(options.max_gap_s));
 }
 
 }  // namespace
@@ -123,40 +83,40 @@ std::vector<std::string> row_warnings(const Trajectory& estimate, const GroundTr
 Pairs pair_poses(const Trajectory& estimate, const GroundTruth& truth, const EvalOptions& options) {
   const Poses& reference = truth.trajectory.poses;
   if (estimate.poses.empty() || reference.empty()) return {};
-  if (!estimate.has_times || !truth.trajectory.has_times) return pair_by_number(estimate, truth);
-  const TimeNs max_diff_ns = to_nanoseconds(options.max_diff_s);
-  if (options.pairing == "nearest") return pair_nearest(estimate.poses, reference, max_diff_ns);
-  return pair_interpolated(estimate.poses, reference, max_diff_ns,
-                           to_nanoseconds(options.max_gap_s));
+  const std::vector<std::size_t> spikes =
+      options.drop_spikes ? find_jumps(truth.trajectory).spikes : std::vector<std::size_t>();
+  if (!estimate.has_times || !truth.trajectory.has_times) {
+    return pair_by_number(estimate, truth, spikes);
+  }
+  if (spikes.empty()) return pair_by_stamp(estimate.poses, reference, options);
+  return pair_by_stamp(estimate.poses, without_rows(reference, spikes), options);
 }
 
-std::vector<std::string> coverage_warnings(const Trajectory& estimate, const GroundTruth& truth,
-                                           const Pairs& pairs, const EvalOptions& options) {
-  const Poses& reference = truth.trajectory.poses;
-  if (reference.empty()) return {"the ground truth holds no pose"};
-  if (!estimate.has_times || !truth.trajectory.has_times) {
-    return row_warnings(estimate, truth, pairs);
-  }
-  if (pairs.size() == 0) return {no_pairs_reason(estimate.poses, reference, options.max_diff_s)};
+Poses::const_iterator first_from(const Poses& poses, TimeNs time_ns) {
+  return std::lower_bound(poses.begin(), poses.end(), time_ns,
+                          [](const StampedPose& pose, TimeNs t) { return pose.time_ns < t; });
+}
 
-  std::vector<std::string> warnings;
-  const std::size_t possible = std::min(estimate.poses.size(), reference.size());
-  if (static_cast<double>(pairs.size()) < kGoodCoverage * static_cast<double>(possible)) {
-    warnings.push_back(fmt::format(
-        "poor coverage: only {} of {} poses have a partner within {} s, and the figures describe "
-        "those alone",
-        pairs.size(), possible, options.max_diff_s));
+Pose interpolate(const StampedPose& before, const StampedPose& after, TimeNs time_ns) {
+  const double share =
+      to_seconds(time_ns - before.time_ns) / to_seconds(after.time_ns - before.time_ns);
+  const Eigen::Quaterniond from(before.pose.linear());
+  Pose pose(from.slerp(share, Eigen::Quaterniond(after.pose.linear())));
+  pose.translation() =
+      before.pose.translation() + share * (after.pose.translation() - before.pose.translation());
+  return pose;
+}
+
+TimeNs usual_interval_ns(const Poses& poses) {
+  std::vector<double> intervals_s;
+  for (std::size_t i = 1; i < poses.size(); ++i) {
+    intervals_s.push_back(to_seconds(poses[i].time_ns - poses[i - 1].time_ns));
   }
-  // A short clip loses up to a scan at each end without anything being wrong.
-  constexpr double kSlackS = 0.5;
-  const double paired_s = span_s(pairs.estimate);
-  for (const auto& [name, total_s] : {std::pair("estimate", span_s(estimate.poses)),
-                                      std::pair("ground truth", span_s(reference))}) {
-    if (paired_s + kSlackS >= kGoodCoverage * total_s) continue;
-    warnings.push_back(fmt::format("poor coverage: the pairs span {:.1f} s of the {}'s {:.1f} s",
-                                   paired_s, name, total_s));
-  }
-  return warnings;
+  return to_nanoseconds(median_of(std::move(intervals_s)).value_or(0));
+}
+
+double span_s(const Poses& poses) {
+  return to_seconds(poses.back().time_ns - poses.front().time_ns);
 }
 
 }  // namespace rvoxel::eval

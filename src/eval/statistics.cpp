@@ -25,4 +25,11 @@ std::optional<Statistics> statistics_of(std::vector<double> values) {
   };
 }
 
+std::optional<double> median_of(std::vector<double> values) {
+  if (values.empty()) return std::nullopt;
+  const auto middle = values.begin() + std::ssize(values) / 2;
+  std::ranges::nth_element(values, middle);
+  return *middle;
+}
+
 }  // namespace rvoxel::eval

@@ -166,6 +166,18 @@ TEST(PublishedTrajectories, GiveNtuViralsFiguresByBothProtocols) {
               0.228, 0.0005);
 }
 
+// The data set stamps a cloud at the end of its scan, and FAST-LIO2 adds the scan's duration.
+TEST(PublishedTrajectories, RevealNtuViralsPrismAndTheLateStampsOfFastLio) {
+  RVOXEL_REQUIRE_REAL_DATA();
+  const Outcome outcome = rvoxel_eval({published("ntu-viral/spms_03_fastlio2.csv"), "--gt",
+                                       published("ntu-viral/spms_03_ground_truth.csv")});
+  EXPECT_THAT(outcome.err,
+              testing::ContainsRegex("eval.time_offset_s=0.1 "
+                                     "eval.lever_arm_m=-0.2[7-9],-0.0[0-2],-0.2[5-9]"));
+  const std::string doubled = real_data() / "ground_truth/ntu_rtp_01_excerpt.csv";
+  EXPECT_EQ(accuracy({doubled, "--gt", doubled})["pairs"], 200);
+}
+
 TEST(PublishedTrajectories, OfM2dgrAndM3dgrAreRead) {
   RVOXEL_REQUIRE_REAL_DATA();
   for (const auto& [name, rows] :

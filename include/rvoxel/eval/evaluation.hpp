@@ -73,6 +73,7 @@ struct Evaluation {
 
 /// Scores `estimate`. Trajectories that do not pair give no figures and a warning, not an error.
 /// Throws InputError for an option that is out of range.
+/// Where a simple correction of the ground truth fits far better, a warning names its setting.
 Evaluation evaluate(const Trajectory& estimate, const std::optional<GroundTruth>& truth,
                     const EvalOptions& options = {});
 

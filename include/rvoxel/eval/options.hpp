@@ -17,6 +17,15 @@ struct EvalOptions {
   std::string submission_frame = "lidar";
   bool closed_loop = false;
   int rpe_delta = 1;
+
+  // Corrections of the ground truth. A warning proposes those that seem to be missing.
+  double time_offset_s = 0;
+  std::string position_unit = "m";
+  std::string quaternion_order = "auto";
+  bool invert_poses = false;
+  std::string mirror_axis = "none";
+  Eigen::Vector3d body_rpy_deg = Eigen::Vector3d::Zero();
+  bool drop_spikes = false;
 };
 
 }  // namespace rvoxel::eval
