@@ -33,8 +33,9 @@ void add_protocol(CLI::App& app, rvoxel::cli::ScoreRequest& request) {
   add_setting("--rpe-delta", "eval.rpe_delta", "The step of the relative pose error, in pairs (1)");
   app.add_option("--lever-arm", request.lever_arm,
                  "X,Y,Z: the point that the ground truth follows, in the estimate's body frame");
-  app.add_option("--frame", request.frame, "Whose poses the estimate holds, for --dataset")
-      ->check(CLI::IsMember({"lidar", "imu"}));
+  app.add_option("--frame", request.frame,
+                 "Whose poses the estimate holds, for --dataset or --calib")
+      ->check(CLI::IsMember({"lidar", "imu", "camera"}));
   app.add_flag_callback(
       "--closed-loop",
       [&config] {

@@ -52,6 +52,9 @@ void add_execution(CLI::App& app, rvoxel::sweep::Execution& execution) {
   app.add_option("--jobs", execution.jobs_at_once, "Jobs at a time: 1, or with --slurm any number")
       ->check(CLI::Range(1, 10'000));
   app.add_flag("--slurm", execution.slurm, "Run the jobs as a Slurm job array, and wait for it");
+  app.add_option("--slurm-wait", execution.slurm_wait_s,
+                 "Seconds to wait for the jobs' files after the array has ended (90)")
+      ->check(CLI::Range(0.0, 86'400.0));
   app.add_flag("--dry-run", execution.dry_run, "List the jobs with their state, and stop");
 }
 

@@ -6,5 +6,5 @@ rvoxel_add_layer(cli_run SOURCES run/inspection.cpp run/progress.cpp run/run_com
                  USES rvoxel::cli rvoxel::dataset rvoxel::pipeline)
 rvoxel_add_program(rvoxel_run USES rvoxel::cli_run)
 
-rvoxel_add_layer(cli_eval SOURCES eval/score_files.cpp USES rvoxel::cli rvoxel::config rvoxel::report)
+rvoxel_add_layer(cli_eval SOURCES eval/score_files.cpp USES rvoxel::cli rvoxel::dataset rvoxel::report)
 rvoxel_add_program(rvoxel_eval USES rvoxel::cli_eval)

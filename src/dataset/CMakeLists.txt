@@ -1,1 +1,2 @@
-rvoxel_add_layer(dataset SOURCES layout.cpp locate.cpp reference.cpp USES rvoxel::config PRIVATE fmt::fmt)
+rvoxel_add_layer(dataset SOURCES layout.cpp locate.cpp protocol.cpp reference.cpp
+                 USES rvoxel::config PRIVATE fmt::fmt)

@@ -59,6 +59,17 @@ std::optional<Sequence> kitti_drive(const fs::path& path) {
   return Sequence{name, path, {date + "_drive_" + number, date + "_" + number, number}};
 }
 
+/// M2DGR's page and its files have different names for three sequences. Empty for any other.
+std::string other_name_of(const std::string& sequence) {
+  constexpr std::pair<std::string_view, std::string_view> kSameSequences[] = {
+      {"circle_01", "rotation_01"}, {"circle_02", "rotation_02"}, {"street_010", "street_10"}};
+  for (const auto& [on_page, on_disk] : kSameSequences) {
+    if (io::to_lower(sequence) == on_page) return std::string(on_disk);
+    if (io::to_lower(sequence) == on_disk) return std::string(on_page);
+  }
+  return {};
+}
+
 bool names_side_file(const std::string& stem) {
   return stem.ends_with("ground_truth") || stem.ends_with("_gt") || stem.ends_with("imu");
 }
@@ -70,6 +81,8 @@ std::optional<Sequence> bag_sequence(const fs::path& path) {
   const bool is_bag = ending == ".bag" || ending == ".mcap" || ending == ".db3";
   if (!is_bag && (ending != ".csv" || names_side_file(io::to_lower(stem)))) return std::nullopt;
   Sequence sequence{stem, path, {path.filename().string()}};
+  if (const std::string other = other_name_of(stem); !other.empty())
+    sequence.short_names.push_back(other);
   // A folder may be named after the sequence, and its file merely "data.bag" or "points.csv".
   if (is_bag || stem == "points")
     sequence.short_names.push_back(path.parent_path().filename().string());
@@ -80,14 +93,16 @@ std::string comparable(const std::string& name) {
   return io::to_lower(name.substr(std::min(name.find_first_not_of('0'), name.size())));
 }
 
-/// Paths relative to a folder of ground truth, in lower case.
+/// Paths relative to a folder of ground truth, in lower case, with the preferred one first.
 std::vector<fs::path> ground_truth_names(const std::string& sequence) {
-  std::vector<fs::path> names = {sequence + ".txt", sequence + ".tum", "gt" + sequence + ".txt"};
+  std::vector<fs::path> names = {sequence + "_fixed.txt", sequence + ".txt", sequence + ".tum",
+                                 "gt" + sequence + ".txt"};
   for (const char* ending : {".txt", ".csv", ".tum"}) {
     for (const char* tag : {"_gt", "_ground_truth", "/ground_truth"}) {
       names.emplace_back(sequence + tag + ending);
     }
   }
+  names.emplace_back(sequence + "leica.txt");
   return names;
 }
 
@@ -102,6 +117,14 @@ fs::path find_in_any_case(fs::path folder, const fs::path& relative) {
     folder = *entry;
   }
   return folder;
+}
+
+fs::path find_any(const fs::path& folder, const std::vector<fs::path>& names) {
+  if (folder.empty()) return {};
+  for (const fs::path& name : names) {
+    if (fs::path file = find_in_any_case(folder, name); !file.empty()) return file;
+  }
+  return {};
 }
 
 }  // namespace
@@ -135,14 +158,20 @@ std::string expected_layout(const std::string& dataset) {
 fs::path find_ground_truth(const std::string& dataset, const Sequence& sequence,
                            const fs::path& root) {
   if (dataset.empty() || dataset.starts_with("kitti")) return {};
-  const fs::path beside = fs::absolute(sequence.path).parent_path();
-  for (const fs::path& base : {beside, root.empty() ? beside.parent_path() : root}) {
-    for (const char* folder : {"", "gt", "ground_truth", "groundtruth", "ntuviral_gt"}) {
-      const fs::path place = find_in_any_case(base, folder);
-      if (place.empty()) continue;
-      for (const fs::path& name : ground_truth_names(io::to_lower(sequence.name))) {
-        if (fs::path file = find_in_any_case(place, name); !file.empty()) return file;
-      }
+  std::vector<fs::path> names = ground_truth_names(io::to_lower(sequence.name));
+  if (const std::string other = other_name_of(sequence.name); !other.empty()) {
+    std::ranges::copy(ground_truth_names(other), std::back_inserter(names));
+  }
+  const fs::path beside = fs::absolute(sequence.path).lexically_normal().parent_path();
+  const fs::path above = beside.parent_path();
+  for (const fs::path& base : {beside, root.empty() ? above : root, above}) {
+    for (const std::string_view folder :
+         {"", "gt", "ground_truth", "groundtruth", "ntuviral_gt", "ntuviral_gt-master"}) {
+      // Outside the data set's root, a loose file of that name could be anything.
+      std::error_code ignored;
+      if (folder.empty() && base == above && fs::equivalent(beside, root, ignored)) continue;
+      fs::path file = find_any(find_in_any_case(base, folder), names);
+      if (!file.empty()) return file;
     }
   }
   return {};

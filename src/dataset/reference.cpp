@@ -5,6 +5,8 @@
 #include <rvoxel/io/trajectory.hpp>
 #include <utility>
 
+#include "dataset/protocol.hpp"
+
 namespace rvoxel::dataset {
 
 ReferenceChooser::ReferenceChooser(const RecordingFiles& recording, Config config)
@@ -38,8 +40,16 @@ void ReferenceChooser::choose_ground_truth(const RecordedTruth& recorded,
 
 Reference ReferenceChooser::choose(const RecordedTruth& recorded, bool reaches_end) const {
   Reference reference;
-  reference.protocol = config_.eval;
+  const Protocol protocol = protocol_for(config_, file_);
+  reference.protocol = protocol.options;
+  reference.note = protocol.note;
   choose_ground_truth(recorded, reference);
+  const bool was_looked_for = !config_.run.dataset.empty() && config_.run.ground_truth.empty();
+  if (!reference.truth && was_looked_for && !reference.protocol.closed_loop) {
+    reference.note =
+        "no ground truth was found, so there is no ATE; give it with --gt, or put it where "
+        "docs/datasets.md says";
+  }
 
   const bool is_whole = reaches_end && config_.input.first_scan == 0;
   const bool has_ends_only = reference.truth && reference.truth->trajectory.ends_only;

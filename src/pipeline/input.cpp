@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "config/load_config.hpp"
 #include "core/time.hpp"
 
@@ -20,6 +22,10 @@ std::vector<io::InputOptions> without_preset_topics(const Config& config) {
   }
   choices.erase(choices.begin());
   return choices;
+}
+
+bool is_cut_by_max_scans(const io::SourceInfo& info, std::size_t scans, const Config& config) {
+  return std::cmp_equal(scans, config.run.max_scans) && info.expected_scans != scans;
 }
 
 std::string preset_topics_warning(const Config& config) {

@@ -22,6 +22,9 @@ struct OpenInput {
 /// Each call starts from the beginning, for another pass.
 OpenInput open_input(const dataset::RecordingFiles& recording, const Config& config);
 
+/// Whether reading stopped after `scans` because of `run.max_scans`, with more scans left.
+bool is_cut_by_max_scans(const io::SourceInfo& info, std::size_t scans, const Config& config);
+
 /// What to try when the topics as configured fail. A topic that the user changed always stays.
 std::vector<io::InputOptions> without_preset_topics(const Config& config);
 

@@ -160,8 +160,7 @@ class Run {
     const std::size_t scans = record_.scans.size();
     if (scans == 0) return;
     const io::Source& source = *input_.source;
-    const bool was_limited =
-        std::cmp_equal(scans, config_.run.max_scans) && source.info().expected_scans != scans;
+    const bool was_limited = is_cut_by_max_scans(source.info(), scans, config_);
     const dataset::Reference reference = references_.choose(
         {source.ground_truth(), source.info().T_camera_lidar}, reached_end_ && !was_limited);
     record_.identity.ground_truth = reference.origin;

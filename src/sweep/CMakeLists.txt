@@ -1,7 +1,8 @@
 rvoxel_add_layer(sweep
   SOURCES overlays.cpp published.cpp sweep.cpp
           exec/job_runner.cpp exec/process.cpp exec/results.cpp exec/scheduler.cpp
-          external/external_method.cpp external/external_run.cpp
+          external/external_method.cpp external/external_run.cpp external/scan_matching.cpp
+          external/timeline.cpp
           gate/baseline.cpp gate/gate.cpp
           plan/digest.cpp plan/experiment.cpp plan/fields.cpp plan/plan.cpp plan/planner.cpp
           plan/request.cpp

@@ -143,7 +143,8 @@ int run_sweep(const Experiment& experiment, const Execution& execution) {
   cli::catch_interrupts();
   const Plan open = prepare(layout, planned);
   if (execution.slurm) {
-    run_on_slurm(layout, open, execution.jobs_at_once, experiment.sbatch_options);
+    run_on_slurm(layout, open,
+                 {execution.jobs_at_once, experiment.sbatch_options, execution.slurm_wait_s});
   } else {
     run_locally(layout, open, execution.jobs_at_once.value_or(1));
   }

@@ -9,6 +9,8 @@ struct Execution {
   std::filesystem::path out;
   std::optional<int> jobs_at_once;
   bool slurm = false;
+  /// By default NFS may hide a new file for up to 60 s.
+  double slurm_wait_s = 90;
   bool dry_run = false;
 };
 

@@ -52,7 +52,25 @@ TEST_F(Dataset, FindsABagAndTheGroundTruthAsEachDataSetNamesIt) {
   expect("m3dgr", "corridor01", "Corridor01.bag", "GT/GTCorridor01.txt");
   expect("ntu-viral", "spms_03", "spms_03/spms_03.bag", "ntuviral_gt/spms_03/ground_truth.csv");
   expect("ntu-viral", "eee_01", "eee_01.bag", "eee_01_ground_truth.csv");
+  expect("m2dgr", "Circle_01", "sequences/rotation_01.bag", "GT/rotation_01.txt");
+  expect("m2dgr", "rotation_02", "sequences/Circle_02.bag", "GT/rotation_02.txt");
+  expect("m2dgr", "street_010", "M2DGR/sequences/street_10.bag", "M2DGR/GT/street_10.txt");
+  expect("m2dgr", "door_01", "sequences/door_01.bag", "GT/door_01leica.txt");
+  expect("m3dgr", "Grass01", "Grass01.bag", "Grass01_fixed.txt");
+  expect("ntu-viral", "rtp_01", "rtp_01/rtp_01.bag", "ntuviral_gt-master/rtp_01/ground_truth.csv");
   expect("avia", "park", "park/data.bag", "park/ground_truth.tum");
+}
+
+TEST_F(Dataset, TakesNoLooseFileFromAboveTheRoot) {
+  root.write("avia/walk.bag", "");
+  root.write("walk.txt", "");
+  RunOptions run;
+  run.dataset = "avia";
+  run.sequence = "walk";
+  run.data_root = root / "avia";
+  EXPECT_EQ(locate_recording(run).ground_truth, "");
+  root.write("GT/walk.txt", "");
+  EXPECT_EQ(locate_recording(run).ground_truth, root / "GT/walk.txt");
 }
 
 TEST_F(Dataset, PrefersABagToAGroundTruthCsvBesideIt) {

@@ -96,6 +96,48 @@ for task in $(seq 0 "$last"); do (cd / && SLURM_ARRAY_TASK_ID=$task sh "$word");
   for (int i = 0; i < 2; ++i) EXPECT_EQ(runs()[i]["ate_rmse_m"], local[i]["ate_rmse_m"]);
 }
 
+// As on NFS, the job's files are hidden when sbatch returns. The test lets them appear one by one.
+TEST_F(SweepProgram, WaitsForTheFilesOfAFinishedArrayButNotForEver) {
+  permissions(scratch.write("bin/sbatch", R"(#!/bin/sh
+for script; do :; done
+SLURM_ARRAY_TASK_ID=0 sh "$script"
+cd "$(dirname "$script")/.." && mv runs/00_paper_seed42 "$HIDDEN" && mkdir runs/00_paper_seed42
+touch "$HIDDEN/../ended"
+echo 17
+)"),
+              std::filesystem::perms::owner_all);
+  const std::string setup =
+      "PATH=" + quote_for_shell((scratch / "bin").string()) +
+      ":$PATH; export HIDDEN=" + quote_for_shell((scratch / "hidden").string());
+  const Outcome never =
+      run_process(command({"--seq=00", "--method=paper", "--slurm", "--slurm-wait=0.3"}), setup);
+  EXPECT_EQ(never.exit_code, 1);
+  EXPECT_THAT(never.err, says("00_paper_seed42", "did not appear within 0.3 s"));
+
+  for (const char* name : {"hidden", "ended"}) remove_all(scratch / name);
+  Process late(command({"--seq=00", "--method=paper", "--slurm"}), setup);
+  wait_for(scratch / "ended");
+  for (const char* name : {"summary.json", "trajectory.tum", "report.html", "eval"}) {
+    usleep(300'000);
+    EXPECT_FALSE(exists(sweep_folder / "table.md")) << name;
+    rename(scratch / "hidden" / name, run_file("00_paper_seed42", name));
+  }
+  EXPECT_EQ(late.wait().exit_code, 0);
+  EXPECT_EQ(runs()[0]["pairs"], 5);
+}
+
+TEST_F(SweepProgram, TellsACommandWhichScansAreScored) {
+  const std::string poses = "{data}/poses/00.txt";
+  sweep({"--seq=00", "--set=input.first_scan=1", "--max-scans=3", "--frame=a=camera",
+         "--frame=b=camera", "--external=a=head -n {max_scans} " + poses + " >{output}",
+         "--external=b=tail -n +$(expr {first_scan} + 1) " + poses +
+             " | head -n {max_scans} >{output}"});
+  for (int i = 0; i < 2; ++i) {
+    EXPECT_EQ(runs()[i]["pairs"], 3);
+    EXPECT_LT(runs()[i]["rpe_rmse_m"], 1e-6);
+  }
+}
+
 TEST_F(SweepProgram, PlansEveryExperimentOfThePaper) {
   for (const char* name : {"kitti_accuracy", "kitti_runtime", "kitti_modules", "kitti_seeds",
                            "kiss_icp", "lio_accuracy", "end_to_end"}) {

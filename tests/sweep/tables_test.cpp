@@ -63,6 +63,16 @@ TEST(Tables, GiveNoAverageToAMethodWithAFailedRun) {
   EXPECT_THAT(text, HasSubstr("long_1 failed: lost"));
 }
 
+TEST(Tables, KeepASequenceThatCouldNotBeScored) {
+  report::Comparison comparison = two_methods();
+  for (int i = 4; i < 8; ++i) {
+    comparison.runs[i].figures.clear();
+    comparison.runs[i].unscored = report::Unscored::kNotPaired;
+  }
+  EXPECT_THAT(markdown_of(comparison), HasSubstr("| a | **2.000** | not scored | – | – |"));
+  EXPECT_THAT(markdown_of(comparison), HasSubstr("long: not every run could be scored"));
+}
+
 TEST(Tables, KeepUsersTextAsText) {
   report::Comparison comparison = two_methods();
   comparison.runs[0].method = kAwkwardName;

@@ -14,7 +14,7 @@ struct ScoreRequest {
   std::filesystem::path ground_truth;
   std::filesystem::path calibration;
   std::filesystem::path pairs_folder;
-  std::string frame;      ///< "lidar" or "imu"
+  std::string frame;      ///< "lidar", "imu" or "camera"
   std::string lever_arm;  ///< "X,Y,Z", in the estimate's own frame.
   std::size_t first_row = 0;
   ConfigRequest config;

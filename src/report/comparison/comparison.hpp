@@ -11,6 +11,9 @@ namespace rvoxel::report {
 /// Numbers by their key in `summary.json`, such as "ate_rmse_m" or "modules_ms.ransac".
 using Figures = std::map<std::string, double>;
 
+/// Why a complete run has no ATE although one was to be expected.
+enum class Unscored { kNo, kNoGroundTruth, kNotPaired };
+
 /// What one method gave on one sequence.
 struct RunResult {
   std::string id;  ///< The name of its folder.
@@ -23,6 +26,7 @@ struct RunResult {
   Figures figures;
   std::vector<std::string> warnings;
   bool has_report = false;
+  Unscored unscored = Unscored::kNo;
 
   bool complete() const { return status == "complete"; }
 

@@ -48,6 +48,15 @@ Runs runs_of(const Runs& runs, const std::string& method, const std::string& seq
                   [&](const RunResult& r) { return r.method == method && r.sequence == sequence; });
 }
 
+bool is_ate(std::string_view key) {
+  return key == kAte.key || key == kPaperAte.key;
+}
+
+const char* text_of(Unscored reason) {
+  if (reason == Unscored::kNo) return "";
+  return reason == Unscored::kNoGroundTruth ? "no ground truth" : "not scored";
+}
+
 /// The mean over seeds. If one failed, the mean of the others would flatter the method.
 Cell mean_cell(const Runs& runs, const std::string& key) {
   const Runs broken = those_of(runs, [](const RunResult& run) { return !run.complete(); });
@@ -60,7 +69,7 @@ Cell mean_cell(const Runs& runs, const std::string& key) {
   double sum = 0;
   for (const RunResult& run : runs) {
     const std::optional<double> value = run.figure(key);
-    if (!value) return {};
+    if (!value) return {.problem = is_ate(key) ? text_of(run.unscored) : ""};
     sum += *value;
   }
   return {sum / static_cast<double>(runs.size())};
@@ -74,11 +83,12 @@ Cell sample_sigma_cell(const Runs& runs, const std::string& key) {
   return {std::sqrt(sum / static_cast<double>(runs.size() - 1))};
 }
 
-/// Over the first cells, one for each weight; nothing unless all of them have a value.
+/// Over the first cells, one for each weight; nothing unless all that count have a value.
 Cell average_cell(const std::vector<Cell>& cells, const std::vector<double>& weights) {
   double sum = 0;
   double total_weight = 0;
   for (std::size_t i = 0; i < weights.size(); ++i) {
+    if (weights[i] == 0) continue;
     const std::optional<double>& value = cells[i].value;
     if (!value) return {};
     sum += weights[i] * *value;
@@ -158,7 +168,8 @@ class Tabulator {
   }
 
   /// Those on which some method gave the figure. One on which all failed stays, to show that,
-  /// unless no sequence gives the figure and it is not the first table's.
+  /// unless no sequence gives the figure and it is not the first table's. So does one whose ATE is
+  /// missing.
   std::vector<std::string> sequences_with(const Metric& metric) const {
     const auto gives = [&](const RunResult& run) { return run.figures.contains(metric.key); };
     const bool given = std::any_of(runs_.begin(), runs_.end(), gives);
@@ -169,6 +180,7 @@ class Tabulator {
       const Runs done = those_of(
           runs_, [&](const RunResult& run) { return run.sequence == sequence && run.complete(); });
       if (done.empty()) return !given && !(nothing_ran && tables_.empty());
+      if (is_ate(metric.key) && done.front().unscored != Unscored::kNo) return false;
       return std::none_of(done.begin(), done.end(), gives);
     });
     return sequences;
@@ -182,12 +194,21 @@ class Tabulator {
     return static_cast<double>(scans);
   }
 
-  void add_averages(Table& table) const {
+  bool lacks_ground_truth(const std::string& sequence) const {
+    return std::ranges::any_of(runs_, [&](const RunResult& run) {
+      return run.sequence == sequence && run.unscored == Unscored::kNoGroundTruth;
+    });
+  }
+
+  void add_averages(Table& table, const Metric& metric) const {
+    std::vector<double> ones;
     std::vector<double> scans;
-    scans.reserve(table.columns.size());
-    for (const std::string& sequence : table.columns) scans.push_back(scans_in(sequence));
+    for (const std::string& sequence : table.columns) {
+      ones.push_back(is_ate(metric.key) && lacks_ground_truth(sequence) ? 0 : 1);
+      scans.push_back(ones.back() * scans_in(sequence));
+    }
     for (TableRow& row : table.rows) {
-      row.cells.push_back(average_cell(row.cells, std::vector<double>(scans.size(), 1)));
+      row.cells.push_back(average_cell(row.cells, ones));
       row.cells.push_back(average_cell(row.cells, scans));
     }
     table.columns.insert(table.columns.end(), {"Mean", "Frame-weighted mean"});
@@ -203,7 +224,7 @@ class Tabulator {
         }
       }
     }
-    if (!table.columns.empty()) add_averages(table);
+    if (!table.columns.empty()) add_averages(table, metric);
     for (std::size_t i = 0; i < table.columns.size(); ++i) {
       mark_best(table, i, !metric.hardware_bound);
     }
@@ -271,6 +292,14 @@ class Tabulator {
   std::vector<Table> tables_;
 };
 
+void note_unscored(const Runs& runs, Unscored reason, std::string_view text, Document& document) {
+  const std::vector<std::string> sequences =
+      distinct(those_of(runs, [&](const RunResult& run) { return run.unscored == reason; }),
+               &RunResult::sequence);
+  if (!sequences.empty())
+    document.notes.push_back(fmt::format("{}: {}", fmt::join(sequences, ", "), text));
+}
+
 }  // namespace
 
 Document tabulate(const Comparison& comparison) {
@@ -285,6 +314,13 @@ Document tabulate(const Comparison& comparison) {
                     seeds.size() > 1 ? fmt::format(" (the first of {} seeds)", seeds.size()) : "",
                     run.message));
   }
+  note_unscored(comparison.runs, Unscored::kNoGroundTruth,
+                "no ground truth was found, so the ATE is missing and its averages are over the "
+                "other sequences. Give the file with --gt, or put it where docs/datasets.md says.",
+                document);
+  note_unscored(comparison.runs, Unscored::kNotPaired,
+                "not every run could be scored against the ground truth. Its warnings say why.",
+                document);
   const auto warned = std::count_if(comparison.runs.begin(), comparison.runs.end(),
                                     [](const RunResult& run) { return !run.warnings.empty(); });
   if (warned > 0) {

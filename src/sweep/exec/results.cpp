@@ -1,8 +1,10 @@
 #include "sweep/exec/results.hpp"
 
+#include <algorithm>
 #include <rvoxel/core/error.hpp>
 
 #include "config/json_file.hpp"
+#include "report/pair_files.hpp"
 #include "report/run_record.hpp"
 #include "sweep/plan/digest.hpp"
 #include "sweep/plan/fields.hpp"
@@ -31,6 +33,14 @@ void read_summary(const std::filesystem::path& file, report::RunResult& result) 
     add_figures(summary, section, result.figures);
   }
   if (!result.complete()) result.message = "its summary says so";
+}
+
+report::Unscored why_unscored(const Job& job, const report::RunResult& result) {
+  if (result.figure("reference_poses").value_or(0) == 0) {
+    return job.needs_recorded_truth ? report::Unscored::kNoGroundTruth : report::Unscored::kNo;
+  }
+  const bool scored = result.figure("ate_rmse_m") || result.figure("end_to_end_m");
+  return scored ? report::Unscored::kNo : report::Unscored::kNotPaired;
 }
 
 }  // namespace
@@ -70,7 +80,21 @@ report::RunResult result_of(const Layout& layout, const Job& job) {
       state.trajectory_digest != trajectory_digest(layout, job)) {
     return without_figures("failed", "its trajectory.tum has changed since it was scored");
   }
+  result.unscored = why_unscored(job, result);
   return result;
+}
+
+bool has_all_its_files(const Layout& layout, const Job& job) {
+  const JobState state = read_state(layout, job.id);
+  if (state.fingerprint != job.fingerprint) return false;
+  if (!state.status.empty()) return true;
+  const report::RunResult result = result_of(layout, job);
+  if (state.trajectory_digest.empty() || !result.complete()) return false;
+  if (job.poses_file.empty() && !result.has_report) return false;
+  return result.figure("pairs").value_or(0) == 0 ||
+         std::ranges::all_of(report::kPairFiles, [&](const char* name) {
+           return exists(layout.run(job.id) / "eval" / name);
+         });
 }
 
 std::vector<report::RunResult> results_of(const Layout& layout, const Plan& plan) {

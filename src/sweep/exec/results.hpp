@@ -9,6 +9,10 @@ namespace rvoxel::sweep {
 /// fingerprint, and its trajectory is still the one that was scored.
 report::RunResult result_of(const Layout& layout, const Job& job);
 
+/// Whether the job has ended, and all that it wrote can be seen from here. On a network file
+/// system, the files that another machine wrote appear late and in any order.
+bool has_all_its_files(const Layout& layout, const Job& job);
+
 std::vector<report::RunResult> results_of(const Layout& layout, const Plan& plan);
 
 /// Of the job's `trajectory.tum`.

@@ -10,6 +10,7 @@
 #include <thread>
 
 #include "cli/interrupt.hpp"
+#include "core/time.hpp"
 #include "support/output_file.hpp"
 #include "support/shell.hpp"
 #include "sweep/exec/job_runner.hpp"
@@ -67,11 +68,29 @@ class ArrayWatcher {
 
   void look() {
     std::erase_if(open_, [&](const Job& job) {
-      const report::RunResult result = result_of(layout_, job);
-      if (result.status == "missing") return false;
-      log_result(result, ++ended_, total_);
+      if (!has_all_its_files(layout_, job)) return false;
+      log_result(result_of(layout_, job), ++ended_, total_);
       return true;
     });
+  }
+
+  /// After the array has ended. A task that Slurm killed leaves no result, hence the limit.
+  void wait_for_files(double longest_s) {
+    look();
+    if (open_.empty() || cli::interrupt_signal() != 0) return;
+    spdlog::info("Slurm is done; waiting up to {:g} s for the files of {} jobs to appear here",
+                 longest_s, open_.size());
+    const Stopwatch waiting;
+    while (!open_.empty() && waiting.elapsed_ms() < 1000 * longest_s) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(200));
+      if (cli::interrupt_signal() != 0) return;
+      look();
+    }
+    if (open_.empty()) return;
+    spdlog::warn(
+        "the files of {} jobs, such as {}, did not appear within {:g} s; see Slurm's logs, and if "
+        "the file system is just slow, call the sweep again or raise --slurm-wait",
+        open_.size(), open_.front().id, longest_s);
   }
 
  private:
@@ -81,8 +100,8 @@ class ArrayWatcher {
   std::vector<Job> open_;
 };
 
-void run_array(const Layout& layout, std::span<const Job> jobs, std::optional<int> jobs_at_once,
-               const std::vector<std::string>& sbatch_options) {
+void run_array(const Layout& layout, std::span<const Job> jobs, const SlurmOptions& options) {
+  const std::optional<int>& jobs_at_once = options.jobs_at_once;
   const std::filesystem::path folder = layout.root / "slurm";
   write_file(folder / "array.sh", batch_script(layout, jobs));
   for (const Job& job : jobs) {
@@ -93,13 +112,12 @@ void run_array(const Layout& layout, std::span<const Job> jobs, std::optional<in
                               jobs_at_once ? fmt::format("%{}", *jobs_at_once) : ""),
                   "--output=" + slurm_output_pattern(folder)},
                  folder / "sbatch.log"};
-  sbatch.arguments.insert(sbatch.arguments.end(), sbatch_options.begin(), sbatch_options.end());
+  sbatch.arguments.insert(sbatch.arguments.end(), options.sbatch.begin(), options.sbatch.end());
   sbatch.arguments.push_back(folder / "array.sh");
 
   spdlog::info("submitting {} jobs to Slurm; its logs go to {}", jobs.size(), folder.string());
   ArrayWatcher watcher(layout, jobs);
   const ProcessResult result = run_process(sbatch, [&] { watcher.look(); });
-  watcher.look();
   const std::string array = submitted_array(sbatch.log);
   if (cli::interrupt_signal() != 0) {
     if (!array.empty()) {
@@ -113,6 +131,7 @@ void run_array(const Layout& layout, std::span<const Job> jobs, std::optional<in
         fmt::format("sbatch {}: {}; run this where sbatch works, and check the --sbatch options",
                     result.failure, last_complaint(sbatch.log)));
   }
+  watcher.wait_for_files(options.wait_for_files_s);
 }
 
 }  // namespace
@@ -138,11 +157,10 @@ void run_locally(const Layout& layout, const Plan& plan, int jobs_at_once) {
   for (int i = 0; i < workers; ++i) threads.emplace_back(work);
 }
 
-void run_on_slurm(const Layout& layout, const Plan& plan, std::optional<int> jobs_at_once,
-                  const std::vector<std::string>& sbatch_options) {
+void run_on_slurm(const Layout& layout, const Plan& plan, const SlurmOptions& options) {
   for (std::span<const Job> rest = plan.jobs; !rest.empty() && cli::interrupt_signal() == 0;) {
     const std::size_t count = std::min(rest.size(), kLargestArray);
-    run_array(layout, rest.first(count), jobs_at_once, sbatch_options);
+    run_array(layout, rest.first(count), options);
     rest = rest.subspan(count);
   }
 }

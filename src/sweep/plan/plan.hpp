@@ -31,6 +31,9 @@ struct Job {
   std::string method;    ///< Its name in the tables, with the values that are varied.
   std::optional<int> seed;
   bool whole_sequence = true;
+  /// A data set's sequence for which no file was found, so that only the recording can hold ground
+  /// truth. Only the tables need it, and it is not stored.
+  bool needs_recorded_truth = false;
   /// Covers all that decides the result: configuration, build and input.
   std::string fingerprint;
   /// Why it cannot run, such as a sequence that is not there.

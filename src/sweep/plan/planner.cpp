@@ -168,6 +168,8 @@ class Planner {
     if (takes_seed(method)) job.seed = config.odometry.map.seed;
     job.id = unique_id(job);
     job.whole_sequence = config.input.first_scan == 0;
+    job.needs_recorded_truth = !job.dataset.empty() && config.run.ground_truth.empty() &&
+                               column.recording.ground_truth.empty() && !config.eval.closed_loop;
     job.problem = column.problem;
 
     planned_.configs.push_back(config_text(config));
