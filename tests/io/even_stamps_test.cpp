@@ -49,9 +49,8 @@ TEST(EvenStamps, OfNtuViralAreOneTurnApart) {
 }
 
 TEST(EvenStamps, LeaveStampsWithoutAConstantRateAlone) {
-  std::vector<TimeNs> recorded;
-  for (TimeNs i = 0; i < 100; ++i)
-    recorded.push_back(i < 60 ? i * kScanNs : (i + 60) * kScanNs / 2);
+  std::vector<TimeNs> recorded(100);
+  for (TimeNs i = 0; i < 100; ++i) recorded[i] = i < 60 ? i * kScanNs : (i + 60) * kScanNs / 2;
   const io::EvenStamps even(recorded);
   EXPECT_FALSE(even.fits());
   for (const TimeNs stamp_ns : recorded) EXPECT_EQ(even(stamp_ns), stamp_ns);

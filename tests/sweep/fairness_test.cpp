@@ -41,12 +41,12 @@ class Fairness : public testing::TestWithParam<bool> {
     succeed({program("rvoxel_sim"), "--sensor=os16", fmt::format("--scans={}", kScans),
              "--moving-start", is_kitti_ ? "--format=kitti" : "--format=bag", "--out", data_});
     if (is_kitti_) {
-      T_other_lidar_ = io::read_kitti_calibration(data_ / "sequences/00/calib.txt");
+      other_from_lidar_ = io::read_kitti_calibration(data_ / "sequences/00/calib.txt");
       for (int i = 0; i < kScans; ++i) all_stamps_.push_back(i * TimeNs{100'000'000});
       return;
     }
     const auto rows = nlohmann::json::parse(read_file(data_ / "config.json"))["imu"]["T_imu_lidar"];
-    for (int i = 0; i < 12; ++i) T_other_lidar_(i / 4, i % 4) = rows[i / 4][i % 4];
+    for (int i = 0; i < 12; ++i) other_from_lidar_(i / 4, i % 4) = rows[i / 4][i % 4];
     for (const StampedPose& pose : io::read_trajectory(data_ / "ground_truth.tum").poses) {
       all_stamps_.push_back(pose.time_ns);
     }
@@ -65,7 +65,8 @@ class Fairness : public testing::TestWithParam<bool> {
   std::pair<std::string, std::string> write_theirs(const Case& c) const {
     std::vector<StampedPose> poses = io::read_trajectory(run_ / "trajectory.tum").poses;
     for (StampedPose& stamped : poses) {
-      if (c.other_frame) stamped.pose = T_other_lidar_ * stamped.pose * T_other_lidar_.inverse();
+      if (c.other_frame)
+        stamped.pose = other_from_lidar_ * stamped.pose * other_from_lidar_.inverse();
     }
     std::vector<StampedPose> padded;
     for (int scan = 0; scan < kScans; ++scan) {
@@ -140,7 +141,7 @@ class Fairness : public testing::TestWithParam<bool> {
   TempDir scratch_;
   std::filesystem::path data_ = scratch_ / "recording";
   std::filesystem::path run_ = scratch_ / "run";
-  Pose T_other_lidar_ = Pose::Identity();
+  Pose other_from_lidar_ = Pose::Identity();
   std::vector<TimeNs> all_stamps_;
 };
 
