@@ -3,7 +3,7 @@
 namespace rvoxel::estimation {
 
 // Gauss-Newton on the slices' poses, registered ⊞ (shift + time · bend).
-Vector6d find_bend(const IteratedUpdate& update, std::span<const Cloud> slices, double sweep_s,
+Vector6d find_bend(const IteratedUpdate& update, std::span<const Cloud> slices, double duration_s,
                    const PoseBelief& registered, const Matrix6d& rate_covariance) {
   constexpr int kSteps = 2;
   const Matrix6d shift_prior = inverse_of_covariance(registered.covariance);
@@ -19,7 +19,7 @@ Vector6d find_bend(const IteratedUpdate& update, std::span<const Cloud> slices, 
     Vector6d c = bend_prior * bend;
     for (std::size_t k = 0; k < slices.size(); ++k) {
       const double t =
-          ((static_cast<double>(k) + 0.5) / static_cast<double>(slices.size()) - 0.5) * sweep_s;
+          ((static_cast<double>(k) + 0.5) / static_cast<double>(slices.size()) - 0.5) * duration_s;
       const Matrix6d gate = t * t * rate_covariance / (1 + 3 * step);
       const map::Residuals residuals =
           update.weighed_residuals(slices[k], {plus(registered.pose, shift + t * bend), gate});

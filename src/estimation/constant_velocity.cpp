@@ -18,15 +18,15 @@ Matrix6d ConstantVelocity::State::pose_by_rates(double dt_s) const {
   return jacobian;
 }
 
-ConstantVelocity::ConstantVelocity(const FilterOptions& options, const Sweep& sweep,
+ConstantVelocity::ConstantVelocity(const FilterOptions& options, const ScanSpan& span,
                                    const Kinematics& kinematics, Start start)
     : noise_({options.angular_rate_noise_rad2_s4, options.velocity_noise_m2_s4},
              options.calm_noise_share, options.adaptive_noise, start == Start::kAtRest),
-      sweep_(sweep) {
+      span_(span) {
   state_.pose = kinematics.T_world_lidar;
   state_.rates.head<3>() = kinematics.angular_rate_lidar_rad_s;
   state_.rates.tail<3>() = kinematics.velocity_world_m_s;
-  state_ = state_.after(sweep.middle_s());
+  state_ = state_.after(span.middle_s());
   const double rate_sigma_rad_s = start == Start::kAtRest ? 0.005 : 1;
   covariance_.bottomRightCorner<6, 6>() =
       isotropic_covariance(rate_sigma_rad_s, velocity_sigma_m_s(start));
@@ -36,9 +36,9 @@ std::unique_ptr<MotionModel> ConstantVelocity::clone() const {
   return std::make_unique<ConstantVelocity>(*this);
 }
 
-void ConstantVelocity::predict(const Sweep& sweep) {
-  dt_s_ = to_seconds(sweep.time_ns - sweep_.time_ns) + sweep.middle_s() - sweep_.middle_s();
-  sweep_ = sweep;
+void ConstantVelocity::predict(const ScanSpan& span) {
+  dt_s_ = to_seconds(span.time_ns - span_.time_ns) + span.middle_s() - span_.middle_s();
+  span_ = span;
   pose_by_rates_ = state_.pose_by_rates(dt_s_);
   state_ = state_.after(dt_s_);
   covariance_.topRows<6>() += pose_by_rates_.lazyProduct(covariance_.bottomRows<6>()).eval();
@@ -60,10 +60,10 @@ PoseBelief ConstantVelocity::belief() const {
   return {state_.pose, covariance_.topLeftCorner<6, 6>()};
 }
 
-void ConstantVelocity::widen(const Vector6d& surprise) {
+void ConstantVelocity::inflate(const Vector6d& innovation) {
   const double per_s = 1 / std::max(std::abs(dt_s_), 1e-3);
   add_rate_noise(
-      isotropic_covariance(surprise.head<3>().norm() * per_s, surprise.tail<3>().norm() * per_s)
+      isotropic_covariance(innovation.head<3>().norm() * per_s, innovation.tail<3>().norm() * per_s)
           .diagonal());
 }
 
@@ -104,13 +104,13 @@ std::vector<Pose> ConstantVelocity::path(std::size_t count) const {
   std::vector<Pose> poses(count);
   for (std::size_t k = 0; k < count; ++k) {
     const double share = static_cast<double>(k) / static_cast<double>(count - 1) - 0.5;
-    poses[k] = T_middle_world * state_.after(share * (sweep_.last_s - sweep_.first_s)).pose;
+    poses[k] = T_middle_world * state_.after(share * (span_.last_s - span_.first_s)).pose;
   }
   return poses;
 }
 
 Kinematics ConstantVelocity::kinematics() const {
-  return {.T_world_lidar = state_.after(-sweep_.middle_s()).pose,
+  return {.T_world_lidar = state_.after(-span_.middle_s()).pose,
           .velocity_world_m_s = state_.rates.tail<3>(),
           .angular_rate_lidar_rad_s = state_.rates.head<3>()};
 }

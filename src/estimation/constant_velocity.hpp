@@ -10,13 +10,13 @@ namespace rvoxel::estimation {
 /// Motion without an IMU: constant velocity in the world frame and angular rate in the LiDAR's.
 class ConstantVelocity final : public MotionModel {
  public:
-  ConstantVelocity(const FilterOptions& options, const Sweep& sweep, const Kinematics& kinematics,
+  ConstantVelocity(const FilterOptions& options, const ScanSpan& span, const Kinematics& kinematics,
                    Start start = Start::kGuessed);
 
   std::unique_ptr<MotionModel> clone() const override;
-  void predict(const Sweep& sweep) override;
+  void predict(const ScanSpan& span) override;
   PoseBelief belief() const override;
-  void widen(const Vector6d& surprise) override;
+  void inflate(const Vector6d& innovation) override;
   void correct(const PoseBelief& posterior) override;
   void jump(const PoseBelief& posterior) override;
   Matrix6d bend_covariance() const override;
@@ -39,7 +39,7 @@ class ConstantVelocity final : public MotionModel {
   void add_rate_noise(const Vector6d& variances);
 
   MotionNoise noise_;
-  Sweep sweep_;
+  ScanSpan span_;
   double dt_s_ = 0;
   State state_;
   Eigen::Matrix<double, 12, 12> covariance_ = Eigen::Matrix<double, 12, 12>::Zero();

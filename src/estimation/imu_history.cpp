@@ -24,13 +24,13 @@ void ImuHistory::add(const ImuSample& sample) {
   }
 }
 
-bool ImuHistory::covers(const Sweep& sweep) const {
+bool ImuHistory::covers(const ScanSpan& span) const {
   const auto has_sample_near = [&](double offset_s) {
-    const TimeNs time_ns = sweep.time_ns + to_nanoseconds(offset_s);
+    const TimeNs time_ns = span.time_ns + to_nanoseconds(offset_s);
     const auto sample = first_after(time_ns - kLongestImuStepNs / 2);
     return sample != samples_.end() && sample->time_ns <= time_ns + kLongestImuStepNs / 2;
   };
-  return has_sample_near(sweep.first_s) && has_sample_near(sweep.last_s);
+  return has_sample_near(span.first_s) && has_sample_near(span.last_s);
 }
 
 std::vector<ImuStep> ImuHistory::steps(TimeNs from_ns, TimeNs to_ns) const {

@@ -22,8 +22,8 @@ class ImuHistory {
   /// Ignores a sample that is out of order or not a possible reading.
   void add(const ImuSample& sample);
 
-  /// Whether there are samples near both ends of the sweep.
-  bool covers(const Sweep& sweep) const;
+  /// Whether there are samples near both ends of the scan.
+  bool covers(const ScanSpan& span) const;
 
   /// The steps from one time to another, which end at each sample between. Needs a sample.
   std::vector<ImuStep> steps(TimeNs from_ns, TimeNs to_ns) const;

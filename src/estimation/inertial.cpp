@@ -24,13 +24,13 @@ constexpr double kLongestRestS = 1;
 // The variance of the unseen acceleration and angular rate across a gap.
 constexpr double kGapNoise = 1;
 
-TimeNs middle_ns(const Sweep& sweep) {
-  return sweep.time_ns + to_nanoseconds(sweep.middle_s());
+TimeNs middle_ns(const ScanSpan& span) {
+  return span.time_ns + to_nanoseconds(span.middle_s());
 }
 
-// A scan that is not deskewed is smeared over its sweep, and no IMU can be held to its pose.
-double least_noise_share(const FilterOptions& options, const Sweep& sweep) {
-  return sweep.last_s > sweep.first_s ? options.calm_noise_share : 1;
+// A scan that is not deskewed is smeared over its scan, and no IMU can be held to its pose.
+double least_noise_share(const FilterOptions& options, const ScanSpan& span) {
+  return span.last_s > span.first_s ? options.calm_noise_share : 1;
 }
 
 void add_variance(InertialState::Matrix& covariance, Part part, double variance) {
@@ -39,14 +39,14 @@ void add_variance(InertialState::Matrix& covariance, Part part, double variance)
 
 }  // namespace
 
-Inertial::Inertial(const OdometryOptions& options, const ImuHistory& imu, const Sweep& sweep,
+Inertial::Inertial(const OdometryOptions& options, const ImuHistory& imu, const ScanSpan& span,
                    const Kinematics& kinematics, Start start)
     : options_(options.imu),
       noise_({options_.gyroscope_noise_rad2_s2, options_.accelerometer_noise_m2_s4},
-             least_noise_share(options.filter, sweep), false, start == Start::kAtRest),
+             least_noise_share(options.filter, span), false, start == Start::kAtRest),
       T_imu_lidar_(options_.T_imu_lidar.value_or(Pose::Identity())),
       imu_(&imu),
-      sweep_(sweep),
+      span_(span),
       rest_left_s_(start == Start::kAtRest ? kLongestRestS : 0) {
   T_imu_lidar_.linear() = so3::normalized(T_imu_lidar_.linear());
   state_.T_world_imu = kinematics.T_world_lidar * T_imu_lidar_.inverse();
@@ -59,16 +59,16 @@ Inertial::Inertial(const OdometryOptions& options, const ImuHistory& imu, const 
       covariance_, Part::kGravity,
       std::pow(start == Start::kAtRest ? kRestingGravitySigmaMS2 : kStartGravitySigmaMS2, 2));
   normalise_gravity();
-  state_ = carried(state_, sweep.time_ns, middle_ns(sweep));
+  state_ = carried(state_, span.time_ns, middle_ns(span));
 }
 
 std::unique_ptr<MotionModel> Inertial::clone() const {
   return std::make_unique<Inertial>(*this);
 }
 
-void Inertial::predict(const Sweep& sweep) {
+void Inertial::predict(const ScanSpan& span) {
   steps_s2_ = 0;
-  for (const ImuStep& step : imu_->steps(middle_ns(sweep_), middle_ns(sweep))) {
+  for (const ImuStep& step : imu_->steps(middle_ns(span_), middle_ns(span))) {
     // F P Fᵀ = F (F P)ᵀ, as P is symmetric.
     state_.apply_transition(step, covariance_);
     covariance_.transposeInPlace();
@@ -76,8 +76,8 @@ void Inertial::predict(const Sweep& sweep) {
     add_noise(step);
     state_.advance(step);
   }
-  dt_s_ = to_seconds(middle_ns(sweep) - middle_ns(sweep_));
-  sweep_ = sweep;
+  dt_s_ = to_seconds(middle_ns(span) - middle_ns(span_));
+  span_ = span;
 }
 
 void Inertial::add_noise(const ImuStep& step) {
@@ -105,10 +105,10 @@ PoseBelief Inertial::belief() const {
   return {lidar_pose(), jacobian * covariance_.topLeftCorner<6, 6>() * jacobian.transpose()};
 }
 
-void Inertial::widen(const Vector6d& surprise) {
-  if (!surprise.isZero()) rest_left_s_ = 0;
-  add_variance(covariance_, Part::kRotation, surprise.head<3>().squaredNorm());
-  add_velocity_noise(surprise.tail<3>().squaredNorm() / std::max(dt_s_ * dt_s_, 1e-6), dt_s_);
+void Inertial::inflate(const Vector6d& innovation) {
+  if (!innovation.isZero()) rest_left_s_ = 0;
+  add_variance(covariance_, Part::kRotation, innovation.head<3>().squaredNorm());
+  add_velocity_noise(innovation.tail<3>().squaredNorm() / std::max(dt_s_ * dt_s_, 1e-6), dt_s_);
 }
 
 void Inertial::correct(const PoseBelief& posterior) {
@@ -117,10 +117,25 @@ void Inertial::correct(const PoseBelief& posterior) {
   Vector6d driven;
   driven << change.segment<3>(Part::kRotation), change.segment<3>(Part::kVelocity);
   noise_.learn(driven, 3 * steps_s2_);  // A sensor's noise is shared evenly by the axes.
+  track_unexplained(change.segment<3>(Part::kVelocity));
   state_.add(change);
   state_.T_world_imu = posterior.pose * T_imu_lidar_.inverse();
   if (rest_left_s_ > 0) keep_resting();
   normalise_gravity();
+}
+
+// The mean of the velocity's corrections for each second. Noise cancels out of it, and a lasting
+// disagreement does not.
+void Inertial::track_unexplained(const Eigen::Vector3d& velocity_change_m_s) {
+  constexpr double kSettlingS = 2;  // Until then the corrections find the velocity and gravity.
+  constexpr double kMemoryS = 1;
+  constexpr double kMostMS2 = 2;  // Keeps one large correction from passing for a lasting one.
+  const bool settled = age_s_ >= kSettlingS;
+  age_s_ += dt_s_;
+  if (!settled || dt_s_ <= 0) return;
+  Eigen::Vector3d now_m_s2 = velocity_change_m_s / dt_s_;
+  now_m_s2 *= kMostMS2 / std::max(now_m_s2.norm(), kMostMS2);
+  unexplained_m_s2_ += (1 - std::exp(-dt_s_ / kMemoryS)) * (now_m_s2 - unexplained_m_s2_);
 }
 
 // Measures the velocity as zero for as long as the IMU and the scans agree with that. Until the
@@ -144,9 +159,9 @@ void Inertial::keep_resting() {
 
 void Inertial::jump(const PoseBelief& posterior) {
   rest_left_s_ = 0;
-  const Vector6d surprise = minus(posterior.pose, lidar_pose());
-  add_variance(covariance_, Part::kRotation, surprise.head<3>().squaredNorm());
-  add_variance(covariance_, Part::kPosition, surprise.tail<3>().squaredNorm());
+  const Vector6d innovation = minus(posterior.pose, lidar_pose());
+  add_variance(covariance_, Part::kRotation, innovation.head<3>().squaredNorm());
+  add_variance(covariance_, Part::kPosition, innovation.tail<3>().squaredNorm());
   correct(posterior);
 }
 
@@ -164,13 +179,13 @@ void Inertial::normalise_gravity() {
 
 std::vector<Pose> Inertial::path(std::size_t count) const {
   const Pose T_lidar_world = lidar_pose().inverse();
-  const double step_s = (sweep_.last_s - sweep_.first_s) / static_cast<double>(count - 1);
+  const double step_s = (span_.last_s - span_.first_s) / static_cast<double>(count - 1);
   std::vector<Pose> poses(count);
   InertialState state = state_;
-  TimeNs now_ns = middle_ns(sweep_);
+  TimeNs now_ns = middle_ns(span_);
   for (std::size_t k = 0; k < count; ++k) {
     const TimeNs then_ns =
-        sweep_.time_ns + to_nanoseconds(sweep_.first_s + static_cast<double>(k) * step_s);
+        span_.time_ns + to_nanoseconds(span_.first_s + static_cast<double>(k) * step_s);
     state = carried(state, std::exchange(now_ns, then_ns), then_ns);
     poses[k] = T_lidar_world * state.T_world_imu * T_imu_lidar_;
   }
@@ -178,7 +193,7 @@ std::vector<Pose> Inertial::path(std::size_t count) const {
 }
 
 Kinematics Inertial::kinematics() const {
-  const InertialState at_stamp = carried(state_, middle_ns(sweep_), sweep_.time_ns);
+  const InertialState at_stamp = carried(state_, middle_ns(span_), span_.time_ns);
   return {.T_world_lidar = at_stamp.T_world_imu * T_imu_lidar_,
           .velocity_world_m_s = at_stamp.velocity_m_s + lever_velocity_m_s(at_stamp),
           .angular_rate_lidar_rad_s = T_imu_lidar_.linear().transpose() * angular_rate_rad_s(),
@@ -193,7 +208,7 @@ InertialState Inertial::carried(InertialState state, TimeNs from_ns, TimeNs to_n
 
 // At the scan's stamp, in the IMU's frame.
 Eigen::Vector3d Inertial::angular_rate_rad_s() const {
-  return imu_->at(sweep_.time_ns).angular_rate_rad_s - state_.gyroscope_bias_rad_s;
+  return imu_->at(span_.time_ns).angular_rate_rad_s - state_.gyroscope_bias_rad_s;
 }
 
 // How much faster the LiDAR moves than the IMU.
@@ -206,7 +221,7 @@ Eigen::Vector3d Inertial::mean_specific_force_m_s2() const {
   constexpr double kWindowS = 0.1;
   InertialState state;
   state.T_world_imu = state_.T_world_imu;
-  for (ImuStep step : imu_->steps(sweep_.time_ns, sweep_.time_ns - to_nanoseconds(kWindowS))) {
+  for (ImuStep step : imu_->steps(span_.time_ns, span_.time_ns - to_nanoseconds(kWindowS))) {
     step.measured = true;
     state.advance(step);
   }

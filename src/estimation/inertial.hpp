@@ -12,17 +12,18 @@ namespace rvoxel::estimation {
 /// Motion by an IMU.
 class Inertial final : public MotionModel {
  public:
-  /// `imu` must cover the sweep and outlive the model. The sensor may be in motion: the mean
+  /// `imu` must cover the scan and outlive the model. The sensor may be in motion: the mean
   /// acceleration is only a first guess at gravity.
-  Inertial(const OdometryOptions& options, const ImuHistory& imu, const Sweep& sweep,
+  Inertial(const OdometryOptions& options, const ImuHistory& imu, const ScanSpan& span,
            const Kinematics& kinematics, Start start = Start::kGuessed);
 
   std::unique_ptr<MotionModel> clone() const override;
-  void predict(const Sweep& sweep) override;
+  void predict(const ScanSpan& span) override;
   PoseBelief belief() const override;
-  void widen(const Vector6d& surprise) override;
+  void inflate(const Vector6d& innovation) override;
   void correct(const PoseBelief& posterior) override;
   void jump(const PoseBelief& posterior) override;
+  double unexplained_acceleration_m_s2() const override { return unexplained_m_s2_.norm(); }
   std::vector<Pose> path(std::size_t count) const override;
   Kinematics kinematics() const override;
 
@@ -36,15 +37,18 @@ class Inertial final : public MotionModel {
   void add_velocity_noise(double variance_m2_s2, double lead_s);
   void normalise_gravity();
   void keep_resting();
+  void track_unexplained(const Eigen::Vector3d& velocity_change_m_s);
 
   ImuOptions options_;
   MotionNoise noise_;
   Pose T_imu_lidar_;
   const ImuHistory* imu_;
-  Sweep sweep_;
+  ScanSpan span_;
   double dt_s_ = 0;
   double steps_s2_ = 0;  ///< The sum of the squared steps of the last prediction.
   double rest_left_s_;   ///< For how long a start at rest may still be held.
+  Eigen::Vector3d unexplained_m_s2_ = Eigen::Vector3d::Zero();
+  double age_s_ = 0;  ///< The time since the model began.
   InertialState state_;
   InertialState::Matrix covariance_ = InertialState::Matrix::Zero();
 };

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "map/point_noise.hpp"
+#include "map/voxel_map.hpp"
 
 namespace rvoxel::estimation {
 namespace {
@@ -27,7 +28,8 @@ PoseBelief ready_for_a_jolt(PoseBelief prior) {
 // A prior that was learnt in calm motion must give way at once to a jolt. This is how far the pose
 // that the scan asks for lies beyond four standard deviations of both, in rotation and in
 // position.
-Vector6d beyond_belief(const map::Residuals& residuals, const PoseBelief& prior, const Pose& pose) {
+Vector6d excess_innovation(const map::Residuals& residuals, const PoseBelief& prior,
+                           const Pose& pose) {
   const PoseBelief asked = solve_step(residuals, ready_for_a_jolt(prior), pose);
   const Matrix6d covariance = prior.covariance + asked.covariance;
   Vector6d error = minus(asked.pose, prior.pose);
@@ -40,34 +42,34 @@ Vector6d beyond_belief(const map::Residuals& residuals, const PoseBelief& prior,
   return error;
 }
 
-// Takes out of the residuals what they only seem to know.
-void discount(map::Residuals& residuals, const FilterOptions& options) {
-  // Points on one plane share its error, so a scan knows less than the sum of its points.
-  residuals.information *= options.scan_weight;
-  residuals.gradient *= options.scan_weight;
-  if (options.min_conditioning == 0) return;
-
-  // Along a corridor the noise of the normals poses as information, and drags the scan back to
-  // where the last one was. Removing it leaves such a direction to the prediction.
+// Projects on to the directions of travel that hardly any plane faces, as along a tunnel.
+Matrix6d open_directions(const map::Residuals& residuals, double min_conditioning) {
+  Matrix6d projection = Matrix6d::Zero();
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> directions;
   directions.computeDirect(residuals.normals);
-  for (int k = 0; k < 3; ++k) {
-    if (directions.eigenvalues()[k] >= options.min_conditioning * residuals.normals.trace()) break;
-    Vector6d free = Vector6d::Zero();
-    free.tail<3>() = directions.eigenvectors().col(k);
-    const Matrix6d keep = Matrix6d::Identity() - free * free.transpose();
-    residuals.information = keep * residuals.information * keep;
-    residuals.gradient = keep * residuals.gradient;
+  for (int k = 0; k < 3 && min_conditioning > 0; ++k) {
+    if (directions.eigenvalues()[k] >= min_conditioning * residuals.normals.trace()) break;
+    const Eigen::Vector3d open = directions.eigenvectors().col(k);
+    projection.bottomRightCorner<3, 3>() += open * open.transpose();
   }
+  return projection;
 }
 
-// After a step the pose is off by about half of it. The gate follows, but stays wide enough for
-// the map's own errors: a tighter one did worse on real scans.
-Matrix6d narrowed(const Matrix6d& covariance, const Vector6d& step) {
-  const Matrix6d needed =
-      isotropic_covariance(0.3 * kRadPerDeg, 0.01) +
-      isotropic_covariance(step.head<3>().norm() / 2, step.tail<3>().norm() / 2);
-  return covariance.diagonal().cwiseMin(needed.diagonal()).asDiagonal();
+// Takes out of the residuals what they only seem to know. Points on one plane share its error, so
+// a scan knows less than the sum of its points. Along an open direction the noise of the normals
+// poses as information, and would drag the scan back to where the last one was.
+void discount(map::Residuals& residuals, double weight, const Matrix6d& open) {
+  const Matrix6d keep = Matrix6d::Identity() - open;
+  residuals.information = weight * keep * residuals.information * keep;
+  residuals.gradient = weight * keep * residuals.gradient;
+}
+
+// An open direction wobbles from scan to scan, and a filter would read the position along it from
+// that wobble. So it is given back to the prior, as in a Schmidt-Kalman filter.
+PoseBelief with_prior_along(const Matrix6d& open, PoseBelief posterior, const PoseBelief& prior) {
+  posterior.pose.translation() -= (open * minus(posterior.pose, prior.pose)).tail<3>();
+  posterior.covariance += open * (prior.covariance - posterior.covariance) * open;
+  return posterior;
 }
 
 }  // namespace
@@ -92,37 +94,49 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
         result.iterations == 0 && options_.max_iterations >= 3 && few > 0 && few < scan.size();
     result.residuals = rough ? map::match_scan(map_, scan.sample(few), pose, matching)
                              : map::match_scan(map_, scan, pose, matching);
-    discount(result.residuals, options_);
-    if (prior_may_be_calm()) result.surprise = beyond_belief(result.residuals, prior, pose);
-    result.posterior = solve_step(result.residuals, widened(prior, result.surprise), pose);
+    const Matrix6d open = open_directions(result.residuals, options_.min_conditioning);
+    discount(result.residuals, options_.scan_weight, open);
+    if (prior_may_be_calm()) result.inflation = excess_innovation(result.residuals, prior, pose);
+    const PoseBelief inflated = widened(prior, result.inflation);
+    result.posterior =
+        with_prior_along(open, solve_step(result.residuals, inflated, pose), inflated);
     result.last_step = minus(result.posterior.pose, pose);
     converged = !rough && result.last_step.head<3>().norm() < options_.converged_deg * kRadPerDeg &&
                 result.last_step.tail<3>().norm() < options_.converged_m;
     matching.residual_noise.robustness = robustness;
-    if (options_.narrow_gate) {
-      matching.gate_noise = map::ray_noise(noise_, narrowed(start.covariance, result.last_step));
-    }
   }
   return result;
 }
 
-PoseBelief IteratedUpdate::wary(const PoseBelief& prior) const {
+PoseBelief IteratedUpdate::with_jolt(const PoseBelief& prior) const {
   return prior_may_be_calm() ? ready_for_a_jolt(prior) : prior;
 }
 
-Pose IteratedUpdate::pull_in(const Cloud& scan, const PoseBelief& prior, const Pose& start,
-                             double reach_m) const {
-  constexpr int kMostStepsPerWidth = 6;
-  Pose pose = start;
-  for (double blur_m = reach_m / 3; blur_m > noise_.range_sigma_m; blur_m /= 2) {
-    map::MatchRule blurred = rule(isotropic_covariance(0, blur_m));
-    blurred.residual_noise.slack_m2 = static_cast<float>(blur_m * blur_m);
+Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess) const {
+  constexpr Spread kSharp = {0.4 * kRadPerDeg, 0.025};  // From here on `run` needs no help.
+  constexpr int kMostStepsOfLevel = 5;
+  // Against the guess, the scan counts as this many independent points.
+  constexpr double kIndependentPoints = 50;
+
+  const Spread sigmas = largest_sigmas(guess.covariance);
+  Spread blur = {std::min(2 * sigmas.rad, kWidestBasin.rad),
+                 std::min(3 * sigmas.m, kWidestBasin.m)};
+  const PoseBelief held = {guess.pose, 2 * guess.covariance};
+  const double weight = kIndependentPoints / static_cast<double>(scan.size());
+  Pose pose = guess.pose;
+  for (; blur.rad > kSharp.rad || blur.m > kSharp.m; blur = {blur.rad / 2, blur.m / 2}) {
+    const Spread level = {std::max(blur.rad, kSharp.rad / 2), std::max(blur.m, kSharp.m / 2)};
+    map::MatchRule blurred = rule(isotropic_covariance(level.rad, level.m));
+    blurred.residual_noise.bearing_variance_rad2 = static_cast<float>(level.rad * level.rad / 4);
+    blurred.residual_noise.slack_m2 = static_cast<float>(level.m * level.m / 4);
     blurred.residual_noise.robustness = 1;
-    for (int i = 0; i < kMostStepsPerWidth; ++i) {
-      const Pose before = pose;
-      pose = solve_step(map::match_scan(map_, scan, pose, blurred), prior, pose).pose;
-      const Vector6d step = minus(pose, before);
-      if (step.tail<3>().norm() + 5 * reach_m * step.head<3>().norm() < blur_m / 8) break;
+    for (int i = 0; i < kMostStepsOfLevel; ++i) {
+      map::Residuals residuals = map::match_scan(map_, scan, pose, blurred);
+      residuals.information *= weight;
+      residuals.gradient *= weight;
+      const Pose before = std::exchange(pose, solve_step(residuals, held, pose).pose);
+      const Spread step = distance(pose, before);
+      if (step.rad < level.rad / 20 && step.m < level.m / 10) break;
     }
   }
   return pose;
@@ -135,22 +149,29 @@ map::Residuals IteratedUpdate::residuals_at(const Cloud& scan, const Pose& pose)
 map::Residuals IteratedUpdate::weighed_residuals(const Cloud& scan,
                                                  const PoseBelief& belief) const {
   map::Residuals residuals = map::match_scan(map_, scan, belief.pose, rule(belief.covariance));
-  discount(residuals, options_);
+  discount(residuals, options_.scan_weight, open_directions(residuals, options_.min_conditioning));
   return residuals;
+}
+
+double IteratedUpdate::voxel_size_m() const {
+  return map_.voxel_size_m();
 }
 
 map::MatchRule IteratedUpdate::rule(const Matrix6d& pose_covariance) const {
   const auto square = [](double x) { return static_cast<float>(x * x); };
   const double bearing_sigma_deg =
       noise_.residual_bearing_sigma_deg.value_or(noise_.bearing_sigma_deg);
-  return {.gate_noise = map::ray_noise(noise_, pose_covariance),
-          .gate_sigmas = static_cast<float>(options_.gate_sigmas),
-          .residual_noise = {
-              .range_variance_m2 = square(noise_.range_sigma_m),
-              .bearing_variance_rad2 = square(bearing_sigma_deg * kRadPerDeg),
-              .robustness = options_.robust_sigmas > 0 ? square(1 / options_.robust_sigmas) : 0,
-              .close_m2 = square(2 * noise_.range_sigma_m),
-              .min_sine_squared = square(std::sin(options_.min_incidence_deg * kRadPerDeg))}};
+  return {
+      .gate_noise = map::ray_noise(noise_, pose_covariance),
+      .gate_sigmas = static_cast<float>(options_.gate_sigmas),
+      .residual_noise = {.range_variance_m2 = square(noise_.range_sigma_m),
+                         .bearing_variance_rad2 = square(bearing_sigma_deg * kRadPerDeg),
+                         .robustness =
+                             options_.robust_sigmas > 0 ? square(1 / options_.robust_sigmas) : 0,
+                         .close_m2 = square(2 * noise_.range_sigma_m),
+                         .min_sine_squared =
+                             square(std::sin(options_.min_incidence_deg * kRadPerDeg))},
+      .point_matches = options_.point_matches};
 }
 
 }  // namespace rvoxel::estimation

@@ -4,17 +4,24 @@
 
 #include "core/cloud.hpp"
 #include "core/pose_belief.hpp"
+#include "estimation/motion_prior.hpp"
 #include "map/matching.hpp"
 
 namespace rvoxel::estimation {
+
+/// The largest error of a guess that `IteratedUpdate::align` allows for.
+inline constexpr Spread kWidestBasin = {10 * kRadPerDeg, 0.5};
+
+/// So many of a scan's points are enough to align it coarsely.
+inline constexpr std::size_t kAlignmentPoints = 512;
 
 /// A scan's pose in the map, and how well it fits there.
 struct Registration {
   PoseBelief posterior;
   map::Residuals residuals;  ///< Of the last iteration, before its step.
   Vector6d last_step = Vector6d::Zero();
-  /// What the prior was widened by to hold the pose; see `MotionModel::widen`.
-  Vector6d surprise = Vector6d::Zero();
+  /// What the prior was inflated by to hold the pose; see `MotionModel::inflate`.
+  Vector6d inflation = Vector6d::Zero();
   int iterations = 0;
 };
 
@@ -27,18 +34,21 @@ class IteratedUpdate {
   /// The search begins at `start`, whose covariance opens the gate.
   Registration run(const Cloud& scan, const PoseBelief& prior, const PoseBelief& start) const;
 
-  /// The prior for a gate or a search, which must be ready for the end of calm motion.
-  PoseBelief wary(const PoseBelief& prior) const;
+  /// The covariance for a gate, which must be ready for the end of calm motion.
+  PoseBelief with_jolt(const PoseBelief& prior) const;
 
-  /// Draws the scan towards the map from up to about `reach_m` away, by robust steps under a gate
-  /// that narrows from there. `prior` only holds what the scan leaves free.
-  Pose pull_in(const Cloud& scan, const PoseBelief& prior, const Pose& start, double reach_m) const;
+  /// Draws the scan on to the map from a guess that may be as far off as `kWidestBasin`. The planes
+  /// are first blurred by the guess's error, and then made twice as sharp at each level.
+  Pose align(const Cloud& scan, const PoseBelief& guess) const;
 
   /// The residuals at a pose that is taken to be exact.
   map::Residuals residuals_at(const Cloud& scan, const Pose& pose) const;
 
   /// The residuals as one iteration of `run` weighs them, under the gate of `belief`.
   map::Residuals weighed_residuals(const Cloud& scan, const PoseBelief& belief) const;
+
+  double voxel_size_m() const;
+  double min_conditioning() const { return options_.min_conditioning; }
 
  private:
   bool prior_may_be_calm() const { return options_.calm_noise_share < 1; }

@@ -8,7 +8,7 @@
 namespace rvoxel::estimation {
 
 /// When a scan was taken: its stamp, and its first and last point's time from there.
-struct Sweep {
+struct ScanSpan {
   TimeNs time_ns = 0;
   double first_s = 0;
   double last_s = 0;
@@ -45,28 +45,31 @@ class MotionModel {
   virtual std::unique_ptr<MotionModel> clone() const = 0;
 
   /// Moves the state to the next scan.
-  virtual void predict(const Sweep& sweep) = 0;
+  virtual void predict(const ScanSpan& span) = 0;
 
-  /// The pose that registration estimates: that at the middle of the sweep. There a wrong velocity
+  /// The pose that registration estimates: that at the middle of the scan. There a wrong velocity
   /// bends the deskewed scan without moving it, so it does not feed back into the next velocity.
   virtual PoseBelief belief() const = 0;
 
-  /// Admits that the prediction may be off by as much as `surprise`, because the motion changed.
-  virtual void widen(const Vector6d& surprise) = 0;
+  /// Admits that the prediction may be off by as much as `innovation`, because the motion changed.
+  virtual void inflate(const Vector6d& innovation) = 0;
 
   virtual void correct(const PoseBelief& posterior) = 0;
 
   /// Takes the pose and leaves the motion as it was.
   virtual void jump(const PoseBelief& posterior) = 0;
 
-  /// How far the rates within the sweep may be from those that deskew it; zero if they are
+  /// The acceleration that an IMU has felt over about the last second and the scans have denied.
+  virtual double unexplained_acceleration_m_s2() const { return 0; }
+
+  /// How far the rates within the scan may be from those that deskew it; zero if they are
   /// measured.
   virtual Matrix6d bend_covariance() const { return Matrix6d::Zero(); }
 
   /// Adds the result of `find_bend` to the rates.
   virtual void bend(const Vector6d& /*change*/) {}
 
-  /// The LiDAR's poses at `count` even steps through the sweep, seen from the pose of `belief`.
+  /// The LiDAR's poses at `count` even steps through the scan, seen from the pose of `belief`.
   virtual std::vector<Pose> path(std::size_t count) const = 0;
 
   virtual Kinematics kinematics() const = 0;

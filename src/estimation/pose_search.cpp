@@ -2,28 +2,33 @@
 
 #include <tbb/parallel_for.h>
 
-#include <utility>
+#include <algorithm>
+#include <limits>
+#include <optional>
 
 namespace rvoxel::estimation {
 namespace {
 
-constexpr std::size_t kSteeringPoints = 3 * map::kBatchSize;
-constexpr std::size_t kJudgingPoints = 12 * map::kBatchSize;
+constexpr std::size_t kJudgingPoints = 2048;
 
-// An earlier start is the likelier one, so a later one must be clearly better.
-constexpr double kClearlyBetter = 1.02;
+// The starts lie so close that their basins overlap.
+constexpr double kShiftStepM = 0.75;
+constexpr double kTurnStepDeg = 15;
 
-constexpr double kFastestStepM = 4.5;
-constexpr double kFarthestShiftM = 18;
+constexpr Spread kDistinct = {3 * kRadPerDeg, 0.3};
+
+// The log likelihood of a scan is taken as this times the root of its score. A scan's points are
+// far from independent, so the weight is empirical: at a usual score, a tenth more is worth five.
+constexpr double kFitWeight = 155;
 
 Eigen::AngleAxisd turn_about(int axis, double angle_deg) {
   return {angle_deg * kRadPerDeg, Eigen::Vector3d::Unit(axis)};
 }
 
-// Multiples of `step` up to `reach`, nearest first and to either side.
-std::vector<double> offsets(double step, double reach) {
+// The multiples of `step` up to `to`, to either side.
+std::vector<double> offsets(double step, double to) {
   std::vector<double> list;
-  for (int k = 1; k * step <= reach * 1.001; ++k) {
+  for (int k = 1; k * step <= to * 1.001; ++k) {
     list.push_back(k * step);
     list.push_back(-k * step);
   }
@@ -32,70 +37,86 @@ std::vector<double> offsets(double step, double reach) {
 
 }  // namespace
 
-PoseSearch::PoseSearch(const IteratedUpdate& update, const Cloud& scan, PoseBelief prior,
-                       Pose previous, double voxel_size_m, double most_turn_rad)
+PoseSearch::PoseSearch(const IteratedUpdate& update, const Cloud& scan, const MotionPrior& prior,
+                       const Pose& found)
     : update_(update),
-      steering_(scan.sample(kSteeringPoints)),
+      prior_(prior),
+      steering_(scan.sample(kAlignmentPoints)),
       judging_(scan.sample(kJudgingPoints)),
-      prior_(std::move(prior)),
-      previous_(std::move(previous)),
-      voxel_size_m_(voxel_size_m),
-      most_turn_rad_(most_turn_rad) {
-  best_.pose = prior_.pose;
-}
+      candidates_{rate(found)} {}
 
 void PoseSearch::run(Round round) {
   const std::vector<Pose> poses = starts(round);
-  std::vector<Attempt> attempts(poses.size());
-  tbb::parallel_for(std::size_t{0}, poses.size(),
-                    [&](std::size_t i) { attempts[i] = attempt(poses[i]); });
-  for (const Attempt& tried : attempts) {
-    if (tried.merit > kClearlyBetter * best_.merit) best_ = tried;
+  const Matrix6d spread = isotropic_covariance(kWidestBasin.rad / 2, kWidestBasin.m / 2);
+  std::vector<std::optional<Candidate>> found(poses.size());
+  tbb::parallel_for(std::size_t{0}, poses.size(), [&](std::size_t i) {
+    if (!is_possible(poses[i])) return;
+    const Pose pose = update_.align(steering_, {poses[i], spread});
+    if (is_possible(pose)) found[i] = rate(pose);
+  });
+  for (const std::optional<Candidate>& candidate : found) {
+    if (candidate) candidates_.push_back(*candidate);
   }
 }
 
+const Candidate& PoseSearch::best() const {
+  return *std::ranges::max_element(candidates_, {}, &Candidate::log_posterior);
+}
+
+std::optional<Candidate> PoseSearch::rival(const Pose& winner) const {
+  std::optional<Candidate> rival;
+  for (const Candidate& candidate : candidates_) {
+    if (!are_distinct(candidate.pose, winner)) continue;
+    if (!rival || candidate.log_posterior > rival->log_posterior) rival = candidate;
+  }
+  return rival;
+}
+
+bool PoseSearch::are_distinct(const Pose& a, const Pose& b) {
+  const Spread apart = distance(a, b);
+  return apart.rad > kDistinct.rad || apart.m > kDistinct.m;
+}
+
 std::vector<Pose> PoseSearch::starts(Round round) const {
+  const Pose centre = round == Round::kNear ? prior_.guesses.back().pose : best().pose;
   std::vector<Pose> poses;
-  // A start is drawn in from a quarter of a voxel away, or more.
-  const auto add_shifts = [&](const Pose& from, int axis, double reach_m) {
-    for (const double shift_m : offsets(voxel_size_m_ / 2, reach_m)) {
+  const auto add_shifts = [&](const Pose& from, int axis, double to_m) {
+    for (const double shift_m : offsets(kShiftStepM, to_m)) {
       poses.emplace_back(from * Eigen::Translation3d(shift_m * Eigen::Vector3d::Unit(axis)));
     }
   };
-  const auto add_turns = [&](const Pose& from, int axis, double step_deg, double reach_deg) {
-    for (const double deg : offsets(step_deg, reach_deg))
+  const auto add_turns = [&](const Pose& from, int axis, double to_deg) {
+    for (const double deg : offsets(kTurnStepDeg, to_deg))
       poses.push_back(from * turn_about(axis, deg));
   };
+  // The likeliest place with the last heading, as a turn is harder to guess than a shift.
+  Pose unturned = prior_.guesses.back().pose;
+  unturned.linear() = prior_.previous.linear();
 
   switch (round) {
-    case Round::kGuesses:
-      poses = {prior_.pose, previous_};
+    case Round::kNear:
+      for (const PoseBelief& guess : prior_.guesses) poses.push_back(guess.pose);
+      poses.push_back(unturned);
+      poses.push_back(prior_.previous);
+      for (const int axis : {0, 1, 2}) add_shifts(unturned, axis, kShiftStepM);
+      add_turns(unturned, 2, kTurnStepDeg);
       break;
-    case Round::kAnySpeed:
-      add_shifts(prior_.pose, 0, kFastestStepM);
-      add_shifts(prior_.pose, 1, kFastestStepM * 2 / 3);
+    case Round::kFar:
+      add_shifts(centre, 0, 4.5);
+      add_shifts(centre, 1, 3);
+      add_shifts(centre, 2, 2.3);
+      add_turns(unturned, 2, 75);
+      for (const int axis : {0, 1}) add_turns(unturned, axis, 45);
       break;
-    case Round::kTurns:
-      for (const Pose& guess : {prior_.pose, previous_}) {
-        add_turns(guess, 2, 10, 70);
-        add_turns(guess, 0, 12, 48);
-        add_turns(guess, 1, 12, 48);
-      }
-      break;
-    case Round::kFarShifts:
-      add_turns(previous_, 2, 12, 180);
-      for (const Pose& guess : {prior_.pose, best_.pose}) {
-        add_shifts(guess, 0, std::min(kFarthestShiftM, 10 * voxel_size_m_));
-        add_shifts(guess, 1, 3 * voxel_size_m_);
-        add_shifts(guess, 2, voxel_size_m_);
-      }
-      break;
-    case Round::kTumbles:
-      for (const double roll_deg : {0, 18, -18}) {
-        for (const double pitch_deg : {0, 18, -18, 36, -36}) {
-          const Pose tilted = previous_ * turn_about(1, pitch_deg) * turn_about(0, roll_deg);
-          for (const double yaw_deg : offsets(15, 75)) {
-            poses.push_back(previous_ * turn_about(2, yaw_deg) * previous_.inverse() * tilted);
+    case Round::kAny:
+      add_turns(unturned, 2, 180);
+      add_shifts(prior_.prediction().pose, 0, 18);
+      add_shifts(prior_.prediction().pose, 1, 6);
+      for (const double roll_deg : {0, 20, -20}) {
+        for (const double pitch_deg : {0, 20, -20, 40, -40}) {
+          for (const double yaw_deg : offsets(20, 80)) {
+            poses.push_back(unturned * turn_about(2, yaw_deg) * turn_about(1, pitch_deg) *
+                            turn_about(0, roll_deg));
           }
         }
       }
@@ -104,17 +125,19 @@ std::vector<Pose> PoseSearch::starts(Round round) const {
   return poses;
 }
 
-PoseSearch::Attempt PoseSearch::attempt(const Pose& start) const {
-  if (!is_possible(start)) return {};
-  const PoseBelief loose = {start, isotropic_covariance(0.5, voxel_size_m_)};
-  const Pose pose = update_.pull_in(steering_, loose, start, voxel_size_m_ / 2);
-  if (!is_possible(pose)) return {};
-  const Health health(update_.residuals_at(judging_, pose));
-  return {pose, health, merit(health, pose, prior_)};
+Candidate PoseSearch::rate(const Pose& pose) const {
+  const Fit fit(update_.residuals_at(judging_, pose));
+  return {pose, fit, kFitWeight * std::sqrt(fit.score) - prior_.cost(pose)};
 }
 
+// Corners look alike from every side, and a gyroscope tells them apart even when it is badly
+// timed or mounted: at worst it gives the turn's opposite.
 bool PoseSearch::is_possible(const Pose& pose) const {
-  return minus(pose, prior_.pose).head<3>().norm() <= most_turn_rad_;
+  constexpr double kSlackRad = 10 * kRadPerDeg;
+  const PoseBelief& predicted = prior_.prediction();
+  return !prior_.inertial || distance(pose, predicted.pose).rad <=
+                                 kSlackRad + 3 * largest_sigmas(predicted.covariance).rad +
+                                     2 * distance(predicted.pose, prior_.previous).rad;
 }
 
 }  // namespace rvoxel::estimation

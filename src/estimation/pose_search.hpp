@@ -3,52 +3,55 @@
 #include <optional>
 #include <vector>
 
-#include "estimation/health.hpp"
+#include "estimation/fit.hpp"
 #include "estimation/iterated_update.hpp"
+#include "estimation/motion_prior.hpp"
 
 namespace rvoxel::estimation {
 
-/// Looks for a scan's pose from many starts, coarse to fine, where the prediction cannot be
-/// trusted.
+/// A pose at which a scan may have been taken.
+struct Candidate {
+  Pose pose = Pose::Identity();
+  Fit fit;
+  /// The logarithm of the pose's probability, given the fit and the motion, up to a constant.
+  double log_posterior = 0;
+};
+
+/// Aligns a scan from many starts, and ranks the poses that it ends at.
 class PoseSearch {
  public:
   /// Ever wider sets of starts.
   enum class Round {
-    kGuesses,    ///< The prediction, and the pose before.
-    kAnySpeed,   ///< Shifts by what a vehicle covers between two scans.
-    kTurns,      ///< Turns about each axis.
-    kFarShifts,  ///< Longer shifts, and any heading.
-    kTumbles,    ///< Turns about all three axes at once.
+    kNear,  ///< The prior's guesses, and a little to each side.
+    kFar,   ///< What a vehicle covers between two scans, and sharp turns.
+    kAny,   ///< Long shifts, any heading, and turns about all three axes at once.
   };
 
-  /// No pose is taken that is turned from the prior's by more than `most_turn_rad`.
-  PoseSearch(const IteratedUpdate& update, const Cloud& scan, PoseBelief prior, Pose previous,
-             double voxel_size_m, double most_turn_rad);
+  /// `update` and `prior` must outlive the search. `found` is the first candidate.
+  PoseSearch(const IteratedUpdate& update, const Cloud& scan, const MotionPrior& prior,
+             const Pose& found);
 
   void run(Round round);
 
-  const Pose& best_pose() const { return best_.pose; }
-  const Health& best_health() const { return best_.health; }
+  const Candidate& first() const { return candidates_.front(); }
+  const Candidate& best() const;
+
+  /// The best candidate that is distinct from `winner`, if there is one.
+  std::optional<Candidate> rival(const Pose& winner) const;
+
+  /// Whether two poses are too far apart to be the same one, found twice.
+  static bool are_distinct(const Pose& a, const Pose& b);
 
  private:
-  struct Attempt {
-    Pose pose = Pose::Identity();
-    Health health;
-    double merit = 0;
-  };
-
   std::vector<Pose> starts(Round round) const;
-  Attempt attempt(const Pose& start) const;
+  Candidate rate(const Pose& pose) const;
   bool is_possible(const Pose& pose) const;
 
   const IteratedUpdate& update_;
+  const MotionPrior& prior_;
   Cloud steering_;
   Cloud judging_;
-  PoseBelief prior_;
-  Pose previous_;
-  double voxel_size_m_;
-  double most_turn_rad_;
-  Attempt best_;
+  std::vector<Candidate> candidates_;
 };
 
 }  // namespace rvoxel::estimation

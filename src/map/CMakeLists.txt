@@ -1,6 +1,6 @@
 rvoxel_add_layer(map
   SOURCES fit_kernels.cpp match_kernels.cpp matching.cpp octree.cpp plane.cpp plane_covariance.cpp
-          plane_extraction.cpp plane_set.cpp point_noise.cpp ransac.cpp validity_check.cpp
+          plane_extraction.cpp plane_set.cpp point_matching.cpp point_noise.cpp ransac.cpp validity_check.cpp
           voxel_map.cpp
   USES rvoxel::core TBB::tbb
   PRIVATE hwy::hwy)

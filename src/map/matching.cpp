@@ -6,6 +6,7 @@
 #include <cmath>
 #include <vector>
 
+#include "map/point_matching.hpp"
 #include "map/voxel_map.hpp"
 
 namespace rvoxel::map {
@@ -13,9 +14,20 @@ namespace {
 
 struct BatchResult {
   ResidualSums sums;
+  PointResidualSums point_sums;
   std::size_t matches;
   std::size_t covered;
 };
+
+// Where a point of a batch lies: in which root voxel, if that exists, and how far from its centre.
+struct Spot {
+  const Octree* voxel;
+  Eigen::Vector3f local;
+};
+
+Eigen::Vector3f vector_at(const BatchOf<3>& arrays, std::size_t i) {
+  return {arrays[0][i], arrays[1][i], arrays[2][i]};
+}
 
 // Describes the point from the voxel beyond the face that it is nearest to.
 void step_to_neighbour(PlacedBatch& batch, std::size_t i, float voxel_size_m) {
@@ -40,8 +52,10 @@ BatchResult match_batch(const VoxelMap& map, const Cloud& scan, std::size_t firs
   MatchBatch matches;
   std::array<Candidate, kBatchSize> candidates;
   std::size_t count = 0;
+  std::array<const Octree*, kBatchSize> voxels;
   const auto propose = [&](std::size_t i) {
-    const PlaneTable* planes = map.planes_at(batch.keys[i]);
+    voxels[i] = map.octree_at(batch.keys[i]);
+    const PlaneTable* planes = voxels[i] != nullptr ? &voxels[i]->planes().table() : nullptr;
     candidates[count] = {planes, i};
     count += planes != nullptr && planes->size() > 0 ? 1 : 0;
   };
@@ -59,14 +73,26 @@ BatchResult match_batch(const VoxelMap& map, const Cloud& scan, std::size_t firs
     unmatched[left] = i;
     left += matches.matched[i] ? 0 : 1;
   }
+  std::array<Spot, kBatchSize> own;
   for (const std::size_t i : std::span(unmatched).first(left)) {
+    own[i] = {voxels[i], vector_at(batch.local, i)};
     step_to_neighbour(batch, i, placement.voxel_size_m);
     propose(i);
   }
   pick();
 
+  PointResidualSums point_sums;
+  const PointCode coder(placement.voxel_size_m);
+  for (const std::size_t i : std::span(unmatched).first(rule.point_matches ? left : 0)) {
+    if (matches.matched[i]) continue;
+    NearestPoint nearest;
+    nearest.search(own[i].voxel, own[i].local, coder);
+    nearest.search(voxels[i], vector_at(batch.local, i), coder);
+    point_sums.add(vector_at(batch.ray, i), nearest, rule.residual_noise, placement.voxel_size_m);
+  }
+
   return {
-      sum_residuals(batch, matches, rule.residual_noise),
+      sum_residuals(batch, matches, rule.residual_noise), point_sums,
       static_cast<std::size_t>(std::count(matches.matched.begin(), matches.matched.end(), true)),
       covered};
 }
@@ -93,10 +119,14 @@ Residuals match_scan(const VoxelMap& map, const Cloud& scan, const Pose& pose,
   // Fixed batches, added in a fixed order: the same bits for any number of threads.
   Residuals total;
   total.points = scan.size();
-  for (const auto& [sums, matches, covered] : batches) {
+  for (const auto& [sums, point_sums, matches, covered] : batches) {
     add_upper_triangle(sums.information.data(), total.information);
     add_upper_triangle(sums.normals.data(), total.normals);
     total.gradient += Eigen::Matrix<float, 6, 1>::Map(sums.gradient.data()).cast<double>();
+    total.information += point_sums.information.cast<double>();
+    total.gradient += point_sums.gradient.cast<double>();
+    // A point fixes all three directions, but more loosely than a plane fixes its one.
+    total.normals.diagonal().array() += point_sums.inliers * 2.0 / 3;
     total.squared_distances_m2 += sums.squared_distances_m2;
     total.matches += matches;
     total.covered += covered;

@@ -13,6 +13,7 @@ struct MatchRule {
   RayNoise gate_noise;  ///< Of the sensor and the pose together.
   float gate_sigmas = 3;
   ResidualNoise residual_noise;
+  bool point_matches = false;  ///< See point_matching.hpp.
 };
 
 /// A scan's point-to-plane residuals (eq. 10), linearised in the pose's error.
@@ -21,7 +22,7 @@ struct Residuals {
   Vector6d gradient = Vector6d::Zero();               ///< Σ w J d
   Eigen::Matrix3d normals = Eigen::Matrix3d::Zero();  ///< Σ n nᵀ over the close matches
   double squared_distances_m2 = 0;
-  std::size_t matches = 0;
+  std::size_t matches = 0;  ///< Points with a plane.
   std::size_t covered = 0;  ///< Points in root voxels that have planes.
   std::size_t points = 0;
 };

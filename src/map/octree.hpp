@@ -21,6 +21,8 @@ class Octree {
   std::size_t point_count() const { return static_cast<std::size_t>(point_count_); }
   bool is_full(const MapOptions& options) const { return point_count_ >= options.max_voxel_points; }
   std::size_t bytes() const;
+  /// The points that wait in leaves, and those of the leaves' planes until the last rebuild.
+  const PointStore& leaf_points() const { return leaf_points_; }
 
   /// Starts to load what `add` will read first.
   [[gnu::always_inline]] void prefetch() const {

@@ -59,6 +59,7 @@ class PointCode {
 /// steps.
 class PointStore {
  public:
+  std::span<const std::uint64_t> codes() const { return codes_; }
   std::size_t bytes() const { return codes_.capacity() * sizeof(std::uint64_t); }
 
   [[gnu::always_inline]] void prefetch_end() const {

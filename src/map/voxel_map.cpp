@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kBytesPerMb = 1024 * 1024;
 constexpr std::size_t kTimedVoxelStep = 16;
-constexpr std::uint32_t kViewpointSweepScans = 512;
+constexpr std::uint32_t kViewpointCleanUpScans = 512;
 
 // Shares the update's wall time among its phases as the timed voxels' time was shared.
 void share_time(double wall_ms, tbb::enumerable_thread_specific<Workspace>& workspaces,
@@ -31,10 +31,16 @@ void share_time(double wall_ms, tbb::enumerable_thread_specific<Workspace>& work
 
 }  // namespace
 
+Limits limits_of(const MapOptions& options) {
+  return {static_cast<std::size_t>(options.max_voxels),
+          static_cast<std::size_t>(options.memory_budget_mb * kBytesPerMb)};
+}
+
 VoxelMap::VoxelMap(MapOptions options, const NoiseOptions& noise)
     : options_(std::move(options)),
       noise_(noise),
       voxel_size_m_(options_.voxel_size_m.value()),
+      limits_(limits_of(options_)),
       workspaces_([this] { return Workspace(options_, viewpoints_); }) {}
 
 void VoxelMap::insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& times_ms) {
@@ -67,7 +73,7 @@ void VoxelMap::insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& ti
     plane_count_ += voxel->planes;
   }
   evict();
-  if ((scan_number + 1) % kViewpointSweepScans == 0) forget_unused_viewpoints();
+  if ((scan_number + 1) % kViewpointCleanUpScans == 0) forget_unused_viewpoints();
   times_ms.map_other += watch.lap_ms();
 }
 
@@ -76,6 +82,11 @@ void VoxelMap::clear() {
   index_.clear();
   viewpoints_ = {};
   voxel_bytes_ = plane_count_ = 0;
+}
+
+void VoxelMap::set_limits(const Limits& limits) {
+  limits_ = limits;
+  evict();
 }
 
 Placement VoxelMap::placement(const Pose& pose) const {
@@ -173,11 +184,7 @@ void VoxelMap::update(Voxel& voxel, Workspace& work) {
 }
 
 void VoxelMap::evict() {
-  const auto over_limit = [&] {
-    return voxels_.size() > static_cast<std::size_t>(options_.max_voxels) ||
-           static_cast<double>(bytes()) > options_.memory_budget_mb * kBytesPerMb;
-  };
-  while (!voxels_.empty() && over_limit()) {
+  while (!voxels_.empty() && (voxels_.size() > limits_.voxels || bytes() > limits_.bytes)) {
     const Voxel& oldest = voxels_.back();
     voxel_bytes_ -= oldest.bytes;
     plane_count_ -= oldest.planes;

@@ -15,6 +15,14 @@
 
 namespace rvoxel::map {
 
+/// How much a map may hold.
+struct Limits {
+  std::size_t voxels = 0;
+  std::size_t bytes = 0;
+};
+
+Limits limits_of(const MapOptions& options);
+
 /// The map: a hash of root voxels, each with an octree of planes, in a least-recently-used cache.
 class VoxelMap {
  public:
@@ -29,10 +37,13 @@ class VoxelMap {
 
   void clear();
 
-  /// The planes of a root voxel, or null.
-  const PlaneTable* planes_at(CellKey key) const {
+  /// Replaces the limits of the options, and evicts what exceeds the new ones.
+  void set_limits(const Limits& limits);
+
+  /// The contents of a root voxel, or null.
+  const Octree* octree_at(CellKey key) const {
     const Voxel* voxel = index_.find(key);
-    return voxel != nullptr ? &voxel->octree.planes().table() : nullptr;
+    return voxel != nullptr ? &voxel->octree : nullptr;
   }
 
   /// How the kernels put a scan taken from `pose` into the grid of root voxels.
@@ -69,6 +80,7 @@ class VoxelMap {
   MapOptions options_;
   NoiseOptions noise_;
   double voxel_size_m_;
+  Limits limits_;
   std::list<Voxel> voxels_;  ///< The most recently updated first.
   CellHash<Voxel*> index_;
   Viewpoints viewpoints_;

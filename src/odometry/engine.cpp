@@ -8,27 +8,30 @@ namespace {
 
 using estimation::Kinematics;
 using estimation::MotionModel;
-using estimation::Sweep;
-using estimation::Track;
+using estimation::ScanSpan;
 using preprocess::Preprocessed;
 
 // Whether the second scan lies where the first did, for all that its registration can tell.
-bool has_rested(const Kinematics& first, const Track& second) {
-  const PoseBelief& found = second.registration.posterior;
+bool has_rested(const Kinematics& first, const Decision& second) {
+  const PoseBelief& found = second.estimate.registration.posterior;
   const Vector6d moved = minus(found.pose, first.T_world_lidar);
   // With the slack of a hand that holds the sensor, and 95 % of χ² with six degrees of freedom.
   const Matrix6d covariance = found.covariance + isotropic_covariance(5e-4, 2e-3);
-  return first.velocity_world_m_s.isZero() && second.state == Tracking::kGood &&
+  return first.velocity_world_m_s.isZero() && second.state != Tracking::kLost &&
          moved.dot(inverse_of_covariance(covariance) * moved) < 12.6;
 }
 
-void describe(const Track& track, ScanResult& result) {
-  const map::Residuals& residuals = track.registration.residuals;
-  result.tracking = track.state;
-  result.recovered = track.recovered && track.state != Tracking::kLost;
+void describe(const Decision& decision, ScanResult& result) {
+  const Estimate& estimate = decision.estimate;
+  const map::Residuals& residuals = estimate.registration.residuals;
+  result.tracking = decision.state;
+  result.doubt = decision.doubt;
+  result.recovered = decision.recovered && decision.state != Tracking::kLost;
+  result.points = estimate.points.size();
+  result.covariance = decision.alternative * decision.alternative.transpose();
   result.matches = residuals.matches;
-  result.iterations = track.registration.iterations;
-  result.conditioning = track.health.conditioning;
+  result.iterations = estimate.registration.iterations;
+  result.conditioning = estimate.fit.conditioning;
   result.residual_rms_m = std::sqrt(residuals.squared_distances_m2 /
                                     std::max(static_cast<double>(residuals.matches), 1.0));
 }
@@ -36,19 +39,19 @@ void describe(const Track& track, ScanResult& result) {
 }  // namespace
 
 Engine::Engine(OdometryOptions options, const estimation::ImuHistory& imu)
-    : options_(std::move(options)),
-      imu_(imu),
-      map_(options_.map, options_.noise),
-      tracker_(map_, options_) {}
+    : options_(std::move(options)), imu_(imu), maps_(options_), tracker_(options_.tracking) {}
 
 ScanResult Engine::process(TimeNs time_ns, const ScanPtr& scan) {
   result_ = {};
   watch_ = {};
-  const Sweep sweep = {time_ns, scan->dense.first_s, scan->dense.last_s};
+  const double distance_factor = scan->outdoors ? options_.map.outdoor_distance_factor : 1;
+  maps_.use(scan->voxel_size_m, distance_factor, result_.times_ms);
+  watch_.lap_ms();
+  const ScanSpan span = {time_ns, scan->dense.first_s, scan->dense.last_s};
   if (motion_) {
-    follow(scan, sweep);
+    follow(scan, span);
   } else {
-    start_map({scan, sweep, Kinematics{}});
+    start_map({scan, span, Kinematics{}});
   }
 
   const Kinematics now = motion_->kinematics();
@@ -57,126 +60,138 @@ ScanResult Engine::process(TimeNs time_ns, const ScanPtr& scan) {
   result_.velocity_world_m_s = now.velocity_world_m_s;
   result_.gyroscope_bias_rad_s = now.gyroscope_bias_rad_s;
   result_.accelerometer_bias_m_s2 = now.accelerometer_bias_m_s2;
-  result_.map_voxels = map_.voxel_count();
-  result_.map_bytes = map_.bytes();
+  result_.covariance += motion_->belief().covariance;
+  result_.map_number = map_number_;
+  result_.voxel_size_m = scan->voxel_size_m;
+  result_.map_voxels = maps_.voxel_count();
+  result_.map_bytes = maps_.bytes();
   return result_;
 }
 
-void Engine::follow(const ScanPtr& scan, const Sweep& sweep) {
-  predict(sweep);
+void Engine::follow(const ScanPtr& scan, const ScanSpan& span) {
+  predict(span);
   if (std::max(scan->dense.points.size(), scan->downsampled.size()) <
       preprocess::kFewestUsefulPoints) {
     result_.tracking = Tracking::kDegraded;
+    result_.doubt = Doubt::kFewPoints;
     return;
   }
 
-  Estimate found = estimate(*scan);
-  if (first_ && options_.filter.resting_start && has_rested(first_->kinematics, found.track)) {
-    start_at_rest(*scan, sweep, found);
+  Decision decision = decide(*scan);
+  if (first_ && options_.filter.resting_start && has_rested(first_->kinematics, decision)) {
+    start_at_rest(*scan, span, decision);
   } else if (first_ && first_->scan->has_times()) {
-    straighten_first_scan(*scan, sweep, found);
+    deskew_first_scan(*scan, span, decision);
   }
-  result_.points = found.points.size();
-  describe(found.track, result_);
-  tracker_.learn(found.track);
+  describe(decision, result_);
+  tracker_.learn(decision);
 
-  if (found.track.state == Tracking::kLost) {
-    // The pose stays the prediction, and nothing enters the map.
-    if (tracker_.gives_up() || map_.plane_count() == 0) {
-      start_map({scan, sweep, motion_->kinematics()});
+  if (decision.state == Tracking::kLost) {
+    // The pose stays the prediction.
+    if (decision.restarts_map || maps_.in_use().plane_count() == 0) {
+      ++map_number_;
+      start_map({scan, span, motion_->kinematics()});
     }
     return;
   }
   first_.reset();
-  motion_ = std::move(found.motion);
-  map_.insert(found.points, motion_->belief(), result_.times_ms);
+  motion_ = std::move(decision.estimate.motion);
+  repeated_step_.learn(previous_pose_, motion_->belief().pose);
+  if (decision.enters_map)
+    maps_.insert(std::move(decision.estimate.points), motion_->belief(), result_.times_ms);
 }
 
-std::unique_ptr<MotionModel> Engine::new_motion(const Sweep& sweep, const Kinematics& kinematics,
+std::unique_ptr<MotionModel> Engine::new_motion(const ScanSpan& span, const Kinematics& kinematics,
                                                 estimation::Start start) {
-  sweep_ = sweep;
-  inertial_ = imu_.covers(sweep);
+  span_ = span;
+  inertial_ = imu_.covers(span);
   if (inertial_)
-    return std::make_unique<estimation::Inertial>(options_, imu_, sweep, kinematics, start);
-  return std::make_unique<estimation::ConstantVelocity>(options_.filter, sweep, kinematics, start);
+    return std::make_unique<estimation::Inertial>(options_, imu_, span, kinematics, start);
+  return std::make_unique<estimation::ConstantVelocity>(options_.filter, span, kinematics, start);
 }
 
 void Engine::start_map(const FirstScan& first) {
   first_ = first;
-  motion_ = new_motion(first.sweep, first.kinematics);
+  motion_ = new_motion(first.span, first.kinematics);
   tracker_.forget();
-  map_.clear();
+  maps_.clear();
   const Preprocessed& scan = *first.scan;
-  const Cloud points =
-      scan.dense.points.empty() ? scan.downsampled : straightened(scan.dense, *motion_);
+  Cloud points = scan.dense.points.empty() ? scan.downsampled : deskewed(scan.dense, *motion_);
   result_.points = points.size();
   result_.times_ms.preprocess += watch_.lap_ms();
-  map_.insert(points, motion_->belief(), result_.times_ms);
+  maps_.insert(std::move(points), motion_->belief(), result_.times_ms);
   watch_.lap_ms();
 }
 
 // The model changes where the IMU's samples end, and again once they cover two scans in a row.
-void Engine::predict(const Sweep& sweep) {
+void Engine::predict(const ScanSpan& span) {
   previous_pose_ = motion_->belief().pose;
-  const bool covered = imu_.covers(sweep);
+  const bool covered = imu_.covers(span);
   if (inertial_ && !covered) {
-    motion_ = std::make_unique<estimation::ConstantVelocity>(options_.filter, sweep_,
+    motion_ = std::make_unique<estimation::ConstantVelocity>(options_.filter, span_,
                                                              motion_->kinematics());
     inertial_ = false;
-  } else if (!inertial_ && covered && imu_.covers(sweep_)) {
-    motion_ = new_motion(sweep_, motion_->kinematics());
+  } else if (!inertial_ && covered && imu_.covers(span_)) {
+    motion_ = new_motion(span_, motion_->kinematics());
   }
-  motion_->predict(sweep);
-  sweep_ = sweep;
+  motion_->predict(span);
+  span_ = span;
   result_.times_ms.predict += watch_.lap_ms();
 }
 
-ScanFitter Engine::fitter_for(const Preprocessed& scan) {
-  return {scan,     *motion_,     {motion_->belief(), previous_pose_, inertial_},
-          tracker_, downsampler_, options_};
+// An IMU holds a direction better than a few doubtful planes do. A constant velocity does not.
+estimation::IteratedUpdate Engine::update() const {
+  constexpr double kInertialConditioningFactor = 3;
+  FilterOptions filter = options_.filter;
+  if (inertial_) filter.min_conditioning *= kInertialConditioningFactor;
+  return {maps_.in_use(), options_.noise, filter};
 }
 
-Estimate Engine::estimate(const Preprocessed& scan) {
-  ScanFitter fitter = fitter_for(scan);
-  Estimate found = fitter.fit(!first_);
+Decision Engine::decide(const Preprocessed& scan) {
+  estimation::MotionPrior prior = {{motion_->belief()}, previous_pose_, inertial_};
+  if (!inertial_ || first_) prior.guesses.push_back(repeated_step_.guess(previous_pose_));
+  ScanFitter fitter(scan, *motion_, update(), downsampler_, options_, !first_);
+  Decision decision = tracker_.decide(fitter, prior);
   result_.times_ms.preprocess += fitter.preprocess_ms();
   result_.times_ms.iekf_update += watch_.lap_ms() - fitter.preprocess_ms();
-  return found;
+  result_.times_ms.search += decision.search_ms;
+  return decision;
 }
 
 // Two poses a tenth of a second apart would make a velocity of their noise.
-void Engine::start_at_rest(const Preprocessed& scan, const Sweep& sweep, Estimate& found) {
+void Engine::start_at_rest(const Preprocessed& scan, const ScanSpan& span, Decision& decision) {
   const FirstScan& first = first_.value();
-  motion_ = new_motion(first.sweep, first.kinematics, estimation::Start::kAtRest);
-  predict(sweep);
-  found = fitter_for(scan).refit(std::move(found));
+  motion_ = new_motion(first.span, first.kinematics, estimation::Start::kAtRest);
+  predict(span);
+  decision.estimate =
+      ScanFitter(scan, *motion_, update(), downsampler_, options_, false).fit_from_prediction();
   result_.times_ms.iekf_update += watch_.lap_ms();
 }
 
 // The first scan entered the map with a guessed velocity. Now that the second has told the true
 // one, start again from the first.
-void Engine::straighten_first_scan(const Preprocessed& scan, const Sweep& sweep, Estimate& found) {
+void Engine::deskew_first_scan(const Preprocessed& scan, const ScanSpan& span, Decision& decision) {
   constexpr int kMostPasses = 3;
   for (int pass = 0; pass < kMostPasses; ++pass) {
-    if (deskew_change_m(*motion_, *found.motion, scan.voxel_size_m) <
+    if (deskew_change_m(*motion_, *decision.estimate.motion, scan.voxel_size_m) <
             options_.noise.range_sigma_m / 2 ||
-        found.track.state == Tracking::kLost) {
+        decision.state == Tracking::kLost) {
       break;
     }
     const Kinematics guessed = motion_->kinematics();
-    const Kinematics seen = found.motion->kinematics();
+    const Kinematics seen = decision.estimate.motion->kinematics();
     FirstScan first = first_.value();
     first.kinematics.velocity_world_m_s += seen.velocity_world_m_s - guessed.velocity_world_m_s;
     first.kinematics.angular_rate_lidar_rad_s +=
         seen.angular_rate_lidar_rad_s - guessed.angular_rate_lidar_rad_s;
     start_map(first);
-    predict(sweep);
-    found = estimate(scan);
+    predict(span);
+    decision = decide(scan);
   }
 }
 
 Cloud Engine::to_world(const preprocess::FilteredScan& scan) const {
-  Cloud points = straightened(scan, *motion_);
+  Cloud points = deskewed(scan, *motion_);
   const Pose pose = motion_->belief().pose;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Eigen::Vector3f p =

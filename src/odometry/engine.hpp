@@ -8,9 +8,8 @@
 #include "core/time.hpp"
 #include "estimation/imu_history.hpp"
 #include "estimation/motion_model.hpp"
-#include "estimation/tracker.hpp"
-#include "map/voxel_map.hpp"
-#include "odometry/scan_fitter.hpp"
+#include "odometry/scaled_maps.hpp"
+#include "odometry/tracker.hpp"
 #include "preprocess/preprocessor.hpp"
 
 namespace rvoxel {
@@ -20,7 +19,7 @@ class Engine {
  public:
   using ScanPtr = std::shared_ptr<const preprocess::Preprocessed>;
 
-  /// `options` must hold the voxel and leaf sizes. `imu` must outlive the engine.
+  /// `imu` must outlive the engine.
   Engine(OdometryOptions options, const estimation::ImuHistory& imu);
 
   ScanResult process(TimeNs time_ns, const ScanPtr& scan);
@@ -28,39 +27,41 @@ class Engine {
   /// Moves the last scan's points from the LiDAR's frame, each at its time, to the world's.
   Cloud to_world(const preprocess::FilteredScan& scan) const;
 
-  const map::VoxelMap& map() const { return map_; }
+  const ScaledMaps& maps() const { return maps_; }
 
  private:
   /// The scan that the map was started from, until the next one has told its velocity.
   struct FirstScan {
     ScanPtr scan;
-    estimation::Sweep sweep;
+    estimation::ScanSpan span;
     estimation::Kinematics kinematics;
   };
 
   std::unique_ptr<estimation::MotionModel> new_motion(
-      const estimation::Sweep& sweep, const estimation::Kinematics& kinematics,
+      const estimation::ScanSpan& span, const estimation::Kinematics& kinematics,
       estimation::Start start = estimation::Start::kGuessed);
   void start_map(const FirstScan& first);
-  void predict(const estimation::Sweep& sweep);
-  ScanFitter fitter_for(const preprocess::Preprocessed& scan);
-  Estimate estimate(const preprocess::Preprocessed& scan);
-  void start_at_rest(const preprocess::Preprocessed& scan, const estimation::Sweep& sweep,
-                     Estimate& found);
-  void straighten_first_scan(const preprocess::Preprocessed& scan, const estimation::Sweep& sweep,
-                             Estimate& found);
-  void follow(const ScanPtr& scan, const estimation::Sweep& sweep);
+  void predict(const estimation::ScanSpan& span);
+  estimation::IteratedUpdate update() const;
+  Decision decide(const preprocess::Preprocessed& scan);
+  void start_at_rest(const preprocess::Preprocessed& scan, const estimation::ScanSpan& span,
+                     Decision& decision);
+  void deskew_first_scan(const preprocess::Preprocessed& scan, const estimation::ScanSpan& span,
+                         Decision& decision);
+  void follow(const ScanPtr& scan, const estimation::ScanSpan& span);
 
   OdometryOptions options_;
   const estimation::ImuHistory& imu_;
-  map::VoxelMap map_;
-  estimation::Tracker tracker_;
+  ScaledMaps maps_;
+  Tracker tracker_;
   preprocess::Downsampler downsampler_;
   std::unique_ptr<estimation::MotionModel> motion_;
   bool inertial_ = false;
-  estimation::Sweep sweep_;  ///< Of the motion's state.
+  estimation::ScanSpan span_;  ///< Of the motion's state.
   Pose previous_pose_ = Pose::Identity();
+  estimation::RepeatedStep repeated_step_;
   std::optional<FirstScan> first_;
+  int map_number_ = 0;
 
   // The scan in hand.
   ScanResult result_;

@@ -26,7 +26,7 @@ class Odometry::Impl {
 
 namespace {
 
-// Longer than any sweep, and than the wait for the scan that tells the first one's velocity.
+// Longer than any scan, and than the wait for the scan that tells the first one's velocity.
 constexpr TimeNs kImuHistoryNs = 10 * kNsPerSecond;
 
 void require_later(TimeNs time_ns, std::optional<TimeNs> last_time_ns) {
@@ -87,6 +87,7 @@ ScanResult Odometry::process(const PreparedScan& scan) {
   ScanResult result;
   result.time_ns = data.time_ns;
   result.tracking = Tracking::kDegraded;
+  result.doubt = Doubt::kFewPoints;
   if (impl_->engine) result = impl_->engine->process(data.time_ns, {scan.data_, &data.scan});
   result.times_ms.preprocess += data.elapsed_ms;
   impl_->imu.forget_before(data.time_ns - kImuHistoryNs);
@@ -105,7 +106,7 @@ std::vector<Point> Odometry::registered_points(const Scan& scan) const {
 }
 
 std::vector<MapPlane> Odometry::planes() const {
-  return impl_->engine ? impl_->engine->map().planes() : std::vector<MapPlane>();
+  return impl_->engine ? impl_->engine->maps().planes() : std::vector<MapPlane>();
 }
 
 const OdometryOptions& Odometry::options() const {

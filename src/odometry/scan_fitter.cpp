@@ -11,7 +11,11 @@ namespace rvoxel {
 namespace {
 
 using estimation::MotionModel;
-using estimation::Track;
+
+// A pose that is known to fit needs a gate only for the map's own errors.
+PoseBelief aligned_at(const Pose& pose) {
+  return {pose, isotropic_covariance(0.3 * kRadPerDeg, 0.02)};
+}
 
 double point_shift_m(double turn_rad, double shift_m, double voxel_size_m) {
   return shift_m + preprocess::kVoxelsPerRange * voxel_size_m * turn_rad;
@@ -19,7 +23,7 @@ double point_shift_m(double turn_rad, double shift_m, double voxel_size_m) {
 
 }  // namespace
 
-Cloud straightened(const preprocess::FilteredScan& scan, const MotionModel& motion) {
+Cloud deskewed(const preprocess::FilteredScan& scan, const MotionModel& motion) {
   constexpr std::size_t kPathPoses = 25;
   return scan.times_s.empty() ? scan.points : preprocess::deskew(scan, motion.path(kPathPoses));
 }
@@ -32,88 +36,87 @@ double deskew_change_m(const MotionModel& a, const MotionModel& b, double voxel_
 }
 
 ScanFitter::ScanFitter(const preprocess::Preprocessed& scan, const MotionModel& predicted,
-                       const estimation::Prediction& prediction, const estimation::Tracker& tracker,
-                       preprocess::Downsampler& downsampler, const OdometryOptions& options)
+                       const estimation::IteratedUpdate& update,
+                       preprocess::Downsampler& downsampler, const OdometryOptions& options,
+                       bool deskew_again)
     : scan_(scan),
       predicted_(predicted),
-      prediction_(prediction),
-      tracker_(tracker),
+      prior_(predicted.belief()),
+      update_(update),
       downsampler_(downsampler),
-      options_(options) {}
+      options_(options),
+      deskew_again_(deskew_again && scan.has_times()) {}
 
-Estimate ScanFitter::fit(bool deskew_again) {
-  deskew_again = deskew_again && scan_.has_times();
+Estimate ScanFitter::fit_from_prediction() {
   Cloud points = downsampled(predicted_);
-  const Track track = tracker_.track(points, prediction_);
-  Estimate direct = conclude(std::move(points), track, false);
-  if (deskew_again) direct = deskewed_again(std::move(direct));
-  if (tracker_.accept(direct.points, direct.track, prediction_)) return direct;
-
-  Estimate found = searched(deskew_again);
-  return std::move(tracker_.is_better(found.track, direct.track, prediction_) ? found : direct);
+  PoseBelief start = update_.with_jolt(prior_);
+  if (options_.tracking.coarse_alignment) {
+    start = aligned_at(update_.align(points.sample(estimation::kAlignmentPoints), start));
+  }
+  const Vector6d none = Vector6d::Zero();
+  return deskewed_again(updated(std::move(points), start, none, Move::kSmooth), none,
+                        Move::kSmooth);
 }
 
-Estimate ScanFitter::refit(Estimate found) const {
-  const Track track = tracker_.refine(found.points, prediction_.belief, found.track);
-  return conclude(std::move(found.points), track, false);
+// The motion is taken for smooth only if deskewing by it makes the scan fit better.
+Estimate ScanFitter::fit_from(const Pose& start) {
+  const Vector6d inflation = minus(start, prior_.pose);
+  const Cloud points = downsampled(predicted_);
+  Estimate smooth = updated(points, aligned_at(start), inflation, Move::kSmooth);
+  if (!deskew_again_) return smooth;
+  const double skewed_score = smooth.fit.score;
+  smooth = deskewed_again(std::move(smooth), inflation, Move::kSmooth);
+  Estimate jump = deskewed_again(updated(points, aligned_at(start), inflation, Move::kJump),
+                                 inflation, Move::kJump);
+  return std::move(smooth.fit.score > std::max(skewed_score, jump.fit.score) ? smooth : jump);
 }
 
 Cloud ScanFitter::downsampled(const MotionModel& motion) {
   if (!scan_.has_times()) return scan_.downsampled;
   const Stopwatch watch;
   Cloud points =
-      downsampler_.run(straightened(scan_.dense, motion), scan_.leaf_size_m, scan_.target_points);
+      downsampler_.run(deskewed(scan_.dense, motion), scan_.leaf_size_m, scan_.target_points);
   preprocess_ms_ += watch.elapsed_ms();
   return points;
 }
 
-Estimate ScanFitter::conclude(Cloud points, const Track& track, bool jumped) const {
-  const PoseBelief& posterior = track.registration.posterior;
+Estimate ScanFitter::updated(Cloud points, const PoseBelief& start, const Vector6d& inflation,
+                             Move move) const {
+  const estimation::Registration registration =
+      update_.run(points, widened(prior_, inflation), start);
   std::unique_ptr<MotionModel> motion = predicted_.clone();
-  if (jumped) {
-    motion->jump(posterior);
+  if (move == Move::kJump) {
+    motion->jump(registration.posterior);
   } else {
-    motion->widen(track.recovered ? minus(posterior.pose, prediction_.belief.pose)
-                                  : track.registration.surprise);
-    motion->correct(posterior);
+    motion->inflate(inflation);
+    motion->inflate(registration.inflation);
+    motion->correct(registration.posterior);
   }
-  return {std::move(motion), std::move(points), track, jumped};
-}
-
-// A pose far from the prediction was reached either by fast motion or by a jump between the sweeps.
-Estimate ScanFitter::searched(bool deskew_again) {
-  const Cloud points = downsampled(predicted_);
-  const Track track = tracker_.recover(points, prediction_);
-  Estimate moved = conclude(points, track, false);
-  if (!deskew_again || track.state == Tracking::kLost) return moved;
-  moved = deskewed_again(std::move(moved));
-  Estimate jumped = deskewed_again(conclude(points, track, true));
-  // The motion is real only if deskewing by it makes the scan fit better.
-  const double to_beat = std::max(track.health.fit, jumped.track.health.fit);
-  return std::move(moved.track.health.fit > to_beat ? moved : jumped);
+  return {std::move(motion), std::move(points), registration,
+          estimation::Fit(registration.residuals)};
 }
 
 // The scan was deskewed by the predicted motion. Where its pose or its shape shows another, try
 // that.
-Estimate ScanFitter::deskewed_again(Estimate found) {
+Estimate ScanFitter::deskewed_again(Estimate found, const Vector6d& inflation, Move move) {
   constexpr int kMostPasses = 2;
   // The map bears the earlier scans' bends, so a straighter scan may fit it a little worse.
-  constexpr double kLeastFitOfUnbent = 0.9;
+  constexpr double kLeastScoreOfUnbent = 0.9;
+  if (!deskew_again_) return found;
   std::unique_ptr<MotionModel> used = predicted_.clone();
   for (int pass = 0; pass < kMostPasses; ++pass) {
     std::unique_ptr<MotionModel> motion = found.motion->clone();
-    const bool unbent = unbend(*motion, found.track.registration.posterior.pose);
+    const bool unbent = unbend(*motion, found.pose());
     if (deskew_change_m(*used, *motion, scan_.voxel_size_m) <= options_.noise.range_sigma_m) break;
-    Cloud points = downsampled(*motion);
-    const Track track = tracker_.refine(points, prediction_.belief, found.track);
-    if (track.health.fit <= (unbent ? kLeastFitOfUnbent : 1) * found.track.health.fit) break;
+    Estimate again = updated(downsampled(*motion), aligned_at(found.pose()), inflation, move);
+    if (again.fit.score <= (unbent ? kLeastScoreOfUnbent : 1) * found.fit.score) break;
     used = motion->clone();
     if (unbent) {
-      motion->jump(track.registration.posterior);
-      found = {std::move(motion), std::move(points), track, found.jumped};
-    } else {
-      found = conclude(std::move(points), track, found.jumped);
+      motion->jump(again.registration.posterior);
+      again.motion = std::move(motion);
     }
+    again.registration.iterations += found.registration.iterations;
+    found = std::move(again);
   }
   return found;
 }
@@ -122,20 +125,20 @@ Estimate ScanFitter::deskewed_again(Estimate found) {
 bool ScanFitter::unbend(MotionModel& motion, const Pose& pose) {
   const int count = options_.filter.sweep_slices;
   const Matrix6d covariance = motion.bend_covariance();
-  const double sweep_s = scan_.dense.last_s - scan_.dense.first_s;
+  const double duration_s = scan_.dense.last_s - scan_.dense.first_s;
   const double doubt_m_s =
       point_shift_m(std::sqrt(covariance(0, 0)), std::sqrt(covariance(3, 3)), scan_.voxel_size_m);
-  if (count < 2 || doubt_m_s * sweep_s <= options_.noise.range_sigma_m) return false;
+  if (count < 2 || doubt_m_s * duration_s <= options_.noise.range_sigma_m) return false;
 
   const Stopwatch watch;
   std::vector<Cloud> slices =
-      preprocess::split_by_time(straightened(scan_.dense, motion), scan_.dense, count);
+      preprocess::split_by_time(deskewed(scan_.dense, motion), scan_.dense, count);
   for (Cloud& slice : slices) {
     slice = downsampler_.run(slice, scan_.leaf_size_m, scan_.target_points / count);
   }
   preprocess_ms_ += watch.elapsed_ms();
-  motion.bend(estimation::find_bend(tracker_.update(), slices, sweep_s,
-                                    {pose, prediction_.belief.covariance}, covariance));
+  motion.bend(
+      estimation::find_bend(update_, slices, duration_s, {pose, prior_.covariance}, covariance));
   return true;
 }
 

@@ -3,8 +3,9 @@
 #include <memory>
 #include <rvoxel/core/options.hpp>
 
+#include "estimation/fit.hpp"
+#include "estimation/iterated_update.hpp"
 #include "estimation/motion_model.hpp"
-#include "estimation/tracker.hpp"
 #include "preprocess/preprocessor.hpp"
 
 namespace rvoxel {
@@ -13,45 +14,56 @@ namespace rvoxel {
 struct Estimate {
   std::unique_ptr<estimation::MotionModel> motion;
   Cloud points;
-  estimation::Track track;
-  bool jumped = false;  ///< The sensor moved between the sweeps, and not during this one.
+  estimation::Registration registration;
+  estimation::Fit fit;
+
+  const Pose& pose() const { return registration.posterior.pose; }
 };
 
-/// Fits one scan to the map. Its pose depends on how it is deskewed, and the deskewing on the pose,
-/// so the two take turns. Every argument must outlive the fitter.
+/// Fits one scan to the map near a given pose. The pose depends on how the scan is deskewed, and
+/// the deskewing on the pose, so the two take turns. Every argument must outlive the fitter.
 class ScanFitter {
  public:
-  ScanFitter(const preprocess::Preprocessed& scan, const estimation::MotionModel& predicted,
-             const estimation::Prediction& prediction, const estimation::Tracker& tracker,
-             preprocess::Downsampler& downsampler, const OdometryOptions& options);
-
   /// `deskew_again` is of no use while the map itself may be skewed.
-  Estimate fit(bool deskew_again);
+  ScanFitter(const preprocess::Preprocessed& scan, const estimation::MotionModel& predicted,
+             const estimation::IteratedUpdate& update, preprocess::Downsampler& downsampler,
+             const OdometryOptions& options, bool deskew_again);
 
-  /// Weighs what was found under another prediction against this one.
-  Estimate refit(Estimate found) const;
+  Estimate fit_from_prediction();
+
+  /// `start` is a pose at which the scan is known to fit, however far from the prediction.
+  Estimate fit_from(const Pose& start);
+
+  const estimation::IteratedUpdate& update() const { return update_; }
 
   /// The time spent on deskewing and downsampling.
   double preprocess_ms() const { return preprocess_ms_; }
 
  private:
+  /// How the sensor came to a pose.
+  enum class Move : bool {
+    kSmooth,  ///< It moved on through the scan, so the pose tells its velocity.
+    kJump,    ///< It moved between the scans, and not during this one.
+  };
+
   Cloud downsampled(const estimation::MotionModel& motion);
-  Estimate conclude(Cloud points, const estimation::Track& track, bool jumped) const;
-  Estimate searched(bool deskew_again);
-  Estimate deskewed_again(Estimate found);
+  Estimate updated(Cloud points, const PoseBelief& start, const Vector6d& inflation,
+                   Move move) const;
+  Estimate deskewed_again(Estimate found, const Vector6d& inflation, Move move);
   bool unbend(estimation::MotionModel& motion, const Pose& pose);
 
   const preprocess::Preprocessed& scan_;
   const estimation::MotionModel& predicted_;
-  estimation::Prediction prediction_;
-  const estimation::Tracker& tracker_;
+  PoseBelief prior_;
+  estimation::IteratedUpdate update_;
   preprocess::Downsampler& downsampler_;
   const OdometryOptions& options_;
+  bool deskew_again_;
   double preprocess_ms_ = 0;
 };
 
-/// The scan's kept points, moved to where they would have been seen from the middle of its sweep.
-Cloud straightened(const preprocess::FilteredScan& scan, const estimation::MotionModel& motion);
+/// The scan's kept points, moved to where they would have been seen from the middle of its scan.
+Cloud deskewed(const preprocess::FilteredScan& scan, const estimation::MotionModel& motion);
 
 /// How far a point at the usual range moves when the scan is deskewed by `b` instead of `a`.
 double deskew_change_m(const estimation::MotionModel& a, const estimation::MotionModel& b,

@@ -33,12 +33,12 @@ std::vector<Setting> section(PreprocessOptions& o) {
       {"preprocess.deskew", &o.deskew, "Undo the motion within a scan whose points have times."},
       {"preprocess.leaf_size_m",
        &o.leaf_size_m,
-       "Edge of the downsampling cells; null takes a sixth of the root voxel's.",
+       "The edge of a downsampling cell. With null it is a sixth of the root voxel's edge.",
        {0.01, 10}},
       {"preprocess.target_points",
        &o.target_points,
-       "Halve the leaf, up to twice, for a scan that would keep fewer points, or one of the first "
-       "eight under four times as many; 0 is off.",
+       "If a scan would keep fewer points than this, its cells are halved, at most twice. The "
+       "first eight scans aim at four times as many points. 0 turns this off.",
        {0, 1e6}},
   };
 }
@@ -52,7 +52,7 @@ std::vector<Setting> section(NoiseOptions& o) {
        {1e-3, 5}},
       {"noise.residual_bearing_sigma_deg",
        &o.residual_bearing_sigma_deg,
-       "The same, for weighing residuals only; null takes bearing_sigma_deg.",
+       "Replaces bearing_sigma_deg in the weights of the residuals, unless it is null.",
        {1e-3, 5}},
   };
 }
@@ -61,16 +61,23 @@ std::vector<Setting> section(MapOptions& o) {
   return {
       {"map.voxel_size_m",
        &o.voxel_size_m,
-       "Edge of a root voxel; null chooses it from the first scan.",
+       "The edge of a root voxel. With null it follows the scans: 3 m outdoors, and 1.5 or 2 m "
+       "indoors.",
        {0.1, 30}},
       {"map.max_level", &o.max_level, "Deepest octree level; the root is 0.", {0, 8}},
-      {"map.min_points", &o.min_points, "A node is fitted once it holds more points.", {3, 1000}},
+      {"map.min_points",
+       &o.min_points,
+       "A plane is fitted to a node once the node holds more points than this.",
+       {3, 1000}},
       {"map.plane_threshold_m2",
        &o.plane_threshold_m2,
        "Largest variance of a plane's points along its normal.",
        {1e-8, 10}},
       {"map.ransac", &o.ransac, "Separate outliers by RANSAC; false fits all of a node's points."},
-      {"map.ransac_iterations", &o.ransac_iterations, "Hypotheses for each fit.", {1, 10000}},
+      {"map.ransac_iterations",
+       &o.ransac_iterations,
+       "How many planes RANSAC tries in each fit.",
+       {1, 10000}},
       {"map.ransac_distance_m",
        &o.ransac_distance_m,
        "Largest distance of an inlier from a hypothesis.",
@@ -80,7 +87,10 @@ std::vector<Setting> section(MapOptions& o) {
        "A plane needs more than this share of its node's points.",
        {0, 0.999}},
       {"map.validity_check", &o.validity_check, "Keep only a plane's largest connected patch."},
-      {"map.check_max_level", &o.check_max_level, "Deepest level that is checked.", {0, 8}},
+      {"map.check_max_level",
+       &o.check_max_level,
+       "The deepest level at which the validity check runs.",
+       {0, 8}},
       {"map.check_min_inliers",
        &o.check_min_inliers,
        "Planes with fewer inliers are not checked.",
@@ -93,13 +103,19 @@ std::vector<Setting> section(MapOptions& o) {
        &o.update_distance_m,
        "Largest distance at which a new point joins a plane.",
        {1e-3, 10}},
+      {"map.outdoor_distance_factor",
+       &o.outdoor_distance_factor,
+       "Where voxel_size_m is null, ransac_distance_m and update_distance_m are multiplied by this "
+       "outdoors.",
+       {1, 10}},
       {"map.roughness_share",
        &o.roughness_share,
-       "A plane's variance along its normal, times this, adds to its matches' noise; 0 is off.",
+       "A plane's variance along its normal, times this, is added to the noise of its matches. 0 "
+       "turns this off.",
        {0, 100}},
       {"map.refresh_points",
        &o.refresh_points,
-       "New points after which a plane's covariance or a leaf's fit is renewed.",
+       "A plane's covariance, or a leaf's fit, is renewed after this many new points.",
        {1, 1000}},
       {"map.rebuild_counts",
        &o.rebuild_counts,
@@ -116,11 +132,11 @@ std::vector<Setting> section(MapOptions& o) {
 
       {"map.max_voxels",
        &o.max_voxels,
-       "Root voxels kept; the least recently updated go first.",
+       "The map keeps at most this many root voxels, and drops the least recently updated first.",
        {1, 1e9}},
       {"map.memory_budget_mb",
        &o.memory_budget_mb,
-       "The map's memory at most, kept in the same way.",
+       "The map takes at most this much memory, and drops voxels in the same order.",
        {1, 1e7}},
       {"map.seed", &o.seed, "Seed of RANSAC.", {0, std::numeric_limits<int>::max()}},
   };
@@ -128,7 +144,7 @@ std::vector<Setting> section(MapOptions& o) {
 
 std::vector<Setting> section(FilterOptions& o) {
   return {
-      {"filter.max_iterations", &o.max_iterations, "Iterations of an update at most.", {1, 100}},
+      {"filter.max_iterations", &o.max_iterations, "The most iterations of one update.", {1, 100}},
       {"filter.first_iteration_points",
        &o.first_iteration_points,
        "The first of three or more iterations samples this many points; 0 takes all.",
@@ -137,8 +153,11 @@ std::vector<Setting> section(FilterOptions& o) {
        &o.gate_sigmas,
        "A point matches a plane within this many standard deviations.",
        {0.5, 20}},
-      {"filter.converged_deg", &o.converged_deg, "Stop at a step that turns less ...", {0, 10}},
-      {"filter.converged_m", &o.converged_m, "... and shifts less.", {0, 1}},
+      {"filter.converged_deg",
+       &o.converged_deg,
+       "The iterations stop at a step that turns less than this and shifts less than converged_m.",
+       {0, 10}},
+      {"filter.converged_m", &o.converged_m, "The shift that goes with converged_deg.", {0, 1}},
       {"filter.velocity_noise_m2_s4",
        &o.velocity_noise_m2_s4,
        "Without an IMU, a step adds this times dt² to the velocity's variance.",
@@ -147,26 +166,29 @@ std::vector<Setting> section(FilterOptions& o) {
        &o.angular_rate_noise_rad2_s4,
        "The same for the angular rate.",
        {1e-6, 1e6}},
-      {"filter.adaptive_noise", &o.adaptive_noise, "Raise those two to the accelerations seen."},
+      {"filter.adaptive_noise", &o.adaptive_noise,
+       "Raise the two noises above when the scans show larger accelerations."},
       {"filter.calm_noise_share",
        &o.calm_noise_share,
-       "Lower the motion's or the IMU's noise to what is seen, down to this share; 1 is off.",
+       "In calm motion, the noise of the motion or of the IMU may fall to this share of its "
+       "setting. 1 turns this off.",
        {1e-6, 1}},
       {"filter.resting_start", &o.resting_start,
        "Start at rest if the second scan shows no motion."},
       {"filter.sweep_slices",
        &o.sweep_slices,
-       "Without an IMU, find the motion within a sweep from this many stretches of it; 0 is off.",
+       "Without an IMU, the motion within a scan is found from this many slices of it. 0 turns "
+       "this off.",
        {0, 16}},
       {"filter.narrow_gate", &o.narrow_gate,
-       "Narrow a wide gate as the iterations converge; false keeps the prediction's."},
+       "Has no effect, and is accepted so that older configurations open."},
       {"filter.robust_sigmas",
        &o.robust_sigmas,
-       "A residual of this many standard deviations has half its weight; 0 is off.",
+       "A residual of this many standard deviations has half its weight. 0 turns this off.",
        {0, 100}},
       {"filter.min_incidence_deg",
        &o.min_incidence_deg,
-       "Ignore a match whose ray meets its plane at a flatter angle; 0 is off.",
+       "Ignore a match whose ray meets its plane at a flatter angle. 0 turns this off.",
        {0, 45}},
       {"filter.scan_weight",
        &o.scan_weight,
@@ -174,8 +196,11 @@ std::vector<Setting> section(FilterOptions& o) {
        {1e-4, 1}},
       {"filter.min_conditioning",
        &o.min_conditioning,
-       "A direction that the normals face less than this keeps its prediction; 0 is off.",
+       "If a smaller share of the matched planes faces some direction, the pose keeps its "
+       "prediction along it. With an IMU the share is three times this. 0 turns this off.",
        {0, 0.3}},
+      {"filter.point_matches", &o.point_matches,
+       "Match a point that finds no plane with the nearest point of a sparse voxel."},
   };
 }
 
@@ -203,8 +228,12 @@ std::vector<Setting> section(ImuOptions& o) {
 }
 
 std::vector<Setting> section(TrackingOptions& o) {
-  return {{"tracking.recovery", &o.recovery,
-           "Search for the pose from many starts when a scan fits poorly."}};
+  return {
+      {"tracking.recovery", &o.recovery,
+       "Search for the pose from many starts when a scan fits poorly or its prediction is vague."},
+      {"tracking.coarse_alignment", &o.coarse_alignment,
+       "Draw each scan on to blurred planes before the filter's update, which widens the basin of "
+       "convergence."}};
 }
 
 void require(bool holds, const char* message) {

@@ -14,7 +14,7 @@ namespace rvoxel::preprocess {
 Cloud deskew(const FilteredScan& scan, std::span<const Pose> path);
 
 /// Divides `points`, which are the scan's after deskewing, among `count` equal stretches of its
-/// sweep.
+/// scan.
 std::vector<Cloud> split_by_time(const Cloud& points, const FilteredScan& scan, int count);
 
 }  // namespace rvoxel::preprocess

@@ -11,7 +11,7 @@ namespace rvoxel::preprocess {
 namespace {
 
 constexpr std::size_t kFilterBlock = 2048;
-// No sweep lasts this long; such a time is a driver's placeholder.
+// No scan lasts this long; such a time is a driver's placeholder.
 constexpr float kMaxPointTimeS = 10;
 
 RayFilter ray_filter(const PreprocessOptions& options) {

@@ -1,7 +1,5 @@
 #include "preprocess/preprocessor.hpp"
 
-#include "preprocess/scale.hpp"
-
 namespace rvoxel::preprocess {
 
 Preprocessor::Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m)
@@ -15,7 +13,7 @@ Preprocessed Preprocessor::run(const Scan& scan) {
   }
   if (first) {
     if (out.dense.points.size() < kFewestUsefulPoints) return out;
-    if (!voxel_size_m_) voxel_size_m_ = voxel_size_for(out.dense.points);
+    if (!voxel_size_m_) scale_.emplace(out.dense.points);
   }
   // A young map has few planes, so its scans need more points to find them.
   constexpr int kYoungScans = 8;
@@ -23,7 +21,8 @@ Preprocessed Preprocessor::run(const Scan& scan) {
   const bool young = young_scans_ < kYoungScans;
   young_scans_ += young ? 1 : 0;
   out.target_points = options_.target_points * (young ? kYoungPointsFactor : 1);
-  out.voxel_size_m = voxel_size_m_.value();
+  out.voxel_size_m = scale_ ? scale_->follow(scan, options_) : voxel_size_m_.value();
+  out.outdoors = scale_ && scale_->outdoors();
   out.leaf_size_m = options_.leaf_size_m.value_or(out.voxel_size_m / kLeavesPerVoxel);
   if (out.has_times()) return out;
 

@@ -5,6 +5,7 @@
 
 #include "preprocess/downsample.hpp"
 #include "preprocess/point_filter.hpp"
+#include "preprocess/scale.hpp"
 
 namespace rvoxel::preprocess {
 
@@ -20,11 +21,12 @@ struct Preprocessed {
   double voxel_size_m = 0;
   double leaf_size_m = 0;
   int target_points = 0;
+  bool outdoors = false;  ///< The sizes were chosen from the data, for an open place.
 
   bool has_times() const { return !dense.times_s.empty(); }
 };
 
-/// Filters and downsamples the scans of one recording, at sizes that the first of them settles.
+/// Filters and downsamples the scans of one recording, at sizes that suit the place.
 class Preprocessor {
  public:
   Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m);
@@ -34,6 +36,7 @@ class Preprocessor {
  private:
   PreprocessOptions options_;
   std::optional<double> voxel_size_m_;
+  std::optional<Scale> scale_;  ///< Chooses the size where none is given.
   int young_scans_ = 0;  ///< Counts the scans from the first useful one, while the map is young.
   Downsampler downsampler_;
 };

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/so3.hpp"
-#include "preprocess/downsample.hpp"
+#include "preprocess/point_filter.hpp"
 
 namespace rvoxel::preprocess {
 namespace {
@@ -17,15 +17,18 @@ float median_of(std::vector<float> values) {
   return *median;
 }
 
-// Of surfaces, not of the rays, which crowd near the sensor.
-double median_range_m(const Cloud& scan) {
-  constexpr double kProbeLeafM = 0.25;
-  const Cloud surfaces = Downsampler().run(scan, kProbeLeafM);
-  std::vector<float> ranges_m(surfaces.size());
-  for (std::size_t i = 0; i < surfaces.size(); ++i) {
-    ranges_m[i] = std::hypot(surfaces.x[i], surfaces.y[i], surfaces.z[i]);
-  }
-  return median_of(std::move(ranges_m));
+// Rays crowd near the sensor, so those that share a cell count once. Returns 0 for an empty scan.
+double median_range_m(const Scan& scan, PreprocessOptions options, Downsampler& downsampler) {
+  constexpr std::size_t kProbeRays = 2048;
+  constexpr double kProbeLeafM = 0.5;
+  Scan probe;
+  // An odd step does not fall in line with the sensor's rings.
+  const std::size_t step = scan.points.size() / kProbeRays | 1U;
+  for (std::size_t i = 0; i < scan.points.size(); i += step) probe.points.push_back(scan.points[i]);
+  options.keep_every = 1;
+  const Cloud cells = downsampler.run(filter_scan(probe, options).points, kProbeLeafM);
+  const std::size_t middle = cells.size() / 2;  // They come nearest first.
+  return cells.empty() ? 0 : std::hypot(cells.x[middle], cells.y[middle], cells.z[middle]);
 }
 
 // Whether the rays miss half of the elevations round their median, as those of 16 beams do.
@@ -47,12 +50,23 @@ bool has_sparse_rings(const Cloud& scan) {
 
 }  // namespace
 
-double voxel_size_for(const Cloud& scan) {
-  // In steps, so that recordings of one place get the same size.
-  const double size_m = std::round(median_range_m(scan) / kVoxelsPerRange * 2) / 2;
-  if (size_m >= 2) return std::min(size_m, 3.0);
-  // A voxel must hold several rings to have a plane.
-  return has_sparse_rings(scan) ? 2 : 1.5;
+// A voxel must hold several rings to have a plane.
+Scale::Scale(const Cloud& first) : indoor_size_m_(has_sparse_rings(first) ? 2 : 1.5) {}
+
+double Scale::follow(const Scan& scan, const PreprocessOptions& options) {
+  constexpr double kOutdoorSizeM = 3;
+  // The gap between the two keeps the size from changing back and forth.
+  constexpr double kIndoorsBelowM = 5;
+  constexpr double kOutdoorsAboveM = 8;
+  constexpr double kLearningRate = 0.2;
+
+  if (const double now_m = median_range_m(scan, options, downsampler_); now_m > 0) {
+    const bool first = range_m_ == 0;
+    range_m_ += (first ? 1 : kLearningRate) * (now_m - range_m_);
+    if (first) indoors_ = 2 * range_m_ < kIndoorsBelowM + kOutdoorsAboveM;
+    indoors_ = range_m_ < (indoors_ ? kOutdoorsAboveM : kIndoorsBelowM);
+  }
+  return indoors_ ? indoor_size_m_ : kOutdoorSizeM;
 }
 
 }  // namespace rvoxel::preprocess

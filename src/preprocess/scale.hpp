@@ -1,6 +1,9 @@
 #pragma once
 
+#include <rvoxel/core/options.hpp>
+
 #include "core/cloud.hpp"
+#include "preprocess/downsample.hpp"
 
 namespace rvoxel::preprocess {
 
@@ -10,7 +13,23 @@ inline constexpr double kLeavesPerVoxel = 6;
 /// The usual range of a scan's surfaces, in root voxels.
 inline constexpr double kVoxelsPerRange = 5;
 
-/// A root voxel's edge to suit the place that a scan shows: 3 m in a street, less indoors.
-double voxel_size_for(const Cloud& scan);
+/// Chooses the root voxel's edge to suit the place that the recent scans show: the paper's 3 m in
+/// the open, and less in a room or a corridor.
+class Scale {
+ public:
+  /// `first` is the first scan's kept points, which tell how dense the sensor's rings are.
+  explicit Scale(const Cloud& first);
+
+  /// Call with every scan, in order. Returns the edge for it.
+  double follow(const Scan& scan, const PreprocessOptions& options);
+
+  bool outdoors() const { return !indoors_; }
+
+ private:
+  double indoor_size_m_;
+  double range_m_ = 0;  ///< The recent scans' median range; 0 before the first.
+  bool indoors_ = false;
+  Downsampler downsampler_;
+};
 
 }  // namespace rvoxel::preprocess

@@ -14,6 +14,7 @@ std::optional<TimingFigures> timing_of(const std::deque<ScanRecord>& scans) {
   std::vector<double> wall_ms;
   for (const ScanRecord& scan : scans) {
     wall_ms.push_back(scan.wall_ms);
+    figures.mean_search_ms += scan.result.times_ms.search / static_cast<double>(scans.size());
     const ModuleMs modules = module_ms(scan);
     for (std::size_t i = 0; i < modules.size(); ++i) {
       figures.mean_module_ms[i] += modules[i] / static_cast<double>(scans.size());

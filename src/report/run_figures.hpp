@@ -13,6 +13,7 @@ struct TimingFigures {
   double p99_ms = 0;
   double max_ms = 0;
   ModuleMs mean_module_ms = {};
+  double mean_search_ms = 0;  ///< A part of `iekf_update`.
 };
 
 struct TrackingCounts {

@@ -12,6 +12,26 @@ std::string_view name_of(Tracking tracking) {
   return tracking == Tracking::kDegraded ? "degraded" : "lost";
 }
 
+std::string_view name_of(Doubt doubt) {
+  switch (doubt) {
+    case Doubt::kNone:
+      break;
+    case Doubt::kFewPoints:
+      return "few_points";
+    case Doubt::kPoorFit:
+      return "poor_fit";
+    case Doubt::kOpenDirection:
+      return "open_direction";
+    case Doubt::kAmbiguous:
+      return "ambiguous";
+    case Doubt::kLeap:
+      return "leap";
+    case Doubt::kImuConflict:
+      return "imu_conflict";
+  }
+  return {};
+}
+
 ModuleMs module_ms(const ScanRecord& scan) {
   const ModuleTimes& ms = scan.result.times_ms;
   return {scan.read_ms,         ms.preprocess, ms.predict,     ms.iekf_update, ms.plane_update,

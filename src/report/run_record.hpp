@@ -66,6 +66,7 @@ struct RunRecord {
 
 std::string_view name_of(RunStatus status);
 std::string_view name_of(Tracking tracking);
+std::string_view name_of(Doubt doubt);  ///< Empty for `kNone`.
 
 inline constexpr std::array<std::string_view, 9> kModuleNames = {
     "read",   "preprocess",  "predict",  "iekf_update", "plane_update", "covariance_update",

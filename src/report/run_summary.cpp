@@ -23,6 +23,7 @@ nlohmann::ordered_json timing_json(const RunRecord& run) {
   for (std::size_t i = 0; i < kModuleNames.size(); ++i) {
     modules[std::string(kModuleNames[i])] = figure(timing.mean_module_ms[i]);
   }
+  modules["search"] = figure(timing.mean_search_ms);
   return {{"mean_ms", figure(timing.mean_ms)},
           {"median_ms", figure(timing.median_ms)},
           {"p99_ms", figure(timing.p99_ms)},

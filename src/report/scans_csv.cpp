@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
+
 namespace rvoxel::report {
 
 std::string scans_csv_header() {
@@ -9,7 +11,9 @@ std::string scans_csv_header() {
       "scan,time_ns,tracking,recovered,input_points,imu_samples,points,matches,iterations,"
       "residual_rms_m,conditioning,wall_ms,{}_ms,map_voxels,map_mb,rss_mb,"
       "gyroscope_bias_x_rad_s,gyroscope_bias_y_rad_s,gyroscope_bias_z_rad_s,"
-      "accelerometer_bias_x_m_s2,accelerometer_bias_y_m_s2,accelerometer_bias_z_m_s2\n",
+      "accelerometer_bias_x_m_s2,accelerometer_bias_y_m_s2,accelerometer_bias_z_m_s2,"
+      "sigma_x_m,sigma_y_m,sigma_z_m,sigma_about_x_deg,sigma_about_y_deg,sigma_about_z_deg,"
+      "map_number,doubt,voxel_size_m,search_ms\n",
       fmt::join(kModuleNames, "_ms,"));
 }
 
@@ -22,13 +26,19 @@ std::string scans_csv_row(const ScanRecord& scan) {
   const std::string fit = result.matches == 0 ? ","
                                               : fmt::format("{:.5f},{:.5f}", result.residual_rms_m,
                                                             result.conditioning);
-  return fmt::format("{},{},{},{:d},{},{},{},{},{},{},{:.4f},{:.4f},{},{:.3f},{},{},{}\n",
-                     scan.number, result.time_ns, name_of(result.tracking), result.recovered,
-                     scan.input_points, scan.imu_samples, result.points, result.matches,
-                     result.iterations, fit, scan.wall_ms, fmt::join(module_ms(scan), ","),
-                     result.map_voxels, static_cast<double>(result.map_bytes) / kBytesPerMb,
-                     scan.rss_mb ? fmt::format("{:.1f}", *scan.rss_mb) : "",
-                     bias(result.gyroscope_bias_rad_s), bias(result.accelerometer_bias_m_s2));
+  const Eigen::Array<double, 6, 1> sigmas = result.covariance.diagonal().array().max(0).sqrt();
+  const Eigen::Array3d turn_deg = sigmas.head<3>() * 180 / std::numbers::pi;
+  const std::string trust = fmt::format("{:.3g},{:.3g},{:.3g},{:.3g},{:.3g},{:.3g},{},{}",
+                                        sigmas[3], sigmas[4], sigmas[5], turn_deg[0], turn_deg[1],
+                                        turn_deg[2], result.map_number, name_of(result.doubt));
+  return fmt::format(
+      "{},{},{},{:d},{},{},{},{},{},{},{:.4f},{:.4f},{},{:.3f},{},{},{},{},{:g},{:.4f}\n",
+      scan.number, result.time_ns, name_of(result.tracking), result.recovered, scan.input_points,
+      scan.imu_samples, result.points, result.matches, result.iterations, fit, scan.wall_ms,
+      fmt::join(module_ms(scan), ","), result.map_voxels,
+      static_cast<double>(result.map_bytes) / kBytesPerMb,
+      scan.rss_mb ? fmt::format("{:.1f}", *scan.rss_mb) : "", bias(result.gyroscope_bias_rad_s),
+      bias(result.accelerometer_bias_m_s2), trust, result.voxel_size_m, result.times_ms.search);
 }
 
 }  // namespace rvoxel::report

@@ -52,7 +52,7 @@ TEST(HardCase, ANarrowViewKeepsTrackRoundTheCornersOfTheCorridor) {
                      1.5);
 }
 
-TEST(HardCase, WithoutAnImuTheMotionWithinASweepIsFoundFromItsSlices) {
+TEST(HardCase, WithoutAnImuTheMotionWithinAScanIsFoundFromItsSlices) {
   const sim::SimulationOptions walk{.scene = "corridor", .sensor = "avia", .scans = 70};
   OdometryOptions unsliced;
   unsliced.filter.sweep_slices = 0;

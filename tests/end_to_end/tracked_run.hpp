@@ -9,6 +9,7 @@
 #include "config/load_config.hpp"
 #include "core/so3.hpp"
 #include "sim/simulator.hpp"
+#include "support/worst.hpp"
 
 namespace rvoxel::test {
 
@@ -48,10 +49,8 @@ inline TrackedRun track(const sim::SimulationOptions& simulation, Imu imu,
     }
     run.results.push_back(odometry.process(frame.scan));
     const Pose error = simulator.true_pose(scan).pose.inverse() * run.results.back().T_world_lidar;
-    // With the new value first, std::max passes a NaN on.
-    run.worst_error_m = std::max(error.translation().norm(), run.worst_error_m);
-    run.worst_error_deg =
-        std::max(so3::log(error.linear()).norm() / kRadPerDeg, run.worst_error_deg);
+    run.worst_error_m = worse(error.translation().norm(), run.worst_error_m);
+    run.worst_error_deg = worse(so3::log(error.linear()).norm() / kRadPerDeg, run.worst_error_deg);
   }
   run.true_bias = simulator.true_bias(simulation.scans - 1);
   return run;

@@ -21,7 +21,8 @@ struct PlainMatch {
 std::optional<PlainMatch> most_probable(const VoxelMap& map, const Eigen::Vector3i& cell,
                                         const Eigen::Vector3d& p,
                                         const Eigen::Matrix3d& covariance) {
-  const PlaneTable* planes = map.planes_at(cell_key(cell.x(), cell.y(), cell.z()));
+  const Octree* voxel = map.octree_at(cell_key(cell.x(), cell.y(), cell.z()));
+  const PlaneTable* planes = voxel != nullptr ? &voxel->planes().table() : nullptr;
   std::optional<PlainMatch> best;
   double highest = 0;
   for (std::size_t i = 0; planes != nullptr && i < planes->size(); ++i) {
@@ -94,7 +95,7 @@ TEST(Matching, EqualsThePlainVersionOnEverySimdTarget) {
   test::Dice dice;
   VoxelMap map(plain::paper_options(), {});
   plain::insert(map, yard_with_bush(600, dice));
-  ASSERT_GT(map.planes_at(cell_key(1, 0, 0))->size(), 16U);
+  ASSERT_GT(map.octree_at(cell_key(1, 0, 0))->planes().table().size(), 16U);
   const Pose truth = dice.pose(0.5, 1);
   const Cloud scan = test::seen_from(truth, yard_with_bush(111, dice));
   const PoseBelief from = {truth * dice.pose(0.003, 0.03), dice.covariance(0.001, 0.01)};

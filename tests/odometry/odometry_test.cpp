@@ -104,7 +104,7 @@ TEST(Odometry, FollowsAFastSwingByTheImuAndOnlyWithDeskewing) {
     return ride.worst_error_m(odometry, scans);
   };
   EXPECT_LT(worst_error_m(true, 14), 0.035);
-  EXPECT_GT(worst_error_m(false, 4), 0.1);
+  EXPECT_GT(worst_error_m(false, 14), 0.1);
 }
 
 TEST(Odometry, KeepsTrackWhereTheImuBeginsLateAndEndsEarly) {
@@ -130,6 +130,63 @@ TEST(Odometry, ReportsNoiseAsLostAndGoesOnInTheSameMapAfterwards) {
   const ScanResult after = odometry.process(ride.scan(4));
   EXPECT_EQ(after.tracking, Tracking::kGood);
   EXPECT_LT(ride.error_m(after), 0.01);
+}
+
+TEST(Odometry, StartsANewMapWithANewNumberInAPlaceThatFitsNowhere) {
+  test::Ride ride = test::arc(1, 0);
+  Odometry odometry(options_for());
+  ASSERT_LT(ride.worst_error_m(odometry, 3), 0.01);
+  for (test::Patch& patch : ride.place) patch.corner.z() += 50;
+  for (int k = 3; k < 8; ++k) {
+    const ScanResult result = odometry.process(ride.scan(k));
+    EXPECT_EQ(result.tracking, k <= 5 ? Tracking::kLost : Tracking::kGood) << k;
+    EXPECT_EQ(result.map_number, k < 5 ? 0 : 1) << k;
+  }
+}
+
+TEST(Odometry, TheCovarianceCoversTheErrorWithoutDwarfingIt) {
+  const test::Ride ride = test::arc(3, 0.3);
+  Odometry odometry(options_for());
+  odometry.process(ride.scan(0));
+  for (int k = 1; k < 12; ++k) {
+    const ScanResult result = odometry.process(ride.scan(k));
+    const Vector6d error = minus(result.T_world_lidar, ride.path(0.1 * k));
+    EXPECT_LT(error.dot(inverse_of_covariance(result.covariance) * error), 22.5) << k;  // 99.9 %
+    EXPECT_LT(result.covariance.diagonal().tail<3>().sum(), 0.02 * 0.02) << k;
+  }
+}
+
+TEST(Odometry, SaysSoWhenTheImuFeelsALiftThatTheScansDoNotShow) {
+  const test::Ride standing = test::arc(0, 0);
+  const auto doubt_at_the_end = [&](double acceleration_m_s2) {
+    const test::Ride lift = {[=](double t) {
+      return Pose(
+          Eigen::Translation3d(0, 0, t < 2.5 ? 0 : acceleration_m_s2 * (t - 2.5) * (t - 2.5) / 2));
+    }};
+    Odometry odometry(options_for());
+    lift.add_imu(odometry, -0.2, 4.2);
+    EXPECT_LT(standing.worst_error_m(odometry, 40), 0.05);
+    return odometry.process(standing.scan(40)).doubt;
+  };
+  EXPECT_EQ(doubt_at_the_end(0), Doubt::kNone);
+  EXPECT_EQ(doubt_at_the_end(1), Doubt::kImuConflict);
+}
+
+TEST(Odometry, InAFeaturelessTunnelTheImuAloneCarriesThePoseAlong) {
+  test::Ride ride = {[](double t) {
+    const double moving_s = std::max(t - 1.2, 0.0);
+    return Pose(Eigen::Translation3d(moving_s - std::sin(moving_s), 0, 0));
+  }};
+  ride.place.clear();
+  const Eigen::Vector3d length(6, 0, 0);
+  for (const double x_m : {-9, -3, 3, 9}) {
+    for (const double z_m : {-1.1, 1.9}) ride.place.push_back({{x_m, -2, z_m}, length, {0, 4, 0}});
+    for (const double y_m : {-2, 2}) ride.place.push_back({{x_m, y_m, -1.1}, length, {0, 0, 3}});
+  }
+  Odometry odometry(options_for());
+  ride.add_imu(odometry, -0.2, 4.2);
+  EXPECT_LT(ride.worst_error_m(odometry, 40), 0.2);  // Of 2.3 m.
+  EXPECT_EQ(odometry.process(ride.scan(40)).doubt, Doubt::kOpenDirection);
 }
 
 TEST(Odometry, RefusesBadOptionsAndScansByName) {

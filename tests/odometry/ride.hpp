@@ -5,19 +5,21 @@
 
 #include "core/time.hpp"
 #include "support/geometry.hpp"
+#include "support/worst.hpp"
 
 namespace rvoxel::test {
 
-/// A sensor that moves through the courtyard along `path` and takes ten scans a second.
+/// A sensor that moves through `place` along `path` and takes ten scans a second.
 struct Ride {
   std::function<Pose(double)> path;  ///< The LiDAR's pose by time, the identity at 0.
   bool point_times = false;
   Pose T_imu_lidar = Pose::Identity();
+  std::vector<Patch> place = courtyard();
 
   Scan scan(int number) const {
     constexpr std::size_t kColumns = 50;
     Dice dice(static_cast<unsigned>(number));
-    const Points world = sample(courtyard(), 400, 0.01, dice);
+    const Points world = sample(place, 400, 0.01, dice);
     Scan scan;
     scan.time_ns = number * kNsPerSecond / 10;
     for (std::size_t column = 0; column < kColumns; ++column) {
@@ -55,7 +57,7 @@ struct Ride {
   /// Runs scans 0 to `count` − 1 and returns the largest error of position.
   double worst_error_m(Odometry& odometry, int count) const {
     double worst = 0;
-    for (int k = 0; k < count; ++k) worst = std::max(worst, error_m(odometry.process(scan(k))));
+    for (int k = 0; k < count; ++k) worst = worse(worst, error_m(odometry.process(scan(k))));
     return worst;
   }
 };

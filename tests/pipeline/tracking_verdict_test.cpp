@@ -5,7 +5,8 @@
 namespace rvoxel::pipeline {
 namespace {
 
-/// A letter for each scan: g is good, d degraded without matches, and L lost.
+/// A letter for each scan: g is good, d degraded as it is empty, a degraded as it is
+/// ambiguous, and L lost.
 TrackingVerdict verdict_on(const std::string& states) {
   std::deque<report::ScanRecord> scans;
   for (const char state : states) {
@@ -14,6 +15,7 @@ TrackingVerdict verdict_on(const std::string& states) {
     scan.result.points = 100;
     scan.result.matches = state == 'g' && scan.number > 0 ? 80 : 0;
     if (state != 'g') scan.result.tracking = state == 'L' ? Tracking::kLost : Tracking::kDegraded;
+    if (state != 'g') scan.result.doubt = state == 'a' ? Doubt::kAmbiguous : Doubt::kFewPoints;
   }
   return judge_tracking(scans);
 }
@@ -30,6 +32,12 @@ TEST(TrackingVerdict, OnlyWarnsOfScansAfterWhichTrackingReturned) {
   EXPECT_EQ(verdict.failure, "");
   EXPECT_THAT(verdict.warnings, testing::ElementsAre(test::says("lost in 6 of 17", "(2, 7-11)"),
                                                      test::says("degraded in 1 of 17", "(13)")));
+}
+
+TEST(TrackingVerdict, NamesEachCauseOfDoubtWithItsOwnScans) {
+  EXPECT_THAT(verdict_on("ggaagdg").warnings,
+              testing::ElementsAre(test::says("1 of 7", "(5)", "empty"),
+                                   test::says("2 of 7", "(2-3)", "another pose")));
 }
 
 TEST(TrackingVerdict, FailsARunThatCannotBeTrusted) {

@@ -5,9 +5,9 @@
 #include <array>
 #include <map>
 
-#include "preprocess/scale.hpp"
 #include "support/geometry.hpp"
 #include "support/simd.hpp"
+#include "support/worst.hpp"
 
 namespace rvoxel::preprocess {
 namespace {
@@ -37,7 +37,7 @@ TEST(Downsampler, GivesEachCellsCentroidNearestFirstOnEverySimdTarget) {
       const Eigen::Vector3d p = test::point_at(centroids, i);
       ASSERT_LT((p - sums.at(half_metre_cell(p)).hnormalized()).norm(), 1e-5);
       ASSERT_GT(p.norm(), farthest_m - 0.5);
-      farthest_m = std::max(farthest_m, p.norm());
+      farthest_m = test::worse(farthest_m, p.norm());
     }
   });
 }
@@ -49,31 +49,6 @@ TEST(Downsampler, HalvesTheLeafAtMostTwiceToReachItsTarget) {
   EXPECT_EQ(Downsampler().run(cloud, 0.5, 16).size(), 16U);
   EXPECT_EQ(Downsampler().run(cloud, 0.5, 17).size(), 64U);
   EXPECT_EQ(Downsampler().run(cloud, 0.5, 9999).size(), 256U);
-}
-
-TEST(Scale, AStreetGetsThePapersVoxelAndARoomASmallerOne) {
-  test::Dice dice;
-  const auto size_for_floor = [&](double edge_m) {
-    const test::Patch floor = {{-edge_m / 2, -edge_m / 2, -1}, {edge_m, 0, 0}, {0, edge_m, 0}};
-    return voxel_size_for(test::seen_from(Pose::Identity(), floor.sample(3000, 0, dice)));
-  };
-  EXPECT_EQ(size_for_floor(80), 3);
-  EXPECT_EQ(size_for_floor(6), 1.5);
-}
-
-TEST(Scale, SixteenBeamsGetLargerVoxelsInARoomThanSixtyFour) {
-  const auto size_for_beams = [](int beams) {
-    Cloud wall;
-    for (int i = 0; i < 200 * beams; ++i) {
-      const double up_rad = (30.0 * (i % beams) / (beams - 1) - 15) * kRadPerDeg;
-      const Eigen::Vector3f p =
-          4 * Eigen::Vector3d(std::cos(i), std::sin(i), std::tan(up_rad)).cast<float>();
-      wall.push_back(p.x(), p.y(), p.z());
-    }
-    return voxel_size_for(wall);
-  };
-  EXPECT_EQ(size_for_beams(16), 2);
-  EXPECT_EQ(size_for_beams(64), 1.5);
 }
 
 }  // namespace

@@ -50,13 +50,20 @@ TEST(RunSummary, CountsTheTrackingStates) {
 TEST(ScansCsv, HasAValueForEachColumnAndNoResidualWithoutMatches) {
   RunRecord run = test::example_run(2);
   run.scans[1].uses_imu = true;
-  run.scans[1].result.accelerometer_bias_m_s2.z() = 0.5;
+  ScanResult& second = run.scans[1].result;
+  second.accelerometer_bias_m_s2.z() = 0.5;
+  second.covariance.diagonal() << 1e-4, 4e-4, 9e-4, 4e-4, 9e-4, 16e-4;
+  second.map_number = 2;
+  second.doubt = Doubt::kLeap;
+  second.voxel_size_m = 1.5;
+  second.times_ms.search = 0.25;
   const std::string times = "0.5000,1.0000,2.0000,3.0000,4.0000,5.0000,6.0000,7.0000,8.0000";
-  EXPECT_EQ(scans_csv_row(run.scans[0]),
-            "0,0,good,0,0,0,1000,0,0,,,1.0000," + times + ",0,3.000,,,,,,,\n");
+  EXPECT_EQ(scans_csv_row(run.scans[0]), "0,0,good,0,0,0,1000,0,0,,,1.0000," + times +
+                                             ",0,3.000,,,,,,,,0,0,0,0,0,0,0,,0,0.0000\n");
   EXPECT_EQ(scans_csv_row(run.scans[1]),
             "1,100000000,good,0,0,0,1000,800,0,0.02000,0.25000,2.0000," + times +
-                ",0,3.000,,0.000000,0.000000,0.000000,0.000000,0.000000,0.500000\n");
+                ",0,3.000,,0.000000,0.000000,0.000000,0.000000,0.000000,0.500000,"
+                "0.02,0.03,0.04,0.573,1.15,1.72,2,leap,1.5,0.2500\n");
   EXPECT_EQ(std::ranges::count(scans_csv_header(), ','),
             std::ranges::count(scans_csv_row(run.scans[0]), ','));
 }

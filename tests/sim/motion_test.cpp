@@ -6,6 +6,7 @@
 #include "core/so3.hpp"
 #include "core/time.hpp"
 #include "sim/simulator.hpp"
+#include "support/worst.hpp"
 
 namespace rvoxel::sim {
 namespace {
@@ -35,10 +36,10 @@ MotionFigures figures_of(const SimulationOptions& options, int poses_per_scan = 
   for (std::size_t i = 1; i < poses.size(); ++i) {
     const Eigen::Vector3d step = poses[i].pose.translation() - poses[i - 1].pose.translation();
     const double acceleration = i > 1 ? (step - last_step).norm() / (dt * dt) : 0;
-    figures = {
-        figures.path_m + step.norm(), std::max(figures.top_speed_m_s, step.norm() / dt),
-        std::max(figures.top_acceleration_m_s2, acceleration),
-        std::max(figures.top_turn_deg_s, angle_between_deg(poses[i - 1].pose, poses[i].pose) / dt)};
+    figures = {figures.path_m + step.norm(), test::worse(figures.top_speed_m_s, step.norm() / dt),
+               test::worse(figures.top_acceleration_m_s2, acceleration),
+               test::worse(figures.top_turn_deg_s,
+                           angle_between_deg(poses[i - 1].pose, poses[i].pose) / dt)};
     last_step = step;
   }
   return figures;

@@ -49,6 +49,7 @@ struct MapOptions {
   int max_voxels = 120000;
   double memory_budget_mb = 1024;
   int seed = 42;
+  double outdoor_distance_factor = 2;
 };
 
 struct FilterOptions {
@@ -64,10 +65,11 @@ struct FilterOptions {
   double robust_sigmas = 1.5;
   double min_incidence_deg = 5;
   double scan_weight = 0.1;
-  double min_conditioning = 0.004;
+  double min_conditioning = 0.002;
   double calm_noise_share = 0.001;
   bool resting_start = true;
   int sweep_slices = 4;
+  bool point_matches = true;
 };
 
 struct ImuOptions {
@@ -81,6 +83,7 @@ struct ImuOptions {
 
 struct TrackingOptions {
   bool recovery = true;
+  bool coarse_alignment = true;
 };
 
 /// As constructed, the `default` method for an unknown sensor.

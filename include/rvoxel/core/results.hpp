@@ -6,9 +6,20 @@
 namespace rvoxel {
 
 enum class Tracking {
-  kGood,      ///< The scan fits the map and fixes the whole pose.
-  kDegraded,  ///< Part or all of the pose is the prediction: the scan is empty or degenerate.
+  kGood,      ///< The scan fits the map and the motion, and fixes the whole pose.
+  kDegraded,  ///< The pose may be wrong, or is partly the prediction. `Doubt` says why.
   kLost,      ///< The scan fits the map nowhere near the prediction. Do not trust the pose.
+};
+
+/// Why a scan is not `kGood`. Later releases may add causes.
+enum class Doubt {
+  kNone,
+  kFewPoints,      ///< The scan is empty, or nearly so.
+  kPoorFit,        ///< Far fewer of its points lie on the map's planes than is usual.
+  kOpenDirection,  ///< Hardly any plane faces some direction, as in a tunnel.
+  kAmbiguous,      ///< Another pose explains the scan and the motion about as well.
+  kLeap,         ///< It fits far from where the motion leads, as on meeting an old part of the map.
+  kImuConflict,  ///< The IMU feels a motion that the scans do not show, as in a lift.
 };
 
 /// Wall time spent on one scan, in milliseconds. The five parts of the map update run interleaved
@@ -22,6 +33,7 @@ struct ModuleTimes {
   double ransac = 0;
   double plane_check = 0;
   double map_other = 0;
+  double search = 0;  ///< The part of `iekf_update` that went into searching from many starts.
 };
 
 /// What the odometry made of one scan. The world frame is the LiDAR's frame at the first scan.
@@ -45,6 +57,14 @@ struct ScanResult {
   ModuleTimes times_ms;
   std::size_t map_voxels = 0;
   std::size_t map_bytes = 0;
+
+  Doubt doubt = Doubt::kNone;
+  /// Of the pose's error against the map around it: a turn about the LiDAR's origin in radians,
+  /// then a shift in metres, both along the world's axes. The drift of the map itself is not in it.
+  Eigen::Matrix<double, 6, 6> covariance = Eigen::Matrix<double, 6, 6>::Zero();
+  /// Counts from 0, and rises when tracking is lost and the map starts anew from this scan.
+  int map_number = 0;
+  double voxel_size_m = 0;  ///< Of the root voxels that the scan was matched with.
 };
 
 /// A plane of the map, in the world frame.

@@ -16,8 +16,8 @@ struct Point {
   float intensity = 0;
 };
 
-/// One sweep of a LiDAR, in the LiDAR's frame. Points that are not finite or are all zero are
-/// ignored.
+/// One turn or frame of a LiDAR, in the LiDAR's frame. Points that are not finite or are all zero
+/// are ignored.
 struct Scan {
   /// The instant whose pose is wanted; usually that of the last point.
   TimeNs time_ns = 0;

@@ -56,8 +56,8 @@ class Odometry {
 
   std::vector<MapPlane> planes() const;
 
-  /// The options in force, with the sizes chosen from the data once a scan with points is
-  /// processed.
+  /// The options in force, with the sizes that were chosen for the first scan with points, once
+  /// that is processed. `ScanResult::voxel_size_m` has those of later scans.
   const OdometryOptions& options() const;
 
  private:
