@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Holds the built programs to results/baselines/: on simulated recordings always, and on the real
-# clips when RVOXEL_TEST_DATA is set. Sweeps and JUnit files go to build/baselines/.
+# clips when RVOXEL_TEST_DATA is set. Sweeps and JUnit files go to build/baselines/. The long real
+# recordings there are held to the targets of scripts/long_recordings.py.
 #
 #   scripts/check_baselines.sh             exits 1 on a regression
 #   scripts/check_baselines.sh --update    rewrites the baselines, after an intended change
@@ -38,5 +39,10 @@ if [[ -n ${RVOXEL_TEST_DATA:-} ]]; then
   RVOXEL_DATA=$RVOXEL_TEST_DATA gate real_clips "$@" || status=$?
 else
   echo "skipped the real clips: RVOXEL_TEST_DATA is not set"
+fi
+if [[ -n ${RVOXEL_TEST_DATA:-} && -d $RVOXEL_TEST_DATA/long ]]; then
+  RVOXEL_BIN=$bin .venv/bin/python -B scripts/long_recordings.py "$RVOXEL_TEST_DATA/long" || status=$?
+else
+  echo "skipped the long recordings: RVOXEL_TEST_DATA holds none"
 fi
 exit "$status"
