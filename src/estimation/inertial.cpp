@@ -28,7 +28,7 @@ TimeNs middle_ns(const ScanSpan& span) {
   return span.time_ns + to_nanoseconds(span.middle_s());
 }
 
-// A scan that is not deskewed is smeared over its scan, and no IMU can be held to its pose.
+// A scan that is not deskewed is smeared by the motion, and no IMU can be held to its pose.
 double least_noise_share(const FilterOptions& options, const ScanSpan& span) {
   return span.last_s > span.first_s ? options.calm_noise_share : 1;
 }

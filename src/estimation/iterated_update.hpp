@@ -49,9 +49,9 @@ class IteratedUpdate {
 
   double voxel_size_m() const;
   double min_conditioning() const { return options_.min_conditioning; }
+  bool prior_may_be_calm() const { return options_.calm_noise_share < 1; }
 
  private:
-  bool prior_may_be_calm() const { return options_.calm_noise_share < 1; }
   map::MatchRule rule(const Matrix6d& pose_covariance) const;
 
   const map::VoxelMap& map_;

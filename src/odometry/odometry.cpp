@@ -79,9 +79,9 @@ ScanResult Odometry::process(const PreparedScan& scan) {
   require_later(data.time_ns, impl_->last_time_ns);
   impl_->last_time_ns = data.time_ns;
   if (!impl_->engine && data.scan.voxel_size_m > 0) {
+    impl_->engine.emplace(impl_->options, impl_->imu);
     impl_->options.map.voxel_size_m = data.scan.voxel_size_m;
     impl_->options.preprocess.leaf_size_m = data.scan.leaf_size_m;
-    impl_->engine.emplace(impl_->options, impl_->imu);
   }
 
   ScanResult result;

@@ -7,7 +7,7 @@
 namespace rvoxel {
 namespace {
 
-// Enough to give the next scan planes all round it, and under 1 MB of most sensors' scans.
+// Enough to give the next scan planes all round it.
 constexpr std::size_t kCatchUpScans = 20;
 
 }  // namespace
@@ -34,6 +34,7 @@ void ScaledMaps::use(double voxel_size_m, double distance_factor, ModuleTimes& t
 
 void ScaledMaps::insert(Cloud scan, const PoseBelief& from, ModuleTimes& times_ms) {
   in_use_->insert(scan, from, times_ms);
+  if (options_.map.voxel_size_m) return;  // A size that is stated never changes.
   if (latest_.size() == kCatchUpScans) latest_.pop_front();
   latest_.push_back({std::move(scan), from});
 }

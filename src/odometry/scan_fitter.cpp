@@ -50,7 +50,9 @@ ScanFitter::ScanFitter(const preprocess::Preprocessed& scan, const MotionModel& 
 Estimate ScanFitter::fit_from_prediction() {
   Cloud points = downsampled(predicted_);
   PoseBelief start = update_.with_jolt(prior_);
-  if (options_.tracking.coarse_alignment) {
+  // The gate of a vague prediction, as at the start, would let in every wrong match.
+  if (options_.tracking.coarse_alignment ||
+      estimation::largest_sigmas(start.covariance).m > estimation::kWidestBasin.m) {
     start = aligned_at(update_.align(points.sample(estimation::kAlignmentPoints), start));
   }
   const Vector6d none = Vector6d::Zero();

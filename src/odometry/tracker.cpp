@@ -134,7 +134,9 @@ Decision Tracker::decide(ScanFitter& fitter, const estimation::MotionPrior& prio
   } else if (is_leap(estimate.pose(), prior)) {
     decision.doubt = Doubt::kLeap;
     decision.alternative = minus(predicted.pose, estimate.pose());
-  } else if (estimate.motion->unexplained_acceleration_m_s2() > kMostUnexplainedMS2) {
+  } else if (update.prior_may_be_calm() &&
+             estimate.motion->unexplained_acceleration_m_s2() > kMostUnexplainedMS2) {
+    // At the paper's noise the biases take up the poses' errors, so a conflict tells nothing.
     decision.doubt = Doubt::kImuConflict;
   }
   if (decision.doubt != Doubt::kNone) decision.state = lost ? Tracking::kLost : Tracking::kDegraded;
