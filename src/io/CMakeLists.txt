@@ -15,6 +15,7 @@ rvoxel_add_layer(
           bag/bag_file.cpp
           bag/bare_cloud.cpp
           bag/byte_window.cpp
+          bag/chunk_cache.cpp
           bag/decompress.cpp
           bag/mcap.cpp
           bag/open_bag_file.cpp
@@ -68,7 +69,7 @@ rvoxel_add_layer(
           trajectory/reader.cpp
           trajectory/writer.cpp
   USES rvoxel::core rvoxel::support
-  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 ${CMAKE_DL_LIBS}
+  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 TBB::tbb ${CMAKE_DL_LIBS}
           $<BUILD_INTERFACE:${DEFLATE_LIBRARY}> $<BUILD_INTERFACE:${LZ4_LIBRARY}>
           $<BUILD_INTERFACE:${ZSTD_LIBRARY}>)
 if(RVOXEL_WITH_PCL)

@@ -2,44 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "io/bag/decompress.hpp"
 #include "io/damage.hpp"
 
 namespace rvoxel::io {
-namespace {
-
-std::shared_ptr<const std::string> records_of_chunk(ByteWindow& file, const Record& chunk) {
-  const std::uint64_t packed_size = std::min(chunk.end, file.size()) - chunk.body;
-  check_size("chunk", std::max(chunk.plain_size.value_or(0), packed_size), kMaxChunkBytes);
-  const std::string_view packed = file.read(chunk.body, packed_size);
-  auto records = std::make_shared<const std::string>(
-      chunk.compression.empty()
-          ? std::string(packed)
-          : decompress(chunk.compression, packed, chunk.plain_size.value_or(kMaxChunkBytes)));
-  // What is left of a chunk that was cut short cannot be checked.
-  const bool checkable = chunk.crc != 0 && chunk.end <= file.size();
-  if (checkable && ByteWindow(records).crc(0, records->size()) != chunk.crc) {
-    throw DamageError("a chunk is corrupt, as it fails its CRC");
-  }
-  return records;
-}
-
-}  // namespace
-
-std::shared_ptr<const std::string> ChunkCache::unpack(ByteWindow& file, const Record& chunk) {
-  std::size_t cached_bytes = 0;
-  for (const auto& [body, records] : chunks_) {
-    if (body == chunk.body) return records;
-    cached_bytes += records->capacity();
-  }
-  constexpr std::size_t kCacheBytes = 8 * kMiB;
-  constexpr std::size_t kMostChunks = 32;
-  while (chunks_.size() > 1 && (cached_bytes > kCacheBytes || chunks_.size() > kMostChunks)) {
-    cached_bytes -= chunks_.front().second->capacity();
-    chunks_.pop_front();
-  }
-  return chunks_.emplace_back(chunk.body, records_of_chunk(file, chunk)).second;
-}
 
 RecordWalker::RecordWalker(RecordFileState& state, ChannelFilter wanted)
     : state_(state),
@@ -86,7 +51,8 @@ bool RecordWalker::step(const Visit& visit) {
     return visit(file_, record);
   }
   if (is_wanted(record)) {
-    chunk_ = ByteWindow(state_.cache.unpack(file_, record));
+    const auto following = [this](const Record& chunk) { return wanted_chunk_after(chunk); };
+    chunk_ = ByteWindow(state_.cache.unpack(state_.file, record, following));
     next_in_chunk_ = 0;
     if (chunk_.size() < record.plain_size.value_or(0) || record.end > file_.size()) {
       state_.origin.warn_of_damage(fmt::format("byte {}", place_), "a chunk is incomplete");
@@ -108,6 +74,21 @@ bool RecordWalker::is_wanted(const Record& chunk) {
   } catch (const DamageError&) {
     return true;  // The part of the index that is lost may have named the channel.
   }
+}
+
+std::optional<Record> RecordWalker::wanted_chunk_after(const Record& chunk) {
+  constexpr int kMostRecords = 1000;
+  try {
+    Record record = chunk;
+    for (int i = 0; i < kMostRecords && record.end < file_.size(); ++i) {
+      record = state_.syntax->parse(file_, record.end);
+      if (record.kind == Record::Kind::kEnd) break;
+      if (record.kind == Record::Kind::kChunk && is_wanted(record)) return record;
+    }
+  } catch (const InputError&) {
+    return std::nullopt;  // The walk itself reports the fault when it comes to it.
+  }
+  return std::nullopt;
 }
 
 }  // namespace rvoxel::io

@@ -1,22 +1,11 @@
 #pragma once
 
-#include <deque>
 #include <functional>
 
+#include "io/bag/chunk_cache.hpp"
 #include "io/bag/record_syntax.hpp"
 
 namespace rvoxel::io {
-
-/// The chunks last unpacked. The cursors of the LiDAR and the IMU move through a file close
-/// together, and so share the work.
-class ChunkCache {
- public:
-  std::shared_ptr<const std::string> unpack(ByteWindow& file, const Record& chunk);
-  void clear() { chunks_.clear(); }
-
- private:
-  std::deque<std::pair<std::uint64_t, std::shared_ptr<const std::string>>> chunks_;
-};
 
 struct RecordFileState {
   BagOrigin origin;
@@ -40,6 +29,7 @@ class RecordWalker {
  private:
   bool step(const Visit& visit);
   bool is_wanted(const Record& chunk);
+  std::optional<Record> wanted_chunk_after(const Record& chunk);
 
   RecordFileState& state_;
   ChannelFilter wanted_;

@@ -1,0 +1,97 @@
+#include "io/bag/chunk_cache.hpp"
+
+#include <tbb/global_control.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <exception>
+#include <vector>
+
+#include "io/bag/decompress.hpp"
+#include "io/damage.hpp"
+
+namespace rvoxel::io {
+namespace {
+
+std::shared_ptr<const std::string> records_of_chunk(const InputFile& input, const Record& chunk) {
+  ByteWindow file(input);
+  const std::uint64_t packed_size = std::min(chunk.end, file.size()) - chunk.body;
+  check_size("chunk", std::max(chunk.plain_size.value_or(0), packed_size), kMaxChunkBytes);
+  const std::string_view packed = file.read(chunk.body, packed_size);
+  auto records = std::make_shared<const std::string>(
+      chunk.compression.empty()
+          ? std::string(packed)
+          : decompress(chunk.compression, packed, chunk.plain_size.value_or(kMaxChunkBytes)));
+  // What is left of a chunk that was cut short cannot be checked.
+  const bool checkable = chunk.crc != 0 && chunk.end <= file.size();
+  if (checkable && ByteWindow(records).crc(0, records->size()) != chunk.crc) {
+    throw DamageError("a chunk is corrupt, as it fails its CRC");
+  }
+  return records;
+}
+
+// `first`, and the chunks to unpack beside it: one for each thread, within a bound on their memory.
+std::vector<Record> batch_from(const Record& first, const ChunkCache::Following& following) {
+  constexpr std::uint64_t kMostBatchBytes = 32 * kMiB;
+  const std::size_t threads =
+      std::min(tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism),
+               static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()));
+  std::vector<Record> batch = {first};
+  std::uint64_t bytes = first.plain_size.value_or(kMostBatchBytes);
+  while (!first.compression.empty() && batch.size() < threads && bytes < kMostBatchBytes) {
+    const std::optional<Record> next = following(batch.back());
+    if (!next || next->plain_size.value_or(kMostBatchBytes) > kMostBatchBytes - bytes) break;
+    bytes += next->plain_size.value_or(0);
+    batch.push_back(*next);
+  }
+  return batch;
+}
+
+}  // namespace
+
+std::shared_ptr<const std::string> ChunkCache::unpack(const InputFile& file, const Record& chunk,
+                                                      const Following& following) {
+  if (auto records = find(chunk)) return records;
+  make_room();
+  std::vector<Record> batch = batch_from(chunk, following);
+  std::erase_if(batch, [&](const Record& record) { return find(record) != nullptr; });
+  last_batch_size_ = batch.size();
+
+  std::vector<std::shared_ptr<const std::string>> unpacked(batch.size());
+  std::vector<std::exception_ptr> errors(batch.size());
+  tbb::parallel_for(std::size_t{0}, batch.size(), [&](std::size_t i) {
+    try {
+      unpacked[i] = records_of_chunk(file, batch[i]);
+    } catch (...) {
+      errors[i] = std::current_exception();
+    }
+  });
+  for (std::size_t i = 0; i < batch.size(); ++i) {
+    if (unpacked[i]) chunks_.emplace_back(batch[i].body, unpacked[i]);
+  }
+  if (errors.front()) std::rethrow_exception(errors.front());
+  return unpacked.front();
+}
+
+std::shared_ptr<const std::string> ChunkCache::find(const Record& chunk) const {
+  for (const auto& [body, records] : chunks_) {
+    if (body == chunk.body) return records;
+  }
+  return nullptr;
+}
+
+// The last batch stays whatever its size, as the other cursor may still be in it.
+void ChunkCache::make_room() {
+  constexpr std::size_t kCacheBytes = 4 * kMiB;
+  constexpr std::size_t kMostChunks = 32;
+  std::size_t bytes = 0;
+  for (const auto& [body, records] : chunks_) bytes += records->capacity();
+  while (chunks_.size() > last_batch_size_ &&
+         (bytes > kCacheBytes || chunks_.size() > kMostChunks)) {
+    bytes -= chunks_.front().second->capacity();
+    chunks_.pop_front();
+  }
+}
+
+}  // namespace rvoxel::io
