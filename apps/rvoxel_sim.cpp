@@ -43,12 +43,14 @@ void add_hard_cases(CLI::App& app, sim::SimulationOptions& options) {
   app.add_option_function<int>(
       "--dust-from", [&](int scan) { options.dust_from = scan; },
       "Make all ranges random from this scan on, so that nothing can track");
+  app.add_option("--azimuth-error", options.azimuth_error_deg,
+                 "Turn the rays by up to this (deg), so that the odometry drifts");
 }
 
 void add_flags(CLI::App& app, Request& request) {
   sim::SimulationOptions& options = request.simulation;
   app.option_defaults()->always_capture_default();
-  app.add_option("--scene", options.scene, "town, campus or corridor");
+  app.add_option("--scene", options.scene, "town, district, campus or corridor");
   app.add_option("--sensor", options.sensor, "hdl64, vlp32, os16 or avia");
   app.add_option("--format", request.format, "kitti, bag or livox-csv");
   app.add_option("--scans", options.scans, "Scans to write, ten a second");

@@ -11,7 +11,7 @@ inline constexpr double kScanPeriodS = 0.1;
 
 /// What to simulate. Equal options give equal bytes, on any number of threads.
 struct SimulationOptions {
-  std::string scene = "town";    ///< town, campus or corridor
+  std::string scene = "town";    ///< town, district, campus or corridor
   std::string sensor = "hdl64";  ///< hdl64, vlp32, os16 or avia
   int scans = 200;
   std::uint64_t seed = 1;
@@ -33,6 +33,9 @@ struct SimulationOptions {
   int hole_scans = 10;
   /// The scan from which all ranges are random, as in thick dust: nothing can track these.
   std::optional<int> dust_from = {};
+  /// An encoder that is off its centre: each ray's azimuth is wrong by this times its cosine. The
+  /// odometry then turns steadily to one side.
+  double azimuth_error_deg = 0;
 };
 
 /// What the `kitti` preset corrects.

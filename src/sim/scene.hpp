@@ -40,6 +40,10 @@ class Scene {
 /// An endless drive that never comes back to a place.
 std::unique_ptr<Scene> make_town(const MotionPlan& plan);
 
+/// A drive round a district of that town and then through it, which comes back to its streets in
+/// both directions.
+std::unique_ptr<Scene> make_district(const MotionPlan& plan);
+
 /// A hand-held loop among trees and houses.
 std::unique_ptr<Scene> make_campus(const MotionPlan& plan);
 

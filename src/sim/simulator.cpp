@@ -19,10 +19,11 @@ SimulationOptions validated(SimulationOptions options) {
   validate({"--jump", &options.jump_deg, "", {-180, 180}});
   validate({"--jump-every", &options.jump_every, "", {1, kMostScans}});
   validate({"--hole-scans", &options.hole_scans, "", {1, kMostScans}});
+  validate({"--azimuth-error", &options.azimuth_error_deg, "", {-5, 5}});
   const double last_scan = options.scans - 1;
   if (options.hole_at) validate({"--hole-at", &*options.hole_at, "", {1, last_scan}});
   if (options.dust_from) validate({"--dust-from", &*options.dust_from, "", {0, last_scan}});
-  if (options.scene == "town" && options.swing_deg_s != 0) {
+  if ((options.scene == "town" || options.scene == "district") && options.swing_deg_s != 0) {
     throw InputError("--swing: a car cannot swing its sensor; use --scene campus or corridor");
   }
   return options;
@@ -36,9 +37,11 @@ std::unique_ptr<Scene> make_scene(const SimulationOptions& options, double durat
                         .moving_start = options.moving_start,
                         .swing_rad_s = options.swing_deg_s * kRadPerDeg};
   if (options.scene == "town") return make_town(plan);
+  if (options.scene == "district") return make_district(plan);
   if (options.scene == "campus") return make_campus(plan);
   if (options.scene == "corridor") return make_corridor(plan);
-  throw InputError("unknown scene \"" + options.scene + "\"; choose town, campus or corridor");
+  throw InputError("unknown scene \"" + options.scene +
+                   "\"; choose town, district, campus or corridor");
 }
 
 void lower_rays(std::vector<Point>& points, double angle_rad) {
@@ -49,6 +52,17 @@ void lower_rays(std::vector<Point>& points, double angle_rad) {
     if (level_m == 0) continue;
     const float stretch = cosine + sine * p.z / level_m;
     p = {stretch * p.x, stretch * p.y, cosine * p.z - sine * level_m, p.intensity};
+  }
+}
+
+void turn_rays(std::vector<Point>& points, double ahead_rad) {
+  for (Point& p : points) {
+    const float level_m = std::sqrt(p.x * p.x + p.y * p.y);
+    if (level_m == 0) continue;
+    const float angle_rad = static_cast<float>(ahead_rad) * p.x / level_m;
+    const float cosine = std::cos(angle_rad);
+    const float sine = std::sin(angle_rad);
+    p = {cosine * p.x - sine * p.y, sine * p.x + cosine * p.y, p.z, p.intensity};
   }
 }
 
@@ -105,6 +119,9 @@ void Simulator::render_scan(int scan, Scan& result) {
                   .dust = options_.dust_from && scan >= *options_.dust_from},
                  result);
   result.time_ns = true_pose(scan).time_ns;
+  if (options_.azimuth_error_deg != 0) {
+    turn_rays(result.points, options_.azimuth_error_deg * kRadPerDeg);
+  }
   if (options_.like_kitti) lower_rays(result.points, kKittiElevationErrorDeg * kRadPerDeg);
 }
 

@@ -149,5 +149,20 @@ TEST(SimulatedLidar, TheWayIsFreeAndTheSceneInSightAllAlong) {
   }
 }
 
+TEST(SimulatedLidar, AnAzimuthErrorTurnsEachRayByItsCosine) {
+  io::Frame right;
+  io::Frame wrong;
+  Simulator({.scene = "corridor", .sensor = "os16"}).render(0, right);
+  Simulator({.scene = "corridor", .sensor = "os16", .azimuth_error_deg = 2}).render(0, wrong);
+  for (std::size_t i = 0; i < right.scan.points.size(); i += 97) {
+    const Point& a = right.scan.points[i];
+    const Point& b = wrong.scan.points.at(i);
+    if (a.x == 0) continue;
+    const double turn_rad = std::atan2(a.x * b.y - a.y * b.x, a.x * b.x + a.y * b.y);
+    EXPECT_NEAR(turn_rad / kRadPerDeg, 2 * std::cos(std::atan2(a.y, a.x)), 1e-3);
+    EXPECT_EQ(a.z, b.z);
+  }
+}
+
 }  // namespace
 }  // namespace rvoxel::sim

@@ -87,6 +87,26 @@ TEST(SimulatedMotion, ALongDriveKeepsReachingNewGround) {
   }
 }
 
+TEST(SimulatedMotion, TheDistrictsStreetsAreDrivenAgainInBothDirections) {
+  const SimulationOptions options = {.scene = "district", .sensor = "os16", .scans = 4500};
+  EXPECT_LT(figures_of(options).top_acceleration_m_s2, 4);
+  const Simulator simulator(options);
+  std::vector<Pose> poses;
+  int same_way = 0;
+  int other_way = 0;
+  for (int scan = 0; scan < options.scans; scan += 20) {
+    const Pose now = simulator.true_pose(scan).pose;
+    for (std::size_t i = 0; i + 10 < poses.size(); ++i) {
+      if ((poses[i].translation() - now.translation()).norm() > 10) continue;
+      same_way += static_cast<int>(angle_between_deg(poses[i], now) < 10);
+      other_way += static_cast<int>(angle_between_deg(poses[i], now) > 170);
+    }
+    poses.push_back(now);
+  }
+  EXPECT_GT(same_way, 5);
+  EXPECT_GT(other_way, 5);
+}
+
 TEST(SimulatedMotion, ALongerDriveBeginsLikeAShorterOne) {
   EXPECT_EQ(Simulator({.sensor = "os16", .scans = 500}).true_pose(499).pose.matrix(),
             Simulator({.sensor = "os16", .scans = 5000}).true_pose(499).pose.matrix());

@@ -1,6 +1,8 @@
 #include "sim/scenes/drive.hpp"
 
 #include <algorithm>
+#include <array>
+#include <set>
 
 #include "sim/random.hpp"
 
@@ -78,6 +80,54 @@ Drive plan_drive(const MotionPlan& plan) {
   }
   return {Route(std::move(controls_m), kBlockM, kSpareBlocks, false), std::move(profile),
           std::move(open_road)};
+}
+
+Drive plan_tour(const MotionPlan& plan) {
+  // Each leg's way east and north, in crossings: once round the district, then up and down two
+  // cross streets, and round a corner block back to the start.
+  constexpr std::array<std::array<int, 2>, 13> kLegs = {{{3, 0},
+                                                         {0, 2},
+                                                         {-3, 0},
+                                                         {0, -2},
+                                                         {1, 0},
+                                                         {0, 2},
+                                                         {1, 0},
+                                                         {0, -2},
+                                                         {-2, 0},
+                                                         {0, 1},
+                                                         {-1, 0},
+                                                         {0, -1},
+                                                         {1, 0}}};
+  // The way round the district takes about three quarters of the time.
+  const int blocks_apart = std::clamp(static_cast<int>(plan.duration_s / 32), 3, 8);
+  const auto crossings_of = [](const std::array<int, 2>& leg) { return std::abs(leg[0] + leg[1]); };
+
+  std::vector<Eigen::Vector2d> controls_m;
+  std::vector<int> new_blocks;
+  std::set<std::pair<int, int>> middles;  // Of the blocks so far, in half blocks.
+  Eigen::Vector2i at = Eigen::Vector2i::Zero();
+  for (const std::array<int, 2>& leg : kLegs) {
+    const Eigen::Vector2i step = Eigen::Vector2i(leg[0], leg[1]) / crossings_of(leg);
+    for (int block = 0; block < crossings_of(leg) * blocks_apart; ++block, at += step) {
+      if (middles.emplace(2 * at.x() + step.x(), 2 * at.y() + step.y()).second) {
+        new_blocks.push_back(static_cast<int>(controls_m.size()));
+      }
+      controls_m.emplace_back(kBlockM * at.cast<double>());
+    }
+  }
+
+  constexpr double kSpeedMS = 10;
+  SpeedProfile profile(plan.moving_start ? kSpeedMS : 0);
+  profile.hold(plan.still_s);
+  double corner_m = 0;
+  for (std::size_t number = 0; profile.end_time_s() < plan.duration_s; ++number) {
+    const int blocks = crossings_of(kLegs[number % kLegs.size()]) * blocks_apart;
+    corner_m += blocks * kBlockM;
+    drive_leg(profile, {.blocks = blocks, .speed_m_s = kSpeedMS}, corner_m);
+  }
+  std::vector<bool> open_road(controls_m.size(), false);
+  return {Route(std::move(controls_m), kBlockM, 0, true), std::move(profile), std::move(open_road),
+          std::move(new_blocks)};
 }
 
 }  // namespace rvoxel::sim

@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <numeric>
+#include <utility>
 
 #include "sim/scene.hpp"
 #include "sim/scenes/drive.hpp"
@@ -14,8 +16,7 @@ constexpr double kLaneM = 3.4;  // From our lane's middle to that of the oncomin
 
 class Town : public Scene {
  public:
-  explicit Town(const MotionPlan& plan)
-      : seed_(plan.seed), terrain_(plan.seed), drive_(plan_drive(plan)) {}
+  Town(std::uint64_t seed, Drive drive) : seed_(seed), terrain_(seed), drive_(std::move(drive)) {}
 
   Pose lidar_pose(double time_s) const override {
     // The body rocks with the road and not with time, so a car that has stopped is still.
@@ -37,8 +38,7 @@ class Town : public Scene {
     const double reach_m = kSightM + kRegionM / 2;
     Mesh mesh(terrain_.point_m(centre_m));
     terrain_.add_to(mesh, centre_m, reach_m);
-    const int here = static_cast<int>(region * kRegionM / kBlockM);
-    for (int block = here - kSpareBlocks + 4; block < here + kSpareBlocks - 4; ++block) {
+    for (const int block : blocks_round(region)) {
       const Eigen::Vector2d middle_m = drive_.route.position_m((block + 0.5) * kBlockM);
       if ((middle_m - centre_m).norm() < reach_m + 2 * kBlockM) add_block(mesh, block);
     }
@@ -63,6 +63,18 @@ class Town : public Scene {
   }
 
  private:
+  bool is_tour() const { return !drive_.new_blocks.empty(); }
+
+  /// The blocks that may lie in sight of a region.
+  std::vector<int> blocks_round(int region) const {
+    if (is_tour()) return drive_.new_blocks;
+    constexpr int kEachWay = kSpareBlocks - 4;
+    std::vector<int> blocks(std::size_t{2} * kEachWay);
+    std::iota(blocks.begin(), blocks.end(),
+              static_cast<int>(region * kRegionM / kBlockM) - kEachWay);
+    return blocks;
+  }
+
   Pose on_road(double distance_m, double left_m) const {
     return terrain_.resting_pose(drive_.route.beside_m(distance_m, left_m),
                                  drive_.route.heading_rad(distance_m));
@@ -73,8 +85,9 @@ class Town : public Scene {
   template <typename Add>
   void place(double distance_m, double offset_m, double radius_m, const Add& add) const {
     const Pose site = on_road(distance_m, kLaneM / 2 + offset_m);
-    const double clearance_m = drive_.route.clearance_m(
-        site.translation().head<2>(), distance_m - 3 * kBlockM, distance_m + 3 * kBlockM);
+    const double reach_m = is_tour() ? drive_.route.length_m() / 2 : 3 * kBlockM;
+    const double clearance_m = drive_.route.clearance_m(site.translation().head<2>(),
+                                                        distance_m - reach_m, distance_m + reach_m);
     if (clearance_m > radius_m + (offset_m > 0 ? kLaneM : 0) + 1.3) add(site);
   }
 
@@ -121,7 +134,11 @@ class Town : public Scene {
 }  // namespace
 
 std::unique_ptr<Scene> make_town(const MotionPlan& plan) {
-  return std::make_unique<Town>(plan);
+  return std::make_unique<Town>(plan.seed, plan_drive(plan));
+}
+
+std::unique_ptr<Scene> make_district(const MotionPlan& plan) {
+  return std::make_unique<Town>(plan.seed, plan_tour(plan));
 }
 
 }  // namespace rvoxel::sim
