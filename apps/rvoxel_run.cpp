@@ -58,6 +58,8 @@ void add_setting_flags(CLI::App& app, ConfigRequest& config) {
 
   app.option_defaults()->group("Method");
   add("--method", "NAME", "run.method", CLI::detail::join(method_names(), ", "));
+  const auto refine = [&config] { config.flags.push_back({"--refine", "refine.enabled", "true"}); };
+  app.add_flag_callback("--refine", refine, "Then close loops and adjust the poses");
   add("--seed", "N", "map.seed", "RANSAC's seed [42]");
   add("--threads", "N", "run.threads", "Threads in all [one on each core]");
   app.add_option("--config", config.files, "JSON over the preset; may be repeated")

@@ -63,6 +63,9 @@ std::vector<Setting> settings_of(Config& config) {
         eval::settings_of(config.eval)}) {
     all.insert(all.end(), part.begin(), part.end());
   }
+  all.push_back({"refine.enabled", &config.refine.enabled,
+                 "Close loops and adjust the poses after the odometry. See "
+                 "[Refinement](refinement.md)."});
   return all;
 }
 

@@ -24,6 +24,7 @@ class TopViewRecorder : public ScanObserver {
     view_.add(scan, result);
   }
 
+  void replace(report::TopView view) { view_ = std::move(view); }
   const report::TopView& view() const { return view_; }
 
  private:

@@ -8,17 +8,20 @@
 #include <utility>
 
 #include "dataset/reference.hpp"
+#include "io/trajectory/writer.hpp"
 #include "odometry/settings.hpp"
 #include "pipeline/identity.hpp"
 #include "pipeline/input.hpp"
 #include "pipeline/machine.hpp"
 #include "pipeline/map_files.hpp"
 #include "pipeline/recorder.hpp"
+#include "pipeline/refiner.hpp"
 #include "pipeline/run_folder.hpp"
 #include "pipeline/run_log.hpp"
 #include "pipeline/scan_loop.hpp"
 #include "pipeline/tracking_verdict.hpp"
 #include "report/pair_files.hpp"
+#include "report/refinement.hpp"
 #include "report/run_page.hpp"
 #include "report/run_summary.hpp"
 
@@ -36,7 +39,7 @@ class Run {
         recording_(dataset::locate_recording(config_.run)),
         input_(open_input(recording_, config_)),
         references_(recording_, config_),
-        map_files_(output_) {
+        map_files_(output_, config_.refine.enabled) {
     record_.identity = identify(config_, recording_, request.command_line);
     record_.identity.input_format = input_.source->info().format;
     record_.config_text = config_text(dataset::with_absolute_paths(config_, recording_));
@@ -50,6 +53,8 @@ class Run {
     log_.attempt([&] { track(); });
     for (const std::string& warning : input_.source->info().warnings) log_.warn(warning);
     log_.attempt([&] { judge(); });
+    if (config_.refine.enabled) log_.attempt([&] { refine(); });
+    log_.attempt([&] { finish_map_files(); });
     log_.attempt([&] { score(); });
     if (folder_) log_.attempt([&] { write_page(); });
     measure();
@@ -59,6 +64,9 @@ class Run {
 
  private:
   void open_folder() {
+    if (config_.refine.enabled && !output_.overwrite && !output_.folder.empty()) {
+      require_room_for_refinement(output_.folder);
+    }
     folder_.emplace(output_.folder.empty()
                         ? new_run_folder(output_.parent_folder, config_.run, recording_.name)
                         : output_.folder,
@@ -75,7 +83,49 @@ class Run {
     for (const auto& [key, value] : record_.chosen_settings) {
       log_.note(fmt::format("chose {} = {:g}", key, value));
     }
-    for (const std::string& warning : map_files_.finish(odometry, reached_end_)) log_.warn(warning);
+    if (map_files_.wants_planes()) map_files_.set_planes(odometry.planes());
+  }
+
+  void refine() {
+    if (folder_) write_file(folder_->working() / "odometry.tum", io::tum_text(trajectory().poses));
+    if (record_.status != RunStatus::kComplete) {
+      log_.warn("the poses are not refined, because the odometry did not complete");
+      return;
+    }
+    observer_.on_message(Severity::kNote, "closing loops and adjusting the map");
+    try {
+      adopt(refiner_.finish(map_files_.wants_planes(), [&] { return observer_.should_stop(); }));
+    } catch (const RefinementStopped&) {
+      record_.status = RunStatus::kInterrupted;
+      log_.warn("interrupted while refining; the results are the odometry's, for all scans");
+    }
+  }
+
+  /// The files come first, so that a failure to write them leaves the odometry's result whole.
+  void adopt(Refined refined) {
+    if (folder_) {
+      folder_->replace_poses(trajectory(refined.record.poses),
+                             report::loops_csv(refined.record, record_.scans));
+    }
+    map_files_.correct(std::move(refined.corrections));
+    map_files_.set_planes(std::move(refined.planes));
+    top_view_.replace(std::move(refined.top_view));
+    if (const std::size_t maps = refined.record.separate_maps; maps > 1) {
+      log_.warn(fmt::format(
+          "the map started anew, and no closure joins its {} parts; how they lie to each other is "
+          "only the odometry's guess (see map_number in scans.csv)",
+          maps));
+    }
+    record_.refinement = std::move(refined.record);
+  }
+
+  /// Whether the run did all that was asked, and so may replace an earlier one's files.
+  bool is_whole() const {
+    return reached_end_ && (!config_.refine.enabled || record_.refinement.has_value());
+  }
+
+  void finish_map_files() {
+    for (const std::string& warning : map_files_.finish(is_whole())) log_.warn(warning);
   }
 
   OdometryOptions odometry_options() {
@@ -99,6 +149,7 @@ class Run {
     // that were written.
     std::vector<ScanObserver*> observers = {&recorder, &map_files_};
     if (folder_) observers.insert(observers.begin(), {&*folder_, &top_view_});
+    if (config_.refine.enabled) observers.push_back(&refiner_);
 
     ScanLoop loop(input_, config_, odometry, observers);
     const Stopwatch tracking;
@@ -147,13 +198,19 @@ class Run {
     if (reached_end_ && !verdict.failure.empty()) throw std::runtime_error(verdict.failure);
   }
 
-  Trajectory trajectory() const {
+  /// The odometry's poses, or else `refined` ones at its times.
+  Trajectory trajectory(std::span<const Pose> refined = {}) const {
     Trajectory estimate;
     estimate.poses.reserve(record_.scans.size());
     for (const report::ScanRecord& scan : record_.scans) {
       estimate.poses.push_back({scan.result.time_ns, scan.result.T_world_lidar});
     }
+    for (std::size_t i = 0; i < refined.size(); ++i) estimate.poses[i].pose = refined[i];
     return estimate;
+  }
+
+  Trajectory final_trajectory() const {
+    return record_.refinement ? trajectory(record_.refinement->poses) : trajectory();
   }
 
   void score() {
@@ -164,7 +221,11 @@ class Run {
     const dataset::Reference reference = references_.choose(
         {source.ground_truth(), source.info().T_camera_lidar}, reached_end_ && !was_limited);
     record_.identity.ground_truth = reference.origin;
-    record_.evaluation = eval::evaluate(trajectory(), reference.truth, reference.protocol);
+    record_.evaluation = eval::evaluate(final_trajectory(), reference.truth, reference.protocol);
+    if (config_.refine.enabled) {
+      record_.odometry_evaluation =
+          eval::evaluate(trajectory(), reference.truth, reference.protocol);
+    }
     if (!reference.note.empty()) log_.note(reference.note);
     for (const std::string& warning : record_.evaluation.warnings) log_.warn(warning);
     if (folder_) report::write_pairs(folder_->working() / "eval", record_.evaluation.pairs);
@@ -182,7 +243,7 @@ class Run {
 
   void finish_folder() {
     result_folder_ =
-        folder_->finish(report::summary_json(record_), reached_end_ && !log_.lacks_files());
+        folder_->finish(report::summary_json(record_), is_whole() && !log_.lacks_files());
     if (output_.folder.empty() || result_folder_ == output_.folder) return;
     observer_.on_message(Severity::kWarning,
                          fmt::format("the earlier run in {} is kept; this one is in {}",
@@ -198,7 +259,7 @@ class Run {
     result.summary_json = report::summary_json(record_);
     result.summary_text = report::summary_table(record_, result_folder_);
     result.folder = result_folder_;
-    result.trajectory = trajectory();
+    result.trajectory = final_trajectory();
     result.scans.reserve(record_.scans.size());
     for (const report::ScanRecord& scan : record_.scans) result.scans.push_back(scan.result);
     result.accuracy = std::move(record_.evaluation);
@@ -213,6 +274,7 @@ class Run {
   OpenInput input_;
   dataset::ReferenceChooser references_;
   MapFiles map_files_;
+  Refiner refiner_;
   std::optional<RunFolder> folder_;
   std::filesystem::path result_folder_;
   report::RunRecord record_;

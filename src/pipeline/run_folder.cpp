@@ -21,6 +21,22 @@ constexpr std::array kRunFiles = {"summary.json",       "report.html",   "eval/e
                                   "eval/reference.tum", "config.json",   "scans.csv",
                                   "trajectory.kitti",   "trajectory.tum"};
 
+/// Only a run with `refine.enabled` has these. Beside any other, they are the user's own.
+constexpr std::array kRefinementFiles = {"odometry.tum", "loops.csv"};
+
+bool holds_refined_run(const std::filesystem::path& folder) {
+  std::ifstream file(folder / "config.json");
+  const auto config = nlohmann::json::parse(file, nullptr, false);
+  const nlohmann::json::json_pointer enabled("/refine/enabled");
+  return config.is_object() && config.contains(enabled) && config[enabled] == true;
+}
+
+[[noreturn]] void refuse_foreign_file(const std::filesystem::path& file) {
+  throw InputError(fmt::format(
+      "{}: is not from a run, and would be replaced; add --overwrite, or choose another --out",
+      file.string()));
+}
+
 /// A summary that cannot be read may be a newer version's, so it is protected too.
 bool holds_complete_run(const std::filesystem::path& folder) {
   if (!exists(folder / "summary.json")) return false;
@@ -34,7 +50,11 @@ bool holds_complete_run(const std::filesystem::path& folder) {
 }
 
 void remove_run_files(const std::filesystem::path& folder) {
+  const bool was_refined = holds_refined_run(folder);
   for (const char* name : kRunFiles) remove(folder / name);
+  for (const char* name : kRefinementFiles) {
+    if (was_refined) remove(folder / name);
+  }
   std::error_code not_empty;
   remove(folder / "eval", not_empty);
 }
@@ -61,9 +81,7 @@ std::filesystem::path make_room(const std::filesystem::path& folder, const FileL
         folder.string()));
   }
   if (!overwrite && !(exists(folder / "trajectory.tum") && exists(folder / "scans.csv"))) {
-    throw InputError(fmt::format(
-        "{}: is not from a run, and would be replaced; add --overwrite, or choose another --out",
-        (folder / *taken).string()));
+    refuse_foreign_file(folder / *taken);
   }
   std::filesystem::path working = folder / "unfinished";
   make_folder(working);
@@ -96,6 +114,12 @@ std::filesystem::path new_run_folder(const std::filesystem::path& parent, const 
   return folder;
 }
 
+void require_room_for_refinement(const std::filesystem::path& folder) {
+  for (const char* name : kRefinementFiles) {
+    if (exists(folder / name) && !holds_refined_run(folder)) refuse_foreign_file(folder / name);
+  }
+}
+
 RunFolder::RunFolder(std::filesystem::path path, bool overwrite, std::optional<Pose> T_kitti_lidar)
     : path_(std::move(path)),
       lock_(lock_of(path_)),
@@ -107,16 +131,32 @@ RunFolder::RunFolder(std::filesystem::path path, bool overwrite, std::optional<P
   scans_.write(report::scans_csv_header());
 }
 
+std::string RunFolder::kitti_row(const Pose& T_world_lidar) const {
+  if (!T_kitti_lidar_) return io::kitti_row(T_world_lidar);
+  // A calibration file's rotation is rounded, so its transpose is not quite its inverse.
+  return io::kitti_row(*T_kitti_lidar_ * T_world_lidar * T_kitti_lidar_->inverse(Eigen::Affine));
+}
+
 void RunFolder::on_scan(const SolvedScan& solved) {
   const report::ScanRecord& scan = solved.record;
   const Pose& pose = scan.result.T_world_lidar;
   scans_.write(report::scans_csv_row(scan));
-  // A calibration file's rotation is rounded, so its transpose is not quite its inverse.
-  kitti_.write(io::kitti_row(
-      T_kitti_lidar_ ? *T_kitti_lidar_ * pose * T_kitti_lidar_->inverse(Eigen::Affine) : pose));
+  kitti_.write(kitti_row(pose));
   // Last, so that on a full disk the summary counts just the poses that this file has.
   tum_.write(io::tum_row({scan.result.time_ns, pose}));
   ++poses_;
+}
+
+void RunFolder::replace_poses(const Trajectory& refined, std::string_view loops_csv) const {
+  std::string kitti_text;
+  for (const StampedPose& stamped : refined.poses) kitti_text += kitti_row(stamped.pose);
+  AtomicFile loops(working_ / "loops.csv");
+  AtomicFile kitti(kitti_.path());
+  AtomicFile tum(tum_.path());
+  loops.write(loops_csv);
+  kitti.write(kitti_text);
+  tum.write(io::tum_text(refined.poses));
+  for (AtomicFile* file : {&loops, &kitti, &tum}) file->commit();
 }
 
 std::filesystem::path RunFolder::finish(std::string_view summary, bool is_whole) {
@@ -132,6 +172,9 @@ std::filesystem::path RunFolder::finish(std::string_view summary, bool is_whole)
 
 void RunFolder::replace_earlier_run() const {
   remove_run_files(path_);
+  for (const char* name : kRefinementFiles) {
+    if (exists(working_ / name)) move_file(working_ / name, path_ / name);
+  }
   for (std::size_t i = kRunFiles.size(); i-- > 0;) {
     const char* name = kRunFiles[i];
     if (!exists(working_ / name)) continue;

@@ -15,6 +15,9 @@ namespace rvoxel::pipeline {
 std::filesystem::path new_run_folder(const std::filesystem::path& parent, const RunOptions& run,
                                      const std::string& recording_name);
 
+/// Throws InputError if a refined run in `folder` would replace a file that no run has written.
+void require_room_for_refinement(const std::filesystem::path& folder);
+
 /// A run's folder. Poses are on disk as soon as they exist, and `summary.json` comes last, so a run
 /// that is killed keeps its poses and does not look complete. Where the folder holds an earlier
 /// run, the new one grows in the subfolder `unfinished` until it is fit to replace it.
@@ -27,6 +30,9 @@ class RunFolder : public ScanObserver {
 
   void on_scan(const SolvedScan& solved) override;
 
+  /// Puts refined poses in the place of the odometry's, which stay if anything cannot be written.
+  void replace_poses(const Trajectory& refined, std::string_view loops_csv) const;
+
   /// Where the run's other files go, until `finish`.
   const std::filesystem::path& working() const { return working_; }
 
@@ -35,6 +41,7 @@ class RunFolder : public ScanObserver {
   std::filesystem::path finish(std::string_view summary, bool is_whole);
 
  private:
+  std::string kitti_row(const Pose& T_world_lidar) const;
   void replace_earlier_run() const;
 
   std::filesystem::path path_;

@@ -70,7 +70,7 @@ bool ScanLoop::next() {
   const report::ScanRecord record = record_of(current);
   ++solved_;
   for (ScanObserver* observer : observers_)
-    observer->on_scan({current.frame.scan, record, odometry_});
+    observer->on_scan({current.frame.scan, record, odometry_, current.frame.imu});
   return true;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rvoxel/odometry/odometry.hpp>
+#include <span>
 
 #include "report/run_record.hpp"
 
@@ -11,6 +12,7 @@ struct SolvedScan {
   const Scan& scan;
   const report::ScanRecord& record;
   const Odometry& odometry;
+  std::span<const ImuSample> imu = {};  ///< The samples that came with the scan.
 };
 
 /// Is told of each scan of a pass over the recording, in order.

@@ -29,6 +29,15 @@ std::optional<TimingFigures> timing_of(const std::deque<ScanRecord>& scans) {
   return figures;
 }
 
+std::optional<TimingFigures> timing_of(const RunRecord& run) {
+  std::optional<TimingFigures> figures = timing_of(run.scans);
+  if (!figures || !run.refinement) return figures;
+  const auto scans = static_cast<double>(run.scans.size());
+  figures->mean_ms += run.refinement->solving_ms / scans;
+  figures->mean_refinement_ms = (run.refinement->keeping_ms + run.refinement->solving_ms) / scans;
+  return figures;
+}
+
 TrackingCounts count_tracking(const std::deque<ScanRecord>& scans) {
   TrackingCounts counts;
   for (const ScanRecord& scan : scans) {

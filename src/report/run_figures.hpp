@@ -14,6 +14,7 @@ struct TimingFigures {
   double max_ms = 0;
   ModuleMs mean_module_ms = {};
   double mean_search_ms = 0;  ///< A part of `iekf_update`.
+  std::optional<double> mean_refinement_ms;
 };
 
 struct TrackingCounts {
@@ -25,6 +26,9 @@ struct TrackingCounts {
 
 /// Nothing for a run without scans.
 std::optional<TimingFigures> timing_of(const std::deque<ScanRecord>& scans);
+
+/// The same, with the refinement's time in `mean_ms`.
+std::optional<TimingFigures> timing_of(const RunRecord& run);
 
 TrackingCounts count_tracking(const std::deque<ScanRecord>& scans);
 

@@ -6,6 +6,7 @@
 
 #include "report/accuracy.hpp"
 #include "report/html.hpp"
+#include "report/refinement.hpp"
 #include "report/run_figures.hpp"
 #include "report/run_page_data.hpp"
 
@@ -42,12 +43,21 @@ std::string accuracy_tiles(const eval::Evaluation& scores) {
   return tiles;
 }
 
+std::string refinement_tile(const RunRecord& run) {
+  if (!run.refinement) return {};
+  const bool is_scored = run.odometry_evaluation && run.odometry_evaluation->ate_m;
+  return tile("Closures", std::to_string(run.refinement->closures.size()),
+              is_scored
+                  ? "odometry's ATE " + figure_text(run.odometry_evaluation->ate_m->rmse, 4, "m")
+                  : "the poses are refined");
+}
+
 std::string headline_tiles(const RunRecord& run) {
-  const std::optional<TimingFigures> timing = timing_of(run.scans);
+  const std::optional<TimingFigures> timing = timing_of(run);
   if (!timing) return tile("Scans", "0", "nothing was processed");
   const TrackingCounts counts = count_tracking(run.scans);
   const char* health = counts.degraded > 0 ? "warn" : "good";
-  return accuracy_tiles(run.evaluation) +
+  return accuracy_tiles(run.evaluation) + refinement_tile(run) +
          tile(
              "Time per scan", figure_text(timing->mean_ms, 2, "ms"),
              fmt::format("{:.0f} scans/s, p99 {:.1f} ms", 1000 / timing->mean_ms, timing->p99_ms)) +
@@ -69,16 +79,42 @@ std::string facts_table(const LabelledValues& facts) {
 }
 
 std::string module_rows(const RunRecord& run) {
-  const std::optional<TimingFigures> timing = timing_of(run.scans);
+  const std::optional<TimingFigures> timing = timing_of(run);
   if (!timing) return {};
   const ModuleMs& mean_ms = timing->mean_module_ms;
-  const double sum_ms = std::accumulate(mean_ms.begin(), mean_ms.end(), 0.0);
+  const double sum_ms =
+      std::accumulate(mean_ms.begin(), mean_ms.end(), timing->mean_refinement_ms.value_or(0));
   std::string rows;
-  for (std::size_t i = 0; i < mean_ms.size(); ++i) {
-    rows += fmt::format("<tr><td>{}</td><td>{:.3f}</td><td>{:.1f}</td></tr>\n", kModuleNames[i],
-                        mean_ms[i], 100 * mean_ms[i] / sum_ms);
-  }
+  const auto add_row = [&](std::string_view name, double ms) {
+    rows += fmt::format("<tr><td>{}</td><td>{:.3f}</td><td>{:.1f}</td></tr>\n", name, ms,
+                        100 * ms / sum_ms);
+  };
+  for (std::size_t i = 0; i < mean_ms.size(); ++i) add_row(kModuleNames[i], mean_ms[i]);
+  if (timing->mean_refinement_ms) add_row("refinement", *timing->mean_refinement_ms);
   return rows + fmt::format("<tr><th>sum</th><th>{:.3f}</th><th>100</th></tr>\n", sum_ms);
+}
+
+std::string accuracy_sections(const RunRecord& run) {
+  const auto section = [](std::string_view title, const eval::Evaluation& scores) {
+    return fmt::format("<section><h2>{}</h2>{}</section>\n", title,
+                       facts_table(accuracy_rows(scores, Detail::kFull)));
+  };
+  if (!run.refinement || !run.odometry_evaluation) return section("Accuracy", run.evaluation);
+  return section("Accuracy, refined", run.evaluation) +
+         section("Accuracy of the odometry alone", *run.odometry_evaluation);
+}
+
+std::string closures_section(const RunRecord& run) {
+  if (!run.refinement) return {};
+  std::string rows;
+  for (const ClosureRecord& closure : run.refinement->closures) {
+    rows += fmt::format(
+        "<tr><td>{}</td><td>{}</td><td>{:.3f}</td><td>{:.2f}</td><td>{:.2f}</td></tr>\n",
+        run.scans.at(closure.earlier).number, run.scans.at(closure.later).number,
+        closure.correction_m, closure.correction_deg, closure.overlap);
+  }
+  return fmt::format(fmt::runtime(web_file("closures.html")),
+                     fmt::arg("counts", describe(*run.refinement)), fmt::arg("rows", rows));
 }
 
 std::string problems_section(const RunRecord& run) {
@@ -119,7 +155,7 @@ std::string run_page(const RunRecord& run, const TopView& map) {
       fmt::arg("method", escape_html(run.identity.method)), fmt::arg("seed", run.identity.seed),
       fmt::arg("scans", run.scans.size()), fmt::arg("path_m", run.evaluation.path_length_m),
       fmt::arg("tiles", headline_tiles(run)), fmt::arg("problems", problems_section(run)),
-      fmt::arg("accuracy", facts_table(accuracy_rows(run.evaluation, Detail::kFull))),
+      fmt::arg("accuracy", accuracy_sections(run)), fmt::arg("closures", closures_section(run)),
       fmt::arg("modules", module_rows(run)),
       fmt::arg("tracking", describe(count_tracking(run.scans))),
       fmt::arg("facts", facts_table(run_facts(run))),

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <iterator>
@@ -37,6 +38,35 @@ class ColumnWriter {
   std::string text_;
 };
 
+/// The columns `prefix` + "x", "y" and "z".
+void add_positions(const std::string& prefix, std::size_t size,
+                   const std::function<Eigen::Vector3d(std::size_t)>& position_m,
+                   ColumnWriter& data) {
+  for (int axis = 0; axis < 3; ++axis) {
+    data.add_column(prefix + "xyz"[axis], size, 3,
+                    [&](std::size_t i) { return position_m(i)[axis]; });
+  }
+}
+
+void add_path_columns(const RunRecord& run, ColumnWriter& data) {
+  add_positions(
+      run.refinement ? "odometry_" : "", run.scans.size(),
+      [&](std::size_t i) { return run.scans[i].result.T_world_lidar.translation(); }, data);
+  if (!run.refinement) return;
+  const RefinementRecord& refined = *run.refinement;
+  add_positions(
+      "", refined.poses.size(), [&](std::size_t i) { return refined.poses[i].translation(); },
+      data);
+  data.add_column("closure_earlier", refined.closures.size(), 0,
+                  [&](std::size_t i) { return refined.closures[i].earlier; });
+  data.add_column("closure_later", refined.closures.size(), 0,
+                  [&](std::size_t i) { return refined.closures[i].later; });
+  if (!run.odometry_evaluation) return;
+  const std::vector<double>& errors_m = run.odometry_evaluation->errors_m;
+  data.add_column("odometry_error_m", errors_m.size(), 5,
+                  [&](std::size_t i) { return errors_m[i]; });
+}
+
 void add_scan_columns(const std::deque<ScanRecord>& scans, ColumnWriter& data) {
   const auto column = [&](std::string_view key, int decimals, auto value_of) {
     data.add_column(key, scans.size(), decimals,
@@ -44,8 +74,6 @@ void add_scan_columns(const std::deque<ScanRecord>& scans, ColumnWriter& data) {
   };
   using Row = const ScanRecord&;
   column("scan", 0, [](Row s) { return s.number; });
-  column("x", 3, [](Row s) { return s.result.T_world_lidar.translation().x(); });
-  column("y", 3, [](Row s) { return s.result.T_world_lidar.translation().y(); });
   column("tracking", 0, [](Row s) { return static_cast<int>(s.result.tracking); });
   column("recovered", 0, [](Row s) { return s.result.recovered; });
   column("points", 0, [](Row s) { return s.result.points; });
@@ -67,10 +95,19 @@ void add_ground_truth_columns(const eval::Evaluation& scores, ColumnWriter& data
     return scores.T_world_scored * scores.pairs.reference[i].pose.translation();
   };
   const std::size_t size = scores.errors_m.size();
-  data.add_column("truth_x", size, 3, [&](std::size_t i) { return truth_m(i).x(); });
-  data.add_column("truth_y", size, 3, [&](std::size_t i) { return truth_m(i).y(); });
+  add_positions("truth_", size, truth_m, data);
   data.add_column("distance_m", size, 3, [&](std::size_t i) { return scores.distances_m[i]; });
   data.add_column("error_m", size, 5, [&](std::size_t i) { return scores.errors_m[i]; });
+}
+
+/// For each pair, the index of the scan at or next after its time.
+void add_paired_scans(const RunRecord& run, ColumnWriter& data) {
+  const auto time_of = [](const ScanRecord& scan) { return scan.result.time_ns; };
+  data.add_column("truth_index", run.evaluation.errors_m.size(), 0, [&](std::size_t i) {
+    const TimeNs time_ns = run.evaluation.pairs.estimate[i].time_ns;
+    const auto scan = std::ranges::lower_bound(run.scans, time_ns, {}, time_of);
+    return std::min(scan - run.scans.begin(), std::ssize(run.scans) - 1);
+  });
 }
 
 std::string image_json(const TopView::Image& image) {
@@ -86,6 +123,8 @@ std::string image_json(const TopView::Image& image) {
 std::string run_page_data(const RunRecord& run, const TopView& map) {
   ColumnWriter data;
   add_scan_columns(run.scans, data);
+  add_path_columns(run, data);
+  add_paired_scans(run, data);
   add_ground_truth_columns(run.evaluation, data);
   if (const std::optional<TopView::Image> image = map.image()) data.add("map", image_json(*image));
   return std::move(data).finish();

@@ -29,6 +29,27 @@ struct ScanRecord {
   std::optional<double> rss_mb;
 };
 
+/// Two scans that were taken in the same place, by their index in the run.
+struct ClosureRecord {
+  std::size_t earlier = 0;
+  std::size_t later = 0;
+  Pose T_earlier_later = Pose::Identity();
+  double correction_m = 0;  ///< How far that is from the odometry's pose.
+  double correction_deg = 0;
+  double overlap = 0;
+  double residual_rms_m = 0;
+};
+
+struct RefinementRecord {
+  std::vector<Pose> poses;  ///< For each scan.
+  std::vector<ClosureRecord> closures;
+  std::size_t dropped_closures = 0;
+  std::size_t placed_again = 0;
+  std::size_t separate_maps = 1;
+  double keeping_ms = 0;  ///< Spent between the scans, and so part of their `wall_ms`.
+  double solving_ms = 0;  ///< Spent after the last scan.
+};
+
 /// What was run, by which program, on which machine.
 struct RunIdentity {
   std::string version;
@@ -60,6 +81,8 @@ struct RunRecord {
 
   std::deque<ScanRecord> scans;  ///< A vector's growth would double the peak of a long run.
   eval::Evaluation evaluation;
+  std::optional<RefinementRecord> refinement;           ///< If it was asked for, and finished.
+  std::optional<eval::Evaluation> odometry_evaluation;  ///< If refinement was asked for.
   double wall_s = 0;  ///< The whole run, opening and scoring included.
   std::optional<double> peak_rss_mb;
 };

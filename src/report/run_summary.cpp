@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "report/accuracy.hpp"
+#include "report/refinement.hpp"
 #include "report/run_figures.hpp"
 #include "support/json_text.hpp"
 
@@ -14,7 +15,7 @@ nlohmann::ordered_json null_if_empty(const std::string& text) {
 }
 
 nlohmann::ordered_json timing_json(const RunRecord& run) {
-  const std::optional<TimingFigures> measured = timing_of(run.scans);
+  const std::optional<TimingFigures> measured = timing_of(run);
   const TimingFigures timing = measured.value_or(TimingFigures{});
   const auto figure = [&](double value) {
     return value_or_null(measured ? std::optional(value) : std::nullopt);
@@ -24,6 +25,7 @@ nlohmann::ordered_json timing_json(const RunRecord& run) {
     modules[std::string(kModuleNames[i])] = figure(timing.mean_module_ms[i]);
   }
   modules["search"] = figure(timing.mean_search_ms);
+  modules["refinement"] = value_or_null(timing.mean_refinement_ms);
   return {{"mean_ms", figure(timing.mean_ms)},
           {"median_ms", figure(timing.median_ms)},
           {"p99_ms", figure(timing.p99_ms)},
@@ -69,6 +71,9 @@ std::string timing_rows(const TimingFigures& timing, int threads) {
     rows += table_row(fmt::format("  {}", kModuleNames[i]),
                       fmt::format("{:.2f} ms", timing.mean_module_ms[i]));
   }
+  if (timing.mean_refinement_ms) {
+    rows += table_row("  refinement", fmt::format("{:.2f} ms", *timing.mean_refinement_ms));
+  }
   return rows;
 }
 
@@ -90,6 +95,9 @@ std::string summary_json(const RunRecord& run) {
                                      {{"peak_rss_mb", value_or_null(run.peak_rss_mb)},
                                       {"map_mb", value_or_null(peak_map_mb(run.scans))}}},
                                     {"chosen_settings", chosen}};
+  summary["refinement"] = refinement_json(run.refinement);
+  summary["odometry_accuracy"] =
+      run.odometry_evaluation ? accuracy_json(*run.odometry_evaluation) : nullptr;
   summary.update(identity_json(run.identity));
   return json_file_text(summary);
 }
@@ -99,11 +107,16 @@ std::string summary_table(const RunRecord& run, const std::filesystem::path& fol
                                   run.identity.method, name_of(run.status));
   table += table_row("Scans",
                      fmt::format("{}: {}", run.scans.size(), describe(count_tracking(run.scans))));
+  if (run.refinement) table += table_row("Refined", describe(*run.refinement));
   if (run.identity.ground_truth.empty()) table += table_row("Ground truth", "none");
   for (const auto& [label, value] : accuracy_rows(run.evaluation, Detail::kBrief)) {
     table += table_row(label, value);
   }
-  if (const auto timing = timing_of(run.scans)) table += timing_rows(*timing, run.identity.threads);
+  if (run.refinement && run.odometry_evaluation && run.odometry_evaluation->ate_m) {
+    table += table_row("ATE before refining",
+                       fmt::format("{:.4f} m", run.odometry_evaluation->ate_m->rmse));
+  }
+  if (const auto timing = timing_of(run)) table += timing_rows(*timing, run.identity.threads);
   if (run.peak_rss_mb) {
     table += table_row("Peak memory", fmt::format("{:.1f} MB (map {:.1f} MB)", *run.peak_rss_mb,
                                                   peak_map_mb(run.scans).value_or(0)));

@@ -62,5 +62,23 @@ TEST(RunPage, DrawsEveryPlotOfALongRunAndShowsValuesOnHover) {
   }
 }
 
+TEST(RunPage, ShowsBothTrajectoriesAndTheClosuresOfARefinedRun) {
+  RVOXEL_REQUIRE_BROWSER();
+  RunRecord run = test::example_run(50);
+  run.odometry_evaluation = run.evaluation;
+  RefinementRecord& refinement = run.refinement.emplace();
+  for (const ScanRecord& scan : run.scans) {
+    refinement.poses.push_back(Eigen::Translation3d(0, 0, 2) * scan.result.T_world_lidar);
+  }
+  refinement.closures.push_back({.earlier = 3, .later = 41, .correction_m = 1.25});
+  const std::string found = test::evaluate_in_browser(run_page(run, {}), R"(
+      [DATA.z[7], DATA.odometry_z[7], document.querySelector("main").textContent].join(" "))");
+  for (const char* expected :
+       {"2 0 ", "refinedground truthodometryclosures", "Refinement: 1 closure", "3411.250",
+        "Accuracy, refined", "Accuracy of the odometry alone"}) {
+    EXPECT_THAT(found, HasSubstr(expected));
+  }
+}
+
 }  // namespace
 }  // namespace rvoxel::report

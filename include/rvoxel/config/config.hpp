@@ -25,12 +25,18 @@ struct RunOptions {
   int threads = 0;
 };
 
+/// What follows the odometry: the settings "refine.*".
+struct RefineOptions {
+  bool enabled = false;
+};
+
 /// Everything that decides a run's results. As constructed, the `default` method with no preset.
 struct Config {
   RunOptions run;
   io::InputOptions input;
   OdometryOptions odometry;
   eval::EvalOptions eval;
+  RefineOptions refine = {};
 };
 
 /// The values that `--dataset` ("" for none) and `--method` give. Throws InputError for a name that

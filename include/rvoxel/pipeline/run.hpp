@@ -41,7 +41,7 @@ struct Result {
   std::exception_ptr cause;  ///< The exception behind `error`, for callers who want to throw it.
   std::vector<std::string> warnings;
 
-  Trajectory trajectory;          ///< The LiDAR's pose at each scan.
+  Trajectory trajectory;          ///< The LiDAR's pose at each scan; refined, if that is enabled.
   std::vector<ScanResult> scans;  ///< All that the odometry said of each.
   eval::Evaluation accuracy;
 
@@ -67,7 +67,8 @@ class Observer {
   virtual void on_message(Severity /*severity*/, const std::string& /*text*/) {}
   virtual void on_scan(const ScanResult& /*result*/, const Progress& /*progress*/) {}
 
-  /// Asked before each scan. True ends the run as `kInterrupted`, with all that it has so far.
+  /// Asked before each scan, and now and then during the refinement. True ends the run as
+  /// `kInterrupted`, with all that it has so far.
   virtual bool should_stop() { return false; }
 };
 

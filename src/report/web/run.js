@@ -1,7 +1,9 @@
 // Draws the plots of a run's page from the columns in DATA.
 
 const TRACKING = ["good", "degraded", "lost"];
-const COLORS = { map: "#8a939e", degraded: "#eda100", lost: "#d6301d", recovered: "#1baf7a" };
+const COLORS = { map: "#8a939e", degraded: "#eda100", lost: "#d6301d", recovered: "#1baf7a", odometry: "#c65fb5", closure: "#1baf7a" };
+const IS_REFINED = "odometry_x" in DATA;
+const ESTIMATE = IS_REFINED ? "refined" : "estimate";
 
 /** Decodes the cells of TopView::Image: tall things dark, the ground faint. */
 function mapImage({ x, y, columns, rows, step_m, cells }) {
@@ -37,11 +39,24 @@ function spansWhere(test) {
 const isState = (state) => (i) => TRACKING[DATA.tracking[i]] === state;
 const scanNote = (i) => `scan ${DATA.scan[i]}: ${TRACKING[DATA.tracking[i]]}${DATA.recovered[i] ? ", after a wider search" : ""}`;
 
+/** The two ends of each closure, with a gap before the next. */
+function closureSeries() {
+  const ends = DATA.closure_earlier.flatMap((earlier, i) => [earlier, DATA.closure_later[i], null]);
+  const note = (i) => `scans ${DATA.scan[ends[i - (i % 3)]]} and ${DATA.scan[ends[i - (i % 3) + 1]]}`;
+  const x = ends.map((end, i) => DATA.x[end ?? ends[i - 1]]);
+  const y = ends.map((end) => (end === null ? null : DATA.y[end]));
+  return { name: "closures", x, y, color: COLORS.closure, width: 7, note };
+}
+
 function plotTrajectory() {
-  const series = [{ name: "estimate", x: DATA.x, y: DATA.y, width: 3, note: scanNote }];
+  const series = [{ name: ESTIMATE, x: DATA.x, y: DATA.y, width: 3, note: scanNote }];
   if (DATA.truth_x.length > 0) {
     const note = (i) => `error ${formatValue(DATA.error_m[i])} m`;
     series.push({ name: "ground truth", x: DATA.truth_x, y: DATA.truth_y, width: 2, dashed: true, note });
+  }
+  if (IS_REFINED) {
+    series.push({ name: "odometry", x: DATA.odometry_x, y: DATA.odometry_y, color: COLORS.odometry, width: 1.5, note: scanNote });
+    if (DATA.closure_later.length > 0) series.push(closureSeries());
   }
   for (const state of ["degraded", "lost"]) {
     const y = DATA.y.map((value, i) => (isState(state)(i) ? value : null));
@@ -55,10 +70,25 @@ function plotTrajectory() {
 
 function plotError() {
   document.getElementById("error-section").hidden = DATA.error_m.length === 0;
+  const series = [{ name: "position error after alignment", x: DATA.distance_m, y: DATA.error_m }];
+  if (DATA.odometry_error_m?.length === DATA.error_m.length) {
+    series.push({ name: "the same before refining", x: DATA.distance_m, y: DATA.odometry_error_m, color: COLORS.odometry });
+  }
   plot(document.getElementById("error"), {
-    xLabel: "distance along the ground truth (m)", yLabel: "error (m)", height: 200,
-    series: [{ name: "position error after alignment", x: DATA.distance_m, y: DATA.error_m }],
+    xLabel: "distance along the ground truth (m)", yLabel: "error (m)", height: 200, series,
   });
+}
+
+function plotHeight() {
+  let way = 0;
+  const step = (i) => Math.hypot(...[DATA.x, DATA.y, DATA.z].map((values) => values[i] - values[i - 1]));
+  const x = DATA.z.map((_, i) => (way += i > 0 ? step(i) : 0));
+  const series = [{ name: ESTIMATE, x, y: DATA.z, note: scanNote }];
+  if (DATA.truth_z.length > 0) {
+    series.push({ name: "ground truth", x: DATA.truth_index.map((i) => x[i]), y: DATA.truth_z, dashed: true });
+  }
+  if (IS_REFINED) series.push({ name: "odometry", x, y: DATA.odometry_z, color: COLORS.odometry });
+  plot(document.getElementById("height"), { xLabel: "distance along the path (m)", yLabel: "z (m)", height: 200, series });
 }
 
 /** Means over blocks of `size` values. */
@@ -101,6 +131,7 @@ function plotHealth() {
 
 plotTrajectory();
 plotError();
+plotHeight();
 plotTime();
 plotHealth();
 plotOverScans("memory", "memory (MB)", { "whole process": DATA.rss_mb, map: DATA.map_mb }, { height: 320 });
