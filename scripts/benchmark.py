@@ -9,6 +9,7 @@ All arguments that are not listed here go to rvoxel_run, and choose the recordin
 
 The peers get the same scans, IMU samples and number of threads. Their time leaves out reading and
 the KITTI correction, while ours includes both. rko-lio joins if there are point times and an IMU.
+kiss-slam, the peer for --refine, joins only if --peers names it.
 A peer's memory is that of its Python process, with one scan in numpy arrays.
 """
 
@@ -81,7 +82,8 @@ def main() -> None:
         run = Path(folder) / "run"
         summary = run_odometry(run_arguments, run)  # Not counted: it fills the file cache.
         comparison = Comparison(run, options.threads, options.peer_voxel)
-        peers = options.peers or [p for p in PEERS if p != "rko-lio" or comparison.is_inertial()]
+        usual = ["kiss-icp", "small-gicp"] + ["rko-lio"] * comparison.is_inertial()
+        peers = options.peers or usual
         ours: list[Measurement] = []
         theirs: dict[str, list[Measurement]] = {peer: [] for peer in peers}
         # In turns, so that a change in the machine's load falls on all alike.
@@ -91,7 +93,8 @@ def main() -> None:
                 theirs[peer].append(comparison.measure(peer))
 
     our_ms = median(measurement.mean_ms for measurement in ours)
-    rows = [table_row(f"rvoxel {summary['method']}", ours, our_ms)]
+    refined = ", refined" if summary["refinement"] else ""
+    rows = [table_row(f"rvoxel {summary['method']}{refined}", ours, our_ms)]
     rows += [table_row(f"{peer} {version(peer)}", theirs[peer], our_ms) for peer in peers]
     print(f"{summary['input']}: {summary['scans']} scans; our run is {summary['status']}")
     print(f"{summary['cpu']}, {options.threads} threads, medians of {options.rounds} rounds\n")

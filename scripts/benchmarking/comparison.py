@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from .frames import Floats, read_extrinsic, read_frames
-from .peers import PEERS, PeerSettings
+from .peers import PEERS, KissSlam, PeerSettings
 from .programs import BIN, Arguments, Json, call, read_json
 
 
@@ -76,9 +76,9 @@ class Comparison:
 
     def measure(self, peer: str) -> Measurement:
         if find_spec(peer.replace("-", "_")) is None:
-            sys.exit(
-                f"error: no {peer}; run scripts/install.sh benchmark, and use .venv/bin/python"
-            )
+            large = peer == "kiss-slam"  # It brings Open3D, so it is installed only on request.
+            fix = ".venv/bin/pip install kiss-slam" if large else "scripts/install.sh benchmark"
+            sys.exit(f"error: no {peer}; run {fix}, and use .venv/bin/python")
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             measurement = process.submit(self._run_peer, peer).result()
         measurement.accuracy = score(self.poses, self.scoring)
@@ -87,16 +87,22 @@ class Comparison:
     def _run_peer(self, peer: str) -> Measurement:
         """Times the peer's own work alone: no reading, conversion or KITTI correction."""
         os.dup2(2, 1)  # What a package prints is a log, and no part of our table.
-        rows = []
+        times_ns = []
+        poses = []
         busy_s = 0.0
         with self.frames.open("rb") as file:
             odometry = PEERS[peer](PeerSettings(self.threads, self.voxel_m, read_extrinsic(file)))
             idle_mb = peak_resident_mb()
             for frame in read_frames(file, self.correction_deg):
                 start_s = time.perf_counter()
-                pose = odometry(frame)
+                poses.append(odometry(frame))
                 busy_s += time.perf_counter() - start_s
-                rows.append(tum_row(frame.time_ns, pose))
+                times_ns.append(frame.time_ns)
+        if isinstance(odometry, KissSlam):
+            start_s = time.perf_counter()
+            poses = odometry.final_poses()
+            busy_s += time.perf_counter() - start_s
+        rows = [tum_row(*row) for row in zip(times_ns, poses, strict=True)]
         self.poses.write_text("".join(rows))
         return Measurement(1000 * busy_s / len(rows), peak_resident_mb(), {}, idle_mb)
 

@@ -95,4 +95,33 @@ def make_rko_lio(settings: PeerSettings) -> Odometry:
     return process
 
 
-PEERS = {"kiss-icp": make_kiss_icp, "small-gicp": make_small_gicp, "rko-lio": make_rko_lio}
+class KissSlam:
+    """KISS-SLAM (Guadagnino et al. 2025), driven as its own pipeline drives it."""
+
+    def __init__(self, settings: PeerSettings) -> None:
+        from kiss_slam.config import KissSLAMConfig
+        from kiss_slam.slam import KissSLAM
+
+        config = KissSLAMConfig()
+        config.odometry.mapping.voxel_size = settings.voxel_m
+        config.odometry.registration.max_num_threads = settings.threads
+        self.slam = KissSLAM(config)
+
+    def __call__(self, frame: Frame) -> Floats:
+        self.slam.process_scan(frame.points_m, frame.point_times_s)
+        return np.array(self.slam.odometry.last_pose)
+
+    def final_poses(self) -> list[Floats]:
+        """These replace the poses given so far, which are each in their own local map."""
+        self.slam.generate_new_node()
+        self.slam.local_map_graph.erase_last_local_map()
+        poses, _ = self.slam.fine_grained_optimization()
+        return [np.array(pose) for pose in poses[1:]]  # The first is the origin, and no scan's.
+
+
+PEERS: dict[str, Callable[[PeerSettings], Odometry]] = {
+    "kiss-icp": make_kiss_icp,
+    "small-gicp": make_small_gicp,
+    "rko-lio": make_rko_lio,
+    "kiss-slam": KissSlam,
+}

@@ -72,6 +72,12 @@ void add_published(const Plan& plan, report::Comparison& comparison) {
     for (const auto& row : table["rows"]) add_quoted_row(row, table, names, comparison.published);
   }
   comparison.published_credit = json["credit"].get<std::string>();
+  const auto is_refined_on_kitti = [&](const Job& job) {
+    return job.is_refined && names.contains("kitti/" + job.sequence) && job.dataset == "kitti";
+  };
+  if (std::ranges::any_of(plan.jobs, is_refined_on_kitti)) {
+    comparison.notes.push_back(json["kitti_with_loops"].get<std::string>());
+  }
 
   std::vector<std::string> left_out =
       report::distinct(comparison.runs, &report::RunResult::sequence);

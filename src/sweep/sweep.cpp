@@ -51,6 +51,10 @@ report::Comparison compare(const Experiment& experiment, const Layout& layout, c
     comparison.notes.emplace_back(
         "An external command's time and memory are those of its whole process, start-up included.");
   }
+  if (any_job([](const Job& job) { return job.is_refined; })) {
+    comparison.notes.emplace_back(
+        "Refined rows close loops and use the whole recording, which an odometry does not.");
+  }
   if (experiment.show_published) add_published(plan, comparison);
   return comparison;
 }

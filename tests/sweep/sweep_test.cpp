@@ -5,6 +5,13 @@ namespace {
 
 using SweepProgram = SweepFixture;
 
+TEST_F(SweepProgram, ARefinedRowSaysSoHoweverItWasAskedFor) {
+  const Outcome outcome = sweep({"--seq=00", "--set=refine.enabled=true"});
+  EXPECT_EQ(runs().at(0)["method"], "default, refined");
+  EXPECT_THAT(outcome.out, testing::HasSubstr("Refined rows close loops"));
+  EXPECT_TRUE(exists(run_file(runs().at(0)["id"], "odometry.tum")));
+}
+
 TEST_F(SweepProgram, RunsEveryCombinationAndScoresAsASingleRunDoes) {
   const Outcome outcome = sweep({"--seq=0", "--method=paper", "--seed=42,1", "--jobs=2",
                                  "--vary=map.voxel_size_m=2,3", kOracle, "--frame=oracle=camera"});

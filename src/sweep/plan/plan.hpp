@@ -34,6 +34,7 @@ struct Job {
   /// A data set's sequence for which no file was found, so that only the recording can hold ground
   /// truth. Only the tables need it, and it is not stored.
   bool needs_recorded_truth = false;
+  bool is_refined = false;  ///< Likewise.
   /// Covers all that decides the result: configuration, build and input.
   std::string fingerprint;
   /// Why it cannot run, such as a sequence that is not there.

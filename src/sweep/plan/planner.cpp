@@ -63,6 +63,11 @@ struct Column {
   std::string input_digest = {};
 };
 
+bool says_refined(const std::string& name) {
+  return name.find("refined") != std::string::npos ||
+         name.find("refine.enabled") != std::string::npos;
+}
+
 class Planner {
  public:
   Planner(const Experiment& experiment, const Layout& layout)
@@ -165,6 +170,8 @@ class Planner {
     job.sequence = column.name;
     job.method = method.name.empty() ? config.run.method : method.name;
     for (const std::string& assignment : varied) job.method += " " + assignment;
+    job.is_refined = config.refine.enabled && !is_external(method);
+    if (job.is_refined && !says_refined(job.method)) job.method += ", refined";
     if (takes_seed(method)) job.seed = config.odometry.map.seed;
     job.id = unique_id(job);
     job.whole_sequence = config.input.first_scan == 0;
