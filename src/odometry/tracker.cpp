@@ -1,7 +1,6 @@
 #include "odometry/tracker.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "core/time.hpp"
 #include "estimation/pose_search.hpp"
@@ -48,15 +47,24 @@ constexpr double kMostUnexplainedMS2 = 0.5;  // Twice the most that a sound IMU 
 // view, so after this many in a row it takes an ambiguous scan, or starts anew from a lost one.
 constexpr int kMostUnmappedScans = 2;
 
-// The share of a scan's points that are inliers at its pose, less the share at a clearly wrong one.
-// Dust, snow or spray fill the map with small planes, and points find those anywhere.
-double evidence(const estimation::IteratedUpdate& update, const Estimate& estimate) {
+// Whether more of a scan's points are inliers at its pose than at a clearly wrong one. Dust, snow
+// or spray fill the map with small planes, and points find those anywhere.
+bool beats_chance(const estimation::IteratedUpdate& update, const Estimate& estimate) {
+  if (!estimate.pose().matrix().allFinite()) return false;
   Vector6d wrong;
   wrong.head<3>().setConstant(3 * kRadPerDeg);
   wrong.tail<3>().setConstant(update.voxel_size_m() / 6);
   const Fit chance(update.residuals_at(estimate.points.sample(2 * map::kBatchSize),
                                        plus(estimate.pose(), wrong)));
-  return estimate.fit.inlier_share - chance.inlier_share;
+  const double evidence = estimate.fit.inlier_share - chance.inlier_share;
+  return evidence >= kLeastEvidence &&
+         evidence * static_cast<double>(estimate.points.size()) >= kLeastEvidencePoints;
+}
+
+bool is_poor(const Fit& fit, double usual_score, double usual_agreement) {
+  return fit.inlier_share < kLeastInlierShare ||
+         (fit.score < kPoorScoreShare * usual_score &&
+          fit.agreement < kPoorAgreementShare * usual_agreement);
 }
 
 // Whether the pose lies further from each guess than the recent steps' errors explain.
@@ -65,6 +73,21 @@ bool is_leap(const Pose& pose, const estimation::MotionPrior& prior) {
   const double slack_m = 3 * estimation::largest_sigmas(steadiest.covariance).m;
   return estimation::distance(pose, prior.prediction().pose).m > kLeapM &&
          estimation::distance(pose, steadiest.pose).m > kLeapM + slack_m;
+}
+
+// Where little fixes a direction, the best of many starts fits better by chance alone, so the first
+// pose yields only to a clear lead. Returns whether the pose that is taken clearly leads the rest.
+bool take_clear_winner(const PoseSearch& search, ScanFitter& fitter, Decision& decision) {
+  const bool overruled = search.best().log_posterior > search.first().log_posterior + kClearLead;
+  const Candidate& chosen = overruled ? search.best() : search.first();
+  if (overruled) {
+    decision.recovered = PoseSearch::are_distinct(chosen.pose, search.first().pose);
+    decision.estimate = fitter.fit_from(chosen.pose);
+  }
+  const std::optional<Candidate> rival = search.rival(chosen.pose);
+  if (!rival || chosen.log_posterior - rival->log_posterior >= kClearLead) return true;
+  decision.alternative = minus(rival->pose, chosen.pose);
+  return false;
 }
 
 }  // namespace
@@ -86,12 +109,14 @@ Decision Tracker::decide(ScanFitter& fitter, const estimation::MotionPrior& prio
                    first_score < kFadedShare * usual.peak_score;
   const bool near = sigma_m > kWidestBasin.m ||
                     first_score < std::max(kNearSearchShare * usual.score, kWeakScore);
-  double lead = std::numeric_limits<double>::infinity();
+  bool ambiguous = false;
   if ((far || near) && (options_.recovery || !usual_)) {
     const Stopwatch watch;
     PoseSearch search(update, estimate.points, prior, estimate.pose());
+    // The search scores under a narrower gate than the filter, which costs every pose about alike.
+    const double handicap = std::max(first_score - search.first().fit.score, 0.0);
     const auto best_is_below = [&](double share) {
-      return first_score + search.best().fit.score - search.first().fit.score < share * usual.score;
+      return search.best().fit.score + handicap < share * usual.score;
     };
     search.run(kNear);
     decision.searched_far = far || best_is_below(kFarSearchShare);
@@ -101,31 +126,14 @@ Decision Tracker::decide(ScanFitter& fitter, const estimation::MotionPrior& prio
       search.run(kAny);
     }
     decision.search_ms = watch.elapsed_ms();
-
-    // Where little fixes a direction, the best of many starts fits better by chance alone.
-    const bool overruled = search.best().log_posterior > search.first().log_posterior + kClearLead;
-    const Candidate& chosen = overruled ? search.best() : search.first();
-    if (const std::optional<Candidate> rival = search.rival(chosen.pose)) {
-      lead = chosen.log_posterior - rival->log_posterior;
-      if (lead < kClearLead) decision.alternative = minus(rival->pose, chosen.pose);
-    }
-    if (overruled) {
-      decision.recovered = PoseSearch::are_distinct(chosen.pose, estimate.pose());
-      estimate = fitter.fit_from(chosen.pose);
-    }
+    ambiguous = !take_clear_winner(search, fitter, decision);
   }
 
   // 3. Judge the result.
   const Fit& fit = estimate.fit;
-  const bool poor = fit.score < kPoorScoreShare * usual.score &&
-                    fit.agreement < kPoorAgreementShare * usual.agreement;
-  const bool ambiguous = lead < kClearLead;
-  const bool lost = !estimate.pose().matrix().allFinite() ||
-                    fit.agreement < kLostAgreementShare * usual.agreement ||
-                    evidence(update, estimate) <
-                        std::max(kLeastEvidence, kLeastEvidencePoints /
-                                                     static_cast<double>(estimate.points.size()));
-  if (lost || poor || fit.inlier_share < kLeastInlierShare) {
+  const bool lost =
+      fit.agreement < kLostAgreementShare * usual.agreement || !beats_chance(update, estimate);
+  if (lost || is_poor(fit, usual.score, usual.agreement)) {
     decision.doubt = Doubt::kPoorFit;
   } else if (fit.conditioning < std::max(kLeastConditioning, update.min_conditioning())) {
     decision.doubt = Doubt::kOpenDirection;
@@ -139,7 +147,8 @@ Decision Tracker::decide(ScanFitter& fitter, const estimation::MotionPrior& prio
     // At the paper's noise the biases take up the poses' errors, so a conflict tells nothing.
     decision.doubt = Doubt::kImuConflict;
   }
-  if (decision.doubt != Doubt::kNone) decision.state = lost ? Tracking::kLost : Tracking::kDegraded;
+  if (decision.doubt != Doubt::kNone) decision.state = Tracking::kDegraded;
+  if (lost) decision.state = Tracking::kLost;
 
   // 4. Keep a scan out of the map while its place is in doubt. A poor fit alone does not, as it
   // mostly means a new view, which the map needs.
