@@ -16,7 +16,7 @@ constexpr double kShortestStepM = 0.01;
 
 // The most drift that a closure may correct, which is about twice that of real drives.
 constexpr Slack kDriftAtOnce = {2 * kRadPerDeg, 0.5};
-constexpr Slack kDriftPerM = {0.02 * kRadPerDeg, 0.015};
+constexpr Slack kDriftPerM = {0.01 * kRadPerDeg, 0.015};
 
 // While tracking is lost, the sensor may have turned anywhere, and changed its speed by this much.
 constexpr double kLostSigmaRad = 1;

@@ -120,10 +120,11 @@ TEST(ComparisonPage, DrawsEveryMethodAndShowsNamesAsText) {
 }
 
 TEST(PublishedFigures, AppearOnlyBesideAWholeSequence) {
-  const auto markdown_for = [](std::size_t scans, double length_m) {
+  const auto markdown_for = [](std::size_t scans, double length_m, bool is_refined = false) {
     sweep::Plan plan;
     plan.jobs.emplace_back().dataset = "kitti";
     plan.jobs[0].sequence = "04";
+    plan.jobs[0].is_refined = is_refined;
     report::Comparison comparison;
     comparison.runs = {scored("04", "paper", 42, 0.3)};
     comparison.runs[0].scans = scans;
@@ -133,6 +134,8 @@ TEST(PublishedFigures, AppearOnlyBesideAWholeSequence) {
   };
   EXPECT_THAT(markdown_for(271, 394), HasSubstr("| R-VoxelMap (published) | 0.291 |"));
   EXPECT_THAT(markdown_for(271, 394), HasSubstr("Xi et al."));
+  EXPECT_THAT(markdown_for(271, 394), Not(HasSubstr("Pan et al.")));
+  EXPECT_THAT(markdown_for(271, 394, true), HasSubstr("Pan et al."));
   EXPECT_THAT(markdown_for(270, 393), Not(HasSubstr("(published)")));
   EXPECT_THAT(markdown_for(271, 200), HasSubstr("No published figures for 04"));
 }
