@@ -52,6 +52,11 @@ void add_setting_flags(CLI::App& app, ConfigRequest& config) {
   CLI::Option* imu = add("--imu", "FILE", "input.imu_file", "IMU samples in a separate CSV file");
   const auto no_imu = [&config] { config.flags.push_back({"--no-imu", "input.use_imu", "false"}); };
   app.add_flag_callback("--no-imu", no_imu, "Use the LiDAR alone")->excludes(imu);
+  const auto calibrate = [&config] {
+    config.flags.push_back({"--calibrate", "run.calibration", "always"});
+  };
+  app.add_flag_callback("--calibrate", calibrate,
+                        "Prefer the IMU's found extrinsic and time offset");
   add("--first-scan", "N", "input.first_scan", "Skip the first N scans");
   add("--max-scans", "N", "run.max_scans", "Stop after N scans")
       ->check(CLI::Range(1, 1'000'000'000).description(""));

@@ -51,6 +51,13 @@ std::vector<Setting> run_settings(RunOptions& run) {
        "The number of threads, including the one that reads. 0 takes one for each core. The "
        "results do not depend on it.",
        {0, 256}},
+      {"run.calibration",
+       &run.calibration,
+       "`auto` holds the IMU against the scans, finds the values that are not stated, and warns of "
+       "stated ones that do not fit. `always` is `--calibrate`: found values replace stated ones. "
+       "`off` trusts the IMU unchecked.",
+       {},
+       {"auto", "always", "off"}},
   };
 }
 

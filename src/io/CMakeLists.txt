@@ -33,13 +33,15 @@ rvoxel_add_layer(
           csv/livox_rows.cpp
           csv/livox_scans.cpp
           csv/log_table.cpp
+          folder/bin_layout.cpp
+          folder/bin_recognition.cpp
           folder/cloud_file.cpp
           folder/cloud_header.cpp
           folder/file_scans.cpp
-          folder/kitti_scan.cpp
           folder/listing.cpp
           folder/pcd_header.cpp
           folder/ply_header.cpp
+          folder/scan_file.cpp
           folder/scan_folder.cpp
           folder/scan_times.cpp
           folder/text_cloud.cpp
@@ -49,14 +51,18 @@ rvoxel_add_layer(
           kitti/raw_drive.cpp
           pcl/loader.cpp
           ros/bag_recording.cpp
+          ros/cloud_frames.cpp
           ros/messages.cpp
+          ros/static_transforms.cpp
           ros/topic_choice.cpp
           ros/topic_stream.cpp
           stream/even_stamps.cpp
           stream/findings.cpp
           stream/frame_source.cpp
           stream/imu_feed.cpp
+          stream/imu_health.cpp
           stream/imu_units.cpp
+          stream/scan_joiner.cpp
           stream/stamp_order.cpp
           text/line_reader.cpp
           text/numbers.cpp

@@ -54,6 +54,14 @@ std::vector<Setting> settings_of(InputOptions& options) {
        "Remove the jitter from a bag's cloud stamps, for a LiDAR that turns at a constant rate."},
       {"input.keep_later_returns", &options.keep_later_returns,
        "Keep the points whose Livox `tag` marks them as a second or third return."},
+      {"input.bin_layout", &options.bin_layout,
+       "The record of a point in `.bin` scans: `auto`, a layout's name such as `kitti`, or a list "
+       "of fields such as `x,y,z,intensity,ring:u16`."},
+      {"input.join_partial_scans", &options.join_partial_scans,
+       "Join clouds that each hold a part of a spinning LiDAR's turn into whole scans."},
+      {"input.negate_acceleration", &options.negate_acceleration,
+       "Reverse the IMU's acceleration, for one that reads gravity as pointing down, or whose axes "
+       "are left-handed."},
   };
 }
 

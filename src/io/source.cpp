@@ -6,12 +6,17 @@
 
 namespace rvoxel::io {
 
-std::unique_ptr<Source> open_source(const std::filesystem::path& path,
-                                    const InputOptions& options) {
+std::unique_ptr<FrameSource> open_frames(const std::filesystem::path& path,
+                                         const InputOptions& options) {
   validate_settings(options);
   const auto findings = std::make_shared<Findings>();
-  auto source = std::make_unique<FrameSource>(path, options,
-                                              open_recording(path, options, *findings), findings);
+  return std::make_unique<FrameSource>(path, options, open_recording(path, options, *findings),
+                                       findings);
+}
+
+std::unique_ptr<Source> open_source(const std::filesystem::path& path,
+                                    const InputOptions& options) {
+  std::unique_ptr<FrameSource> source = open_frames(path, options);
   if (const auto& problem = source->imu_problem()) {
     throw InputError(path.string() + ": " + *problem);
   }

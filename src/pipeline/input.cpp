@@ -6,6 +6,7 @@
 
 #include "config/load_config.hpp"
 #include "core/time.hpp"
+#include "io/stream/frame_source.hpp"
 
 namespace rvoxel::pipeline {
 
@@ -35,16 +36,23 @@ std::string preset_topics_warning(const Config& config) {
       config.input.lidar_topic, config.input.imu_topic, config.run.dataset);
 }
 
-OpenInput open_input(const dataset::RecordingFiles& recording, const Config& config) {
+OpenInput open_input(const dataset::RecordingFiles& recording, const Config& config,
+                     UnfitImu unfit) {
   const Stopwatch opening;
+  const auto open = [&](const io::InputOptions& options, std::vector<std::string> warnings) {
+    std::unique_ptr<io::FrameSource> source = io::open_frames(recording.path, options);
+    const std::optional<std::string> problem = source->imu_problem();
+    if (problem && unfit == UnfitImu::kRefuse)
+      throw InputError(recording.path.string() + ": " + *problem);
+    return OpenInput{std::move(source), std::move(warnings), opening.elapsed_ms(), options,
+                     problem};
+  };
   try {
-    return {io::open_source(recording.path, config.input), {}, opening.elapsed_ms()};
+    return open(config.input, {});
   } catch (const io::TopicError&) {
     for (const io::InputOptions& options : without_preset_topics(config)) {
       try {
-        return {io::open_source(recording.path, options),
-                {preset_topics_warning(config)},
-                opening.elapsed_ms()};
+        return open(options, {preset_topics_warning(config)});
       } catch (const io::TopicError&) {
         continue;  // The first error is the one that speaks of what the user asked for.
       }

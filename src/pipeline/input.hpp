@@ -16,11 +16,18 @@ namespace rvoxel::pipeline {
 struct OpenInput {
   std::unique_ptr<io::Source> source;
   std::vector<std::string> warnings;
-  double first_read_ms = 0;  ///< Opening includes reading the first scan.
+  double first_read_ms = 0;       ///< Opening includes reading the first scan.
+  io::InputOptions options = {};  ///< With the topics that were taken.
+  /// Why the IMU cannot be used. Frames then come without its samples.
+  std::optional<std::string> imu_problem = {};
 };
 
+/// What to do with an IMU that is on another clock or has no gravity.
+enum class UnfitImu { kRefuse, kReport };
+
 /// Each call starts from the beginning, for another pass.
-OpenInput open_input(const dataset::RecordingFiles& recording, const Config& config);
+OpenInput open_input(const dataset::RecordingFiles& recording, const Config& config,
+                     UnfitImu unfit = UnfitImu::kRefuse);
 
 /// Whether reading stopped after `scans` because of `run.max_scans`, with more scans left.
 bool is_cut_by_max_scans(const io::SourceInfo& info, std::size_t scans, const Config& config);

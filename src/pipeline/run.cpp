@@ -10,6 +10,7 @@
 #include "dataset/reference.hpp"
 #include "io/trajectory/writer.hpp"
 #include "odometry/settings.hpp"
+#include "pipeline/checked_input.hpp"
 #include "pipeline/identity.hpp"
 #include "pipeline/input.hpp"
 #include "pipeline/machine.hpp"
@@ -34,15 +35,16 @@ class Run {
  public:
   Run(const Request& request, Observer& observer)
       : output_(request.output),
-        config_(request.config),
         observer_(observer),
-        recording_(dataset::locate_recording(config_.run)),
-        input_(open_input(recording_, config_)),
+        recording_(dataset::locate_recording(request.config.run)),
+        imu_check_(open_checked_input(
+            recording_, request.config, [this] { return should_stop(); }, input_)),
         references_(recording_, config_),
         map_files_(output_, config_.refine.enabled) {
     record_.identity = identify(config_, recording_, request.command_line);
     record_.identity.input_format = input_.source->info().format;
-    record_.config_text = config_text(dataset::with_absolute_paths(config_, recording_));
+    record_.config_text = config_text(dataset::with_absolute_paths(request.config, recording_));
+    record_.calibration = imu_check_.record;
     if (!output_.folder.empty() || !output_.parent_folder.empty()) open_folder();
   }
 
@@ -50,8 +52,12 @@ class Run {
     observer_.on_message(Severity::kNote, fmt::format("reading {} ({})", recording_.path.string(),
                                                       record_.identity.input_format));
     for (const std::string& warning : input_.warnings) log_.warn(warning);
+    for (const std::string& note : imu_check_.notes) log_.note(note);
+    for (const std::string& warning : imu_check_.warnings) log_.warn(warning);
     log_.attempt([&] { track(); });
     for (const std::string& warning : input_.source->info().warnings) log_.warn(warning);
+    for (const std::string& warning : scan_checker_.warnings(input_.source->info()))
+      log_.warn(warning);
     log_.attempt([&] { judge(); });
     if (config_.refine.enabled) log_.attempt([&] { refine(); });
     log_.attempt([&] { finish_map_files(); });
@@ -67,12 +73,20 @@ class Run {
     if (config_.refine.enabled && !output_.overwrite && !output_.folder.empty()) {
       require_room_for_refinement(output_.folder);
     }
+    if (!imu_check_.found_json.empty() && !output_.overwrite && !output_.folder.empty()) {
+      require_room_for_calibration(output_.folder);
+    }
     folder_.emplace(output_.folder.empty()
                         ? new_run_folder(output_.parent_folder, config_.run, recording_.name)
                         : output_.folder,
                     output_.overwrite, input_.source->info().T_camera_lidar);
     result_folder_ = folder_->working();
     write_file(folder_->working() / "config.json", record_.config_text);
+  }
+
+  bool should_stop() {
+    is_stopped_ = is_stopped_ || observer_.should_stop();
+    return is_stopped_;
   }
 
   void track() {
@@ -129,18 +143,11 @@ class Run {
   }
 
   OdometryOptions odometry_options() {
-    OdometryOptions options = config_.odometry;
     const io::SourceInfo& info = input_.source->info();
-    if (!options.imu.T_imu_lidar) options.imu.T_imu_lidar = info.T_imu_lidar;
-    if (info.has_imu && !options.imu.T_imu_lidar) {
-      log_.warn(
-          "no extrinsic is given, so the IMU is taken to have the LiDAR's place and axes; set "
-          "imu.T_imu_lidar, or give --dataset or --no-imu");
-    }
     if (info.T_camera_lidar && config_.run.dataset.empty()) {
       log_.note("no preset: add --dataset kitti for KITTI's values and its elevation correction");
     }
-    return options;
+    return config_.odometry;
   }
 
   void solve_scans(Odometry& odometry) {
@@ -150,10 +157,11 @@ class Run {
     std::vector<ScanObserver*> observers = {&recorder, &map_files_};
     if (folder_) observers.insert(observers.begin(), {&*folder_, &top_view_});
     if (config_.refine.enabled) observers.push_back(&refiner_);
+    observers.insert(observers.begin(), &scan_checker_);
 
     ScanLoop loop(input_, config_, odometry, observers);
     const Stopwatch tracking;
-    while (!observer_.should_stop()) {
+    while (!should_stop()) {
       reached_end_ = !loop.next();
       if (reached_end_) return;
       pass_on_input_notes();
@@ -242,6 +250,9 @@ class Run {
   }
 
   void finish_folder() {
+    if (!imu_check_.found_json.empty()) {
+      write_file(folder_->working() / "calibration.json", imu_check_.found_json);
+    }
     result_folder_ =
         folder_->finish(report::summary_json(record_), is_whole() && !log_.lacks_files());
     if (output_.folder.empty() || result_folder_ == output_.folder) return;
@@ -267,11 +278,14 @@ class Run {
   }
 
   const OutputOptions& output_;
-  const Config& config_;
   Observer& observer_;
+  bool is_stopped_ = false;
   Stopwatch since_start_;
   dataset::RecordingFiles recording_;
   OpenInput input_;
+  ImuCheck imu_check_;
+  const Config& config_ = imu_check_.config;
+  ScanChecker scan_checker_{recording_, config_};
   dataset::ReferenceChooser references_;
   MapFiles map_files_;
   Refiner refiner_;

@@ -31,6 +31,16 @@ bool holds_refined_run(const std::filesystem::path& folder) {
   return config.is_object() && config.contains(enabled) && config[enabled] == true;
 }
 
+/// Only a run that found values has this file. Beside any other, it is the user's own.
+constexpr const char* kCalibrationFile = "calibration.json";
+
+bool holds_calibrated_run(const std::filesystem::path& folder) {
+  std::ifstream file(folder / "summary.json");
+  const auto summary = nlohmann::json::parse(file, nullptr, false);
+  return summary.is_object() && summary.contains("calibration") &&
+         !summary["calibration"].is_null();
+}
+
 [[noreturn]] void refuse_foreign_file(const std::filesystem::path& file) {
   throw InputError(fmt::format(
       "{}: is not from a run, and would be replaced; add --overwrite, or choose another --out",
@@ -51,7 +61,9 @@ bool holds_complete_run(const std::filesystem::path& folder) {
 
 void remove_run_files(const std::filesystem::path& folder) {
   const bool was_refined = holds_refined_run(folder);
+  const bool was_calibrated = holds_calibrated_run(folder);
   for (const char* name : kRunFiles) remove(folder / name);
+  if (was_calibrated) remove(folder / kCalibrationFile);
   for (const char* name : kRefinementFiles) {
     if (was_refined) remove(folder / name);
   }
@@ -120,6 +132,12 @@ void require_room_for_refinement(const std::filesystem::path& folder) {
   }
 }
 
+void require_room_for_calibration(const std::filesystem::path& folder) {
+  if (exists(folder / kCalibrationFile) && !holds_calibrated_run(folder)) {
+    refuse_foreign_file(folder / kCalibrationFile);
+  }
+}
+
 RunFolder::RunFolder(std::filesystem::path path, bool overwrite, std::optional<Pose> T_kitti_lidar)
     : path_(std::move(path)),
       lock_(lock_of(path_)),
@@ -175,6 +193,8 @@ void RunFolder::replace_earlier_run() const {
   for (const char* name : kRefinementFiles) {
     if (exists(working_ / name)) move_file(working_ / name, path_ / name);
   }
+  if (exists(working_ / kCalibrationFile))
+    move_file(working_ / kCalibrationFile, path_ / kCalibrationFile);
   for (std::size_t i = kRunFiles.size(); i-- > 0;) {
     const char* name = kRunFiles[i];
     if (!exists(working_ / name)) continue;

@@ -68,6 +68,21 @@ struct RunIdentity {
   std::string simd_target;
 };
 
+/// What the motion told of the IMU. The standard deviations are along the LiDAR's axes.
+struct CalibrationEstimate {
+  Pose T_imu_lidar;
+  double time_offset_s = 0;
+  Eigen::Vector3d rotation_sigma_deg;
+  Eigen::Vector3d lever_arm_sigma_m;
+  double time_offset_sigma_s = 0;
+  std::vector<std::string> open_parts;
+};
+
+struct CalibrationRecord {
+  std::optional<CalibrationEstimate> estimate;  ///< Where values were found.
+  double elapsed_ms = 0;
+};
+
 /// All that the summary and the report say of a run.
 struct RunRecord {
   RunIdentity identity;
@@ -78,6 +93,7 @@ struct RunRecord {
   std::string config_text;
   /// The settings that were left to the data, and the values that they got.
   std::vector<std::pair<std::string, double>> chosen_settings;
+  CalibrationRecord calibration;
 
   std::deque<ScanRecord> scans;  ///< A vector's growth would double the peak of a long run.
   eval::Evaluation evaluation;

@@ -26,6 +26,8 @@ nlohmann::ordered_json timing_json(const RunRecord& run) {
   }
   modules["search"] = figure(timing.mean_search_ms);
   modules["refinement"] = value_or_null(timing.mean_refinement_ms);
+  modules["calibration"] =
+      figure(run.calibration.elapsed_ms / static_cast<double>(run.scans.size()));
   return {{"mean_ms", figure(timing.mean_ms)},
           {"median_ms", figure(timing.median_ms)},
           {"p99_ms", figure(timing.p99_ms)},
@@ -39,6 +41,20 @@ nlohmann::ordered_json tracking_json(const TrackingCounts& counts) {
           {"degraded", counts.degraded},
           {"lost", counts.lost},
           {"recovered", counts.recovered}};
+}
+
+nlohmann::ordered_json calibration_json(const std::optional<CalibrationEstimate>& estimate) {
+  if (!estimate) return nullptr;
+  const auto list = [](const auto& values) {
+    return std::vector<double>(values.begin(), values.end());
+  };
+  const Eigen::Matrix4d& T = estimate->T_imu_lidar.matrix();
+  return {{"T_imu_lidar", {list(T.row(0)), list(T.row(1)), list(T.row(2)), list(T.row(3))}},
+          {"time_offset_s", estimate->time_offset_s},
+          {"rotation_sigma_deg", list(estimate->rotation_sigma_deg)},
+          {"lever_arm_sigma_m", list(estimate->lever_arm_sigma_m)},
+          {"time_offset_sigma_s", estimate->time_offset_sigma_s},
+          {"open", estimate->open_parts}};
 }
 
 nlohmann::ordered_json identity_json(const RunIdentity& identity) {
@@ -98,6 +114,7 @@ std::string summary_json(const RunRecord& run) {
   summary["refinement"] = refinement_json(run.refinement);
   summary["odometry_accuracy"] =
       run.odometry_evaluation ? accuracy_json(*run.odometry_evaluation) : nullptr;
+  summary["calibration"] = calibration_json(run.calibration.estimate);
   summary.update(identity_json(run.identity));
   return json_file_text(summary);
 }

@@ -20,7 +20,7 @@ void write_seeds(const std::filesystem::path& folder) {
     write("recording", mcap_bag(short_recording(Wire::kCdr, 2), Wire::kCdr, {method}));
   }
   write("recording", mcap_bag(short_recording(Wire::kCdr, 2), Wire::kCdr, {.crcs = true}));
-  for (const Wire wire : {Wire::kRos1, Wire::kCdr, Wire::kCdrBigEndian}) {
+  for (const Wire wire : {Wire::kRos1, Wire::kCdr, Wire::kCdrBigEndian, Wire::kXcdr2}) {
     const std::vector<TimedPoint> points = points_from(kBagStartNs);
     std::vector<CloudColumn> columns = columns_of(points);
     columns.push_back(time_column(points, "timestamp", 8, 0, 1e9));

@@ -2,14 +2,18 @@ rvoxel_add_tests(
   io
   SOURCES bag_test.cpp
           bag_writers.cpp
+          bin_layout_test.cpp
           even_stamps_test.cpp
           folder_test.cpp
+          frames_test.cpp
+          imu_health_test.cpp
           imu_units_test.cpp
           kitti_test.cpp
           livox_csv_test.cpp
           point_time_test.cpp
           real_files_test.cpp
           ros_messages.cpp
+          scan_joiner_test.cpp
           text_test.cpp
           topic_test.cpp
   USES rvoxel::io)

@@ -119,6 +119,9 @@ TEST(ScanFolder, GivesTheSameTimedScanFromEveryKindOfPcdAndPly) {
       bytes_of(std::vector<float>{1, 0, 4, 2, 0, 5, 3, 0, 6, 0, 0.01F, 0.0625F});
   const std::string lzf = bytes_of(std::vector<int>{50, 48}) + '\x17' + fields.substr(0, 24) +
                           '\x17' + fields.substr(24);
+  const auto without_size = [](const std::string& header) {
+    return replaced(header, "WIDTH 3\nHEIGHT 1", "WIDTH 0\nHEIGHT 0");
+  };
   const TempDir folder;
   for (const auto& path :
        {folder.write("a/0.pcd", pcd_header("3", "ascii") + text),
@@ -126,6 +129,9 @@ TEST(ScanFolder, GivesTheSameTimedScanFromEveryKindOfPcdAndPly) {
         folder.write("c/0.pcd", pcd_header("3", "binary_compressed") + lzf),
         folder.write("d/0.ply", ply_header("3", "ascii") + text),
         folder.write("e/0.ply", ply_header("3", "binary_little_endian") + binary),
+        folder.write("h/0.pcd", without_size(pcd_header("3", "ascii")) + text),
+        folder.write("i/0.pcd", without_size(pcd_header("3", "binary")) + binary),
+        folder.write("j/0.pcd", without_size(pcd_header("3", "binary_compressed")) + lzf),
         folder.write("f/0.pcd", replaced(pcd_header("3", "ascii") + text, "\n", "\r\n")),
         folder.write("g/0.ply", replaced(ply_header("3", "ascii") + text, "\n", "\r\n"))}) {
     if (!kWithPcl && needs_pcl(read_file(path))) {

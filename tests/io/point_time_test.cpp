@@ -77,7 +77,7 @@ TEST_F(PointTimes, EveryDriversConventionGivesTheSameScansToTheBit) {
 }
 
 TEST_F(PointTimes, BothLivoxDriversAgreeWhateverClockTheirTimebaseIsOn) {
-  for (const Wire wire : {Wire::kRos1, Wire::kCdr, Wire::kCdrBigEndian}) {
+  for (const Wire wire : {Wire::kRos1, Wire::kCdr, Wire::kCdrBigEndian, Wire::kXcdr2}) {
     for (const TimeNs behind_ns : {TimeNs{0}, kBagStartNs - 5'000'000'000}) {
       const auto cloud = [&](TimeNs start_ns) {
         return livox_cloud(wire, start_ns, start_ns - behind_ns);

@@ -48,6 +48,11 @@ TEST_F(RealFiles, AnOusterBagHasItsImuOnAnotherClock) {
       mentions(refusal_to_read(real_data() / "bags/ouster_ros1_profile.mcap"), {"another clock"}));
 }
 
+TEST_F(RealFiles, PcdFilesWithoutASizeGiveAllTheirPoints) {
+  if (!RVOXEL_WITH_PCL) GTEST_SKIP() << "they are compressed, which needs PCL";
+  EXPECT_EQ(look_at("pcd_without_size").points, 1549 + 1771 + 1615);
+}
+
 TEST_F(RealFiles, ABareMessageHasAbsoluteSeconds) {
   EXPECT_TRUE(mentions(joined(look_at("bags/pointcloud2_message.cdr").info.notes),
                        {"'timestamp' in s, absolute"}));

@@ -30,9 +30,9 @@ WireWriter& WireWriter::time(TimeNs time_ns) {
   return u32(time_ns / 1'000'000'000).u32(time_ns % 1'000'000'000);
 }
 
-WireWriter& WireWriter::header(TimeNs time_ns) {
+WireWriter& WireWriter::header(TimeNs time_ns, const std::string& frame) {
   if (wire_ == Wire::kRos1) u32(0);
-  return time(time_ns).text("frame");
+  return time(time_ns).text(frame);
 }
 
 WireWriter& WireWriter::doubles(const std::vector<double>& values) {
@@ -42,7 +42,8 @@ WireWriter& WireWriter::doubles(const std::vector<double>& values) {
 
 std::string WireWriter::bytes() const {
   if (wire_ == Wire::kRos1) return bytes_;
-  return std::string{'\0', static_cast<char>(wire_ == Wire::kCdr), '\0', '\0'} + bytes_;
+  const char kind = wire_ == Wire::kXcdr2 ? '\7' : static_cast<char>(wire_ == Wire::kCdr);
+  return std::string{'\0', kind, '\0', '\0'} + bytes_;
 }
 
 std::vector<TimedPoint> points_from(TimeNs start_ns) {
@@ -80,7 +81,7 @@ std::string point_cloud2(Wire wire, TimeNs stamp_ns, const std::vector<CloudColu
   const std::size_t count = columns[0].values.size();
   const std::size_t width = count / shape.height;
   WireWriter message(wire);
-  message.header(stamp_ns).u32(shape.height).u32(width).u32(columns.size());
+  message.header(stamp_ns).u32(shape.height).u32(width).count_of_structures(columns.size());
   std::size_t step = 0;
   for (const CloudColumn& column : columns) {
     message.text(column.name).u32(step).put(column.type).u32(1);
@@ -105,7 +106,11 @@ std::string ouster_cloud(Wire wire, TimeNs start_ns) {
 std::string livox_cloud(Wire wire, TimeNs start_ns, TimeNs timebase_ns, const std::string& tags) {
   const std::vector<TimedPoint> points = points_from(start_ns);
   WireWriter message(wire);
-  message.header(start_ns).put(timebase_ns).u32(points.size()).u32(0).u32(points.size());
+  message.header(start_ns)
+      .put(timebase_ns)
+      .u32(points.size())
+      .u32(0)
+      .count_of_structures(points.size());
   std::size_t index = 0;
   for (const auto& [p, time_ns] : points) {
     message.u32(time_ns - start_ns).put(p.x).put(p.y).put(p.z);

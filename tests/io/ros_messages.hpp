@@ -11,7 +11,7 @@
 
 namespace rvoxel::test {
 
-enum class Wire { kRos1, kCdr, kCdrBigEndian };
+enum class Wire { kRos1, kCdr, kCdrBigEndian, kXcdr2 };
 
 class WireWriter {
  public:
@@ -19,7 +19,8 @@ class WireWriter {
 
   template <class T>
   WireWriter& put(T value) {
-    while (wire_ != Wire::kRos1 && bytes_.size() % sizeof(T) != 0) bytes_ += '\0';
+    const std::size_t alignment = wire_ == Wire::kXcdr2 && sizeof(T) == 8 ? 4 : sizeof(T);
+    while (wire_ != Wire::kRos1 && bytes_.size() % alignment != 0) bytes_ += '\0';
     std::string raw(sizeof(T), '\0');
     std::memcpy(raw.data(), &value, sizeof(T));
     if (wire_ == Wire::kCdrBigEndian) std::ranges::reverse(raw);
@@ -30,7 +31,11 @@ class WireWriter {
   WireWriter& counted(const std::string& raw) { return u32(raw.size()).append(raw); }
   WireWriter& text(const std::string& text);
   WireWriter& time(TimeNs time_ns);
-  WireWriter& header(TimeNs time_ns);
+  WireWriter& header(TimeNs time_ns, const std::string& frame = "frame");
+  /// XCDR2 puts the size in bytes first, which no reader needs and is left at 0.
+  WireWriter& count_of_structures(std::size_t count) {
+    return (wire_ == Wire::kXcdr2 ? u32(0) : *this).u32(count);
+  }
   WireWriter& doubles(const std::vector<double>& values);
 
   std::string bytes() const;

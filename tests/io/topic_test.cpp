@@ -146,7 +146,7 @@ TEST_F(BagTopics, AnImuOnAnotherClockIsRefusedWithTheOffsetThatMendsIt) {
     messages_ = short_recording(Wire::kRos1, 6, -static_cast<TimeNs>(offset_s) * 1'000'000'000);
     options_.imu_time_offset_s = 0;
     EXPECT_TRUE(mentions(refusal(), {"another clock", "imu_time_offset_s=", "--no-imu"}));
-    EXPECT_NEAR(std::stod(refusal().substr(refusal().rfind('=') + 1)), offset_s, 0.11);
+    EXPECT_NEAR(std::stod(refusal().substr(refusal().rfind('=') + 1)), offset_s, 0.002);
     const io::Inspection inspection = io::inspect(bag(), options_);
     EXPECT_EQ(inspection.imu_samples, 60);
     EXPECT_TRUE(mentions(joined(inspection.info.warnings), {"another clock"}));

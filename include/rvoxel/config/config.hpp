@@ -23,6 +23,7 @@ struct RunOptions {
   std::string ground_truth_frame = "auto";
   int max_scans = 0;
   int threads = 0;
+  std::string calibration = "auto";
 };
 
 /// What follows the odometry: the settings "refine.*".

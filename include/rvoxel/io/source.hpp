@@ -30,6 +30,9 @@ struct InputOptions {
   std::string angular_rate_unit = "auto";
   bool even_stamps = false;
   bool keep_later_returns = false;
+  std::string bin_layout = "auto";
+  bool join_partial_scans = true;
+  bool negate_acceleration = false;
 };
 
 /// A scan with the IMU samples that no earlier frame held, up to the first one after its last

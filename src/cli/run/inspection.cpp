@@ -7,7 +7,7 @@
 #include "dataset/locate.hpp"
 #include "io/inspect.hpp"
 #include "io/text/words.hpp"
-#include "pipeline/input.hpp"
+#include "pipeline/checked_input.hpp"
 #include "support/json_text.hpp"
 
 namespace rvoxel::cli {
@@ -103,7 +103,8 @@ io::Inspection inspect_recording(const dataset::RecordingFiles& recording, const
 
 void print_inspection(const Config& config, bool as_json) {
   const dataset::RecordingFiles recording = dataset::locate_recording(config.run);
-  const io::Inspection found = inspect_recording(recording, config);
+  io::Inspection found = inspect_recording(recording, config);
+  if (found.refusal.empty()) pipeline::add_checks(recording, config, found.info);
   std::fputs((as_json ? inspection_json : inspection_text)(recording, found).c_str(), stdout);
   std::fflush(stdout);
   if (!found.refusal.empty()) throw InputError(found.refusal);

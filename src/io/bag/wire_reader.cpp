@@ -10,10 +10,19 @@ WireReader::WireReader(std::string_view data, Encoding encoding)
     : data_(data), aligned_(encoding == Encoding::kCdr) {
   if (!aligned_) return;
   const std::string_view header = bytes(4);
-  if (header[0] != 0 || (header[1] != 0 && header[1] != 1)) {
-    throw DamageError("it is not in plain CDR encoding");
+  // The identifiers of DDS-XTypes, in pairs of which the first is big-endian.
+  constexpr int kCdr = 0;
+  constexpr int kXcdr2 = 6;
+  constexpr int kLastKnown = 10;
+  const int kind = static_cast<unsigned char>(header[1]) & ~1;
+  if (header[0] != 0 || kind > kLastKnown) throw DamageError("it is not in a CDR encoding");
+  if (kind != kCdr && kind != kXcdr2) {
+    throw InputError(fmt::format(
+        "is encoded as {}, which rvoxel does not read; record the bag with plain CDR or XCDR2",
+        kind > kXcdr2 ? "XCDR2 with extensible types" : "a CDR parameter list or XML"));
   }
-  big_endian_ = header[1] == 0;
+  is_xcdr2_ = kind == kXcdr2;
+  big_endian_ = header[1] % 2 == 0;
   data_.remove_prefix(header.size());
   position_ = 0;
 }

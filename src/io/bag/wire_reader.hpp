@@ -9,7 +9,7 @@ namespace rvoxel::io {
 
 enum class Encoding {
   kRos1,  ///< Packed and little-endian. The records of ROS 1 bags and of MCAP are written so too.
-  kCdr,   ///< ROS 2: aligned, in either byte order, after a four-byte header.
+  kCdr,   ///< ROS 2: aligned, after a four-byte header that tells the version and the byte order.
   kOther,
 };
 
@@ -20,8 +20,15 @@ class WireReader {
 
   template <class T>
   T read() {
-    if (aligned_) bytes((sizeof(T) - position_ % sizeof(T)) % sizeof(T));
+    const std::size_t alignment = is_xcdr2_ ? std::min<std::size_t>(sizeof(T), 4) : sizeof(T);
+    if (aligned_) bytes((alignment - position_ % alignment) % alignment);
     return load<T>(bytes(sizeof(T)).data(), big_endian_);
+  }
+
+  /// The length of a sequence of structures. XCDR2 puts its size in bytes before that.
+  std::uint32_t structure_count() {
+    if (is_xcdr2_) read<std::uint32_t>();
+    return read<std::uint32_t>();
   }
 
   std::string_view bytes(std::size_t count);
@@ -42,6 +49,7 @@ class WireReader {
   std::size_t position_ = 0;
   bool aligned_;
   bool big_endian_ = false;
+  bool is_xcdr2_ = false;
 };
 
 }  // namespace rvoxel::io

@@ -1,7 +1,5 @@
 #include "io/folder/file_scans.hpp"
 
-#include "io/folder/kitti_scan.hpp"
-
 namespace rvoxel::io {
 
 bool FileScans::next(Scan& scan) {
@@ -33,8 +31,7 @@ std::optional<Trajectory> FileScans::ground_truth() const {
 }
 
 void FileScans::read(std::size_t /*index*/, const std::filesystem::path& file, Scan& scan) {
-  read_kitti_scan(file, scan.points);
-  scan.point_times_s.clear();
+  reader_.read(file, scan);
 }
 
 }  // namespace rvoxel::io

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "io/folder/listing.hpp"
+#include "io/folder/scan_file.hpp"
 #include "io/stream/recording.hpp"
 
 namespace rvoxel::io {
@@ -11,8 +11,11 @@ namespace rvoxel::io {
 class FileScans : public ScanStream {
  public:
   /// `truth` holds poses at some or all of the scans' times, or none.
-  FileScans(Paths files, std::vector<TimeNs> times_ns, Trajectory truth = {})
-      : files_(std::move(files)), times_ns_(std::move(times_ns)), truth_(std::move(truth)) {}
+  FileScans(Paths files, ScanFileReader reader, std::vector<TimeNs> times_ns, Trajectory truth = {})
+      : files_(std::move(files)),
+        reader_(std::move(reader)),
+        times_ns_(std::move(times_ns)),
+        truth_(std::move(truth)) {}
 
   bool next(Scan& scan) final;
   bool skip() final;
@@ -22,11 +25,12 @@ class FileScans : public ScanStream {
   bool is_before_last_file() const { return next_ > first_ && next_ + 1 == files_.size(); }
 
  protected:
-  /// Fills a scan whose `time_ns` is already set. By default from a file in KITTI's layout.
+  /// Fills a scan whose `time_ns` is already set.
   virtual void read(std::size_t index, const std::filesystem::path& file, Scan& scan);
 
  private:
   Paths files_;
+  ScanFileReader reader_;
   std::vector<TimeNs> times_ns_;
   Trajectory truth_;
   std::size_t first_ = 0;

@@ -24,7 +24,10 @@ class PcdHeader {
     check_point_count(layout.points, file_.path());
     const std::uint64_t width = entries_.contains("WIDTH") ? number("WIDTH") : layout.points;
     const std::uint64_t height = entries_.contains("HEIGHT") ? number("HEIGHT") : 1;
-    if (width * height != layout.points) lines_.refuse("WIDTH times HEIGHT is not POINTS");
+    // PCL writes zeros where a program never set the size.
+    const bool has_size = width > 0 || height > 0;
+    if (has_size && width * height != layout.points)
+      lines_.refuse("WIDTH times HEIGHT is not POINTS");
 
     std::vector<PointField> fields;
     std::uint64_t point_bytes = 0;

@@ -7,26 +7,12 @@
 
 #include "core/time.hpp"
 #include "io/damage.hpp"
-#include "io/folder/cloud_file.hpp"
 #include "io/folder/file_scans.hpp"
 #include "io/folder/scan_times.hpp"
 #include "io/text/words.hpp"
 
 namespace rvoxel::io {
 namespace {
-
-class CloudFileScans : public FileScans {
- public:
-  CloudFileScans(Paths files, std::vector<TimeNs> times_ns, CloudDecoder decoder)
-      : FileScans(std::move(files), std::move(times_ns)), decoder_(std::move(decoder)) {}
-
- private:
-  void read(std::size_t /*index*/, const std::filesystem::path& file, Scan& scan) override {
-    read_cloud_file(file, scan.time_ns, decoder_, scan);
-  }
-
-  CloudDecoder decoder_;
-};
 
 /// A recorder that is killed leaves a part of its last file. Damage in any other stops the reading.
 class RecordedScans : public ScanStream {
@@ -148,13 +134,9 @@ Recording open_scan_files(Paths files, const InputOptions& options, Findings& fi
         fmt::format("scan times: none recorded; taken as {} Hz (--rate)", options.rate_hz));
     times_ns = times_at_rate(files, options.rate_hz, findings);
   }
-  std::unique_ptr<FileScans> scans;
-  if (ending == ".bin") {
-    scans = std::make_unique<FileScans>(std::move(files), std::move(times_ns));
-  } else {
-    scans = std::make_unique<CloudFileScans>(std::move(files), std::move(times_ns),
-                                             CloudDecoder(options, stamps, findings));
-  }
+  ScanFileReader reader(files, options, stamps, findings);
+  auto scans =
+      std::make_unique<FileScans>(std::move(files), std::move(reader), std::move(times_ns));
   return {std::make_unique<RecordedScans>(std::move(scans), findings)};
 }
 

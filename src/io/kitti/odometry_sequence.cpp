@@ -94,7 +94,9 @@ Recording open_kitti_sequence(const std::filesystem::path& folder, const InputOp
   } else {
     truth = read_ground_truth(poses, files, times_ns, findings);
   }
-  return {std::make_unique<FileScans>(std::move(files), std::move(times_ns), std::move(truth))};
+  ScanFileReader reader(files, options, StampKind::kRecorded, findings);
+  return {std::make_unique<FileScans>(std::move(files), std::move(reader), std::move(times_ns),
+                                      std::move(truth))};
 }
 
 }  // namespace rvoxel::io

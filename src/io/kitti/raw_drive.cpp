@@ -34,8 +34,9 @@ struct Turns {
 
 class AzimuthTimedScans : public FileScans {
  public:
-  AzimuthTimedScans(Paths files, std::vector<TimeNs> times_ns, Trajectory truth, Turns turns)
-      : FileScans(std::move(files), std::move(times_ns), std::move(truth)),
+  AzimuthTimedScans(Paths files, ScanFileReader reader, std::vector<TimeNs> times_ns,
+                    Trajectory truth, Turns turns)
+      : FileScans(std::move(files), std::move(reader), std::move(times_ns), std::move(truth)),
         turns_(std::move(turns)) {}
 
  private:
@@ -146,16 +147,17 @@ Recording open_kitti_drive(const std::filesystem::path& folder, const InputOptio
     truth = lidar_reference(std::move(oxts.poses), *info.T_imu_lidar, files, times_ns);
     recording.imu = {std::make_unique<StoredImu>(std::move(oxts.samples)), "oxts", "m/s2", "rad/s"};
   }
+  ScanFileReader reader(files, options, StampKind::kRecorded, findings);
   if (options.point_time_field == "none") {
-    recording.scans =
-        std::make_unique<FileScans>(std::move(files), std::move(times_ns), std::move(truth));
+    recording.scans = std::make_unique<FileScans>(std::move(files), std::move(reader),
+                                                  std::move(times_ns), std::move(truth));
     return recording;
   }
   findings.note("point times: from each point's azimuth, between the turn's start and end");
   Turns turns = {read_times_of(files, velodyne / "timestamps_start.txt"),
                  read_times_of(files, velodyne / "timestamps_end.txt")};
-  recording.scans = std::make_unique<AzimuthTimedScans>(std::move(files), std::move(times_ns),
-                                                        std::move(truth), std::move(turns));
+  recording.scans = std::make_unique<AzimuthTimedScans>(
+      std::move(files), std::move(reader), std::move(times_ns), std::move(truth), std::move(turns));
   return recording;
 }
 

@@ -5,8 +5,11 @@
 #include <pcl/io/ply/ply_parser.h>
 
 #include <filesystem>
+#include <fstream>
+#include <sstream>
 #include <stdexcept>
 
+#include "io/bytes.hpp"
 #include "io/limits.hpp"
 
 namespace rvoxel::io {
@@ -14,10 +17,45 @@ namespace {
 
 using PlyParser = pcl::io::ply::ply_parser;
 
+/// The header without WIDTH and HEIGHT, which then follow from POINTS. PCL writes zeros for them
+/// where a program never set them, and refuses to read that.
+std::string header_as_one_row(std::istream& file) {
+  std::string header;
+  for (std::string line; std::getline(file, line);) {
+    std::string key;
+    std::istringstream(line) >> key;
+    if (key != "WIDTH" && key != "HEIGHT") header += line + '\n';
+    if (key == "DATA") break;
+  }
+  return header;
+}
+
+/// Only binary data.
 void read_pcd(const char* path, LoadedCloud& cloud) {
+  constexpr int kPlain = 1;
+  constexpr int kCompressed = 2;
   pcl::console::setVerbosityLevel(pcl::console::L_ALWAYS);
+  std::ifstream file(path, std::ios::binary);
+  std::istringstream header(header_as_one_row(file));
+  std::ostringstream rest;
+  rest << file.rdbuf();
+  const std::string body = std::move(rest).str();
+
+  pcl::PCDReader reader;
   pcl::PCLPointCloud2 blob;
-  if (pcl::PCDReader().read(path, blob) < 0) {
+  Eigen::Vector4f origin;
+  Eigen::Quaternionf orientation;
+  int version = 0;
+  int kind = 0;
+  unsigned int header_bytes = 0;
+  const auto holds_points = [&] {
+    if (kind != kCompressed) return kind == kPlain && body.size() >= blob.data.size();
+    return body.size() >= 8 && body.size() - 8 >= load<std::uint32_t>(body.data());
+  };
+  if (reader.readHeader(header, blob, origin, orientation, version, kind, header_bytes) < 0 ||
+      !holds_points() ||
+      reader.readBodyBinary(reinterpret_cast<const unsigned char*>(body.data()), blob, version,
+                            kind == kCompressed, 0) < 0) {
     throw std::runtime_error("its points do not match its header");
   }
   for (const pcl::PCLPointField& field : blob.fields) {

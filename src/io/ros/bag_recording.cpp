@@ -2,10 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/time.hpp"
 #include "io/cloud/cloud_decoder.hpp"
 #include "io/limits.hpp"
+#include "io/ros/cloud_frames.hpp"
 #include "io/ros/messages.hpp"
+#include "io/ros/static_transforms.hpp"
 #include "io/ros/topic_choice.hpp"
 #include "io/ros/topic_stream.hpp"
 #include "io/stream/even_stamps.hpp"
@@ -116,9 +120,11 @@ EvenStamps even_stamps_of(const std::shared_ptr<Bag>& bag, const std::string& to
 
 class BagScans : public ScanStream {
  public:
-  BagScans(TopicStream topic, const TopicSummary& summary, std::unique_ptr<BagTruth> truth,
-           EvenStamps even, const InputOptions& options, Findings& findings)
+  BagScans(TopicStream topic, const TopicSummary& summary, CloudFrames frames,
+           std::unique_ptr<BagTruth> truth, EvenStamps even, const InputOptions& options,
+           Findings& findings)
       : topic_(std::move(topic)),
+        frames_(std::move(frames)),
         truth_(std::move(truth)),
         even_(std::move(even)),
         origin_(options.point_time_origin),
@@ -126,10 +132,16 @@ class BagScans : public ScanStream {
         decoder_(options_for(summary, options), StampKind::kRecorded, findings) {}
 
   bool next(Scan& scan) override {
-    const bool more = topic_.next([&](const Message& message) {
+    bool is_decoded = false;
+    const auto decode = [&](const Message& message) {
       const StampedCloud stamped = decode_cloud(message);
+      if (!frames_.admits(header_frame(message))) return;
       decoder_.decode(stamped.cloud, stamp_of(message, stamped), scan);
-    });
+      arrival_ns_ = message.arrival_ns;
+      is_decoded = true;
+    };
+    bool more = true;
+    while (more && !is_decoded) more = topic_.next(decode);
     if (truth_) truth_->read_past(more ? scan.time_ns : kMaxStampNs);
     return more;
   }
@@ -142,6 +154,9 @@ class BagScans : public ScanStream {
     if (!truth_ || truth_->trajectory().poses.empty()) return std::nullopt;
     return truth_->trajectory();
   }
+
+  /// Of the last scan.
+  TimeNs arrival_ns() const { return arrival_ns_; }
 
  private:
   TimeNs stamp_of(const Message& message, const StampedCloud& stamped) {
@@ -158,17 +173,40 @@ class BagScans : public ScanStream {
   }
 
   TopicStream topic_;
+  CloudFrames frames_;
   std::unique_ptr<BagTruth> truth_;
   EvenStamps even_;
   std::string origin_;
   Findings& findings_;
   CloudDecoder decoder_;
+  TimeNs arrival_ns_ = 0;
 };
+
+/// How long after its arrival a cloud's last point is stamped. A cloud is sent at its end, whereas
+/// most drivers stamp its start.
+std::optional<double> lead_of_clouds_s(const std::shared_ptr<Bag>& bag, const TopicSummary& lidar,
+                                       const InputOptions& options) {
+  Findings reported_later;
+  std::vector<double> leads_s;
+  try {
+    BagScans scans({bag, lidar.name, reported_later}, lidar, {bag, lidar.name, reported_later},
+                   nullptr, EvenStamps({}), options, reported_later);
+    for (Scan scan; leads_s.size() < 3 && scans.next(scan);) {
+      leads_s.push_back(to_seconds(scan.time_ns - scans.arrival_ns()));
+    }
+  } catch (const InputError&) {
+    return std::nullopt;  // Reading the scans will meet the same fault.
+  }
+  if (leads_s.empty()) return std::nullopt;
+  std::ranges::sort(leads_s);
+  return leads_s[leads_s.size() / 2];
+}
 
 ImuChannel open_imu_topic(TopicStream topic, const std::string& name,
                           std::optional<double> lidar_lead_s) {
   ImuChannel channel;
   channel.name = name;
+  channel.lidar_lead_s = lidar_lead_s;
   const std::optional<double> imu_lead_s = topic.clock_lead_s();
   if (lidar_lead_s && imu_lead_s) channel.clock_offset_s = *lidar_lead_s - *imu_lead_s;
   channel.samples = std::make_unique<BagImu>(std::move(topic));
@@ -189,11 +227,11 @@ Recording open_bag(const std::filesystem::path& path, const Paths& files,
   Recording recording;
   recording.duration_s = bag->duration_s();
   TopicStream lidar(bag, topics.lidar.name, findings);
+  CloudFrames frames(bag, topics.lidar.name, findings);
   if (const auto& imu = topics.imu) {
-    // With absolute point times the scans need not be on their headers' clock.
-    const bool on_header_clock = options.point_time_origin != "absolute";
     recording.imu = open_imu_topic({bag, imu->name, findings}, imu->name,
-                                   on_header_clock ? lidar.clock_lead_s() : std::nullopt);
+                                   lead_of_clouds_s(bag, topics.lidar, options));
+    info.T_imu_lidar = read_static_extrinsic(bag, frames.chosen(), imu->name, findings);
   }
   std::unique_ptr<BagTruth> truth;
   if (const auto& poses = topics.ground_truth) {
@@ -201,8 +239,9 @@ Recording open_bag(const std::filesystem::path& path, const Paths& files,
   }
   EvenStamps even =
       options.even_stamps ? even_stamps_of(bag, topics.lidar.name, findings) : EvenStamps({});
-  recording.scans = std::make_unique<BagScans>(std::move(lidar), topics.lidar, std::move(truth),
-                                               std::move(even), options, findings);
+  recording.scans =
+      std::make_unique<BagScans>(std::move(lidar), topics.lidar, std::move(frames),
+                                 std::move(truth), std::move(even), options, findings);
   return recording;
 }
 

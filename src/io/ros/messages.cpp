@@ -13,23 +13,41 @@ std::string_view short_type(std::string_view type) {
   return type.substr(type.find_last_of("/:") + 1);
 }
 
-/// A reader that stands just after the message's header.
-class MessageBody : public WireReader {
+/// ROS 1 may write a slash before a frame's name.
+std::string frame_name(std::string_view text) {
+  return std::string(text.substr(text.starts_with('/') ? 1 : 0, kMaxNameBytes));
+}
+
+class MessageReader : public WireReader {
  public:
-  explicit MessageBody(const Message& message)
+  explicit MessageReader(const Message& message)
       : WireReader(message.data, message.channel->encoding) {
     if (message.channel->encoding == Encoding::kOther) {
       throw InputError("is encoded neither as ROS 1 nor as CDR; convert the bag to one of these");
     }
+  }
+
+  void read_header() {
     if (!aligned()) read<std::uint32_t>();  // ROS 1's sequence number
     const TimeNs seconds = read<std::uint32_t>();
     time_ns_ = seconds * kNsPerSecond + read<std::uint32_t>();
-    text();  // frame_id
+    frame_ = text();
   }
 
+  /// Of the header that was read last.
   TimeNs time_ns() const { return time_ns_; }
+  std::string frame() const { return frame_name(frame_); }
 
   Eigen::Vector3d vector() { return {read<double>(), read<double>(), read<double>()}; }
+
+  /// Nothing unless the quaternion is of unit length.
+  std::optional<Eigen::Matrix3d> rotation() {
+    Eigen::Quaterniond quaternion;
+    quaternion.vec() = vector();
+    quaternion.w() = read<double>();
+    if (!(std::abs(quaternion.norm() - 1) < 0.1)) return std::nullopt;
+    return quaternion.normalized().toRotationMatrix();
+  }
 
   void skip_doubles(int count) {
     for (int i = 0; i < count; ++i) read<double>();
@@ -37,13 +55,20 @@ class MessageBody : public WireReader {
 
  private:
   TimeNs time_ns_ = 0;
+  std::string_view frame_;
+};
+
+/// A reader that stands just after the message's header.
+class MessageBody : public MessageReader {
+ public:
+  explicit MessageBody(const Message& message) : MessageReader(message) { read_header(); }
 };
 
 StampedCloud decode_point_cloud2(MessageBody& body) {
   PackedCloud cloud;
   cloud.height = body.read<std::uint32_t>();
   cloud.width = body.read<std::uint32_t>();
-  const auto fields = body.read<std::uint32_t>();
+  const std::uint32_t fields = body.structure_count();
   if (fields > kMaxPointFields) {
     throw DamageError(fmt::format("{} fields are past the limit of {}", fields, kMaxPointFields));
   }
@@ -78,7 +103,7 @@ StampedCloud decode_livox_custom(MessageBody& body) {
                   {"tag", 17, FieldType::kUint8},
                   {"line", 18, FieldType::kUint8}};
   cloud.time_unit = TimeUnit::kNanoseconds;
-  cloud.width = body.read<std::uint32_t>();
+  cloud.width = body.structure_count();
   cloud.point_step = body.aligned() ? 20 : 19;
   cloud.big_endian = body.big_endian();
   cloud.data = body.rest();
@@ -119,6 +144,10 @@ TimeNs header_stamp(const Message& message) {
   return MessageBody(message).time_ns();
 }
 
+std::string header_frame(const Message& message) {
+  return MessageBody(message).frame();
+}
+
 StampedCloud decode_cloud(const Message& message) {
   MessageBody body(message);
   const bool is_livox = short_type(message.channel->type) == "CustomMsg";
@@ -145,13 +174,27 @@ std::optional<PoseReading> decode_pose(const Message& message) {
   if (!reading.pose.translation().allFinite()) throw DamageError("its position is not finite");
   if (name == "PointStamped") return reading;
 
-  Eigen::Quaterniond rotation;
-  rotation.vec() = body.vector();
-  rotation.w() = body.read<double>();
   // A total station publishes zeros.
-  reading.has_rotation = std::abs(rotation.norm() - 1) < 0.1;
-  if (reading.has_rotation) reading.pose.linear() = rotation.normalized().toRotationMatrix();
+  const std::optional<Eigen::Matrix3d> rotation = body.rotation();
+  reading.has_rotation = rotation.has_value();
+  if (rotation) reading.pose.linear() = *rotation;
   return reading;
+}
+
+std::vector<FrameLink> decode_transforms(const Message& message) {
+  constexpr double kFarthestM = 1e8;
+  MessageReader reader(message);
+  std::vector<FrameLink> links;
+  for (std::uint32_t left = reader.structure_count(); left > 0; --left) {
+    reader.read_header();
+    FrameLink link = {reader.frame(), frame_name(reader.text())};
+    link.T_parent_child.translation() = reader.vector();
+    const std::optional<Eigen::Matrix3d> rotation = reader.rotation();
+    if (!rotation || !(link.T_parent_child.translation().norm() < kFarthestM)) continue;
+    link.T_parent_child.linear() = *rotation;
+    links.push_back(std::move(link));
+  }
+  return links;
 }
 
 }  // namespace rvoxel::io

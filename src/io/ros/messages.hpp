@@ -18,6 +18,9 @@ Content content_of(std::string_view type);
 /// The stamp in the header that each of these messages begins with.
 TimeNs header_stamp(const Message& message);
 
+/// The frame that this header names.
+std::string header_frame(const Message& message);
+
 struct StampedCloud {
   TimeNs time_ns = 0;
   PackedCloud cloud;  ///< Refers to the message's bytes.
@@ -39,5 +42,14 @@ struct PoseReading {
 /// PoseStamped, PoseWithCovarianceStamped, Odometry, TransformStamped, PointStamped or NavSatFix.
 /// A fix becomes an Earth-centred position. Nothing for a receiver that reports no fix.
 std::optional<PoseReading> decode_pose(const Message& message);
+
+struct FrameLink {
+  std::string parent;
+  std::string child;
+  Pose T_parent_child = Pose::Identity();
+};
+
+/// The rigid transforms of a TFMessage.
+std::vector<FrameLink> decode_transforms(const Message& message);
 
 }  // namespace rvoxel::io

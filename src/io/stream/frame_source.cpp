@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/time.hpp"
+#include "io/stream/scan_joiner.hpp"
 
 namespace rvoxel::io {
 
@@ -12,7 +13,9 @@ FrameSource::FrameSource(const std::filesystem::path& path, const InputOptions& 
                          Recording recording, std::shared_ptr<Findings> findings,
                          std::function<void(const Scan&)> observe)
     : findings_(std::move(findings)),
-      scans_(std::move(recording.scans)),
+      scans_(options.join_partial_scans
+                 ? std::make_unique<ScanJoiner>(std::move(recording.scans), *findings_)
+                 : std::move(recording.scans)),
       ordered_(
           [this, observe = std::move(observe)](Scan& scan) {
             if (!scans_->next(scan)) return false;
@@ -51,7 +54,10 @@ void FrameSource::start_imu(ImuChannel channel, const InputOptions& options, dou
   if (imu_->empty()) {
     imu_problem_ = fmt::format("IMU {} has no usable sample; give another, or --no-imu", name);
   } else {
-    imu_problem_ = imu_->start_at(first_->time_ns, duration_s);
+    const std::vector<float>& times_s = first_->point_times_s;
+    const TimeNs start_ns =
+        first_->time_ns + (times_s.empty() ? 0 : to_nanoseconds(std::ranges::min(times_s)));
+    imu_problem_ = imu_->start_at(start_ns, duration_s);
   }
   findings_->info().has_imu = !imu_problem_;
 }

@@ -43,4 +43,8 @@ class FrameSource : public Source {
   std::optional<std::string> imu_problem_;
 };
 
+/// As `open_source`, but an IMU that cannot be used is left to `imu_problem`.
+std::unique_ptr<FrameSource> open_frames(const std::filesystem::path& path,
+                                         const InputOptions& options);
+
 }  // namespace rvoxel::io

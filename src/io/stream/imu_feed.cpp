@@ -37,9 +37,11 @@ ImuFeed::ImuFeed(ImuChannel channel, const InputOptions& options, Findings& find
       findings_(findings),
       offset_s_(options.imu_time_offset_s),
       ordered_([this](ImuSample& sample) { return read_valid(sample); },
-               {"IMU samples", kImuGap, findings}) {
+               {"IMU samples", kImuGap, findings}),
+      health_(channel_.name, findings) {
   const std::vector<ImuSample> first = read_some_seconds();
   if (!first.empty()) choose_units(first, options);
+  if (options.negate_acceleration) to_m_s2_ = -to_m_s2_;
 }
 
 bool ImuFeed::read_valid(ImuSample& sample) {
@@ -112,12 +114,14 @@ std::optional<std::string> ImuFeed::start_at(TimeNs first_scan_ns, double durati
 
 std::optional<std::string> ImuFeed::check_clock(TimeNs first_scan_ns, double duration_s) {
   constexpr TimeNs kLeadInNs = 2 * kNsPerSecond;
+  constexpr double kSuspectSkewS = 0.5;  // More than a driver delays a cloud.
   const double head_start_s = to_seconds(first_scan_ns - first_ns_);
   const double skew_s = channel_.clock_offset_s.value_or(offset_s_) - offset_s_;
+  const double rough_offset_s = channel_.clock_offset_s.value_or(offset_s_ + head_start_s);
   const std::string fix = fmt::format(
-      "give the offset with --set input.imu_time_offset_s={:.3f} (a rough estimate; calibrate it), "
+      "give the offset with --set input.imu_time_offset_s={:.3f} (a rough estimate), "
       "or run with --no-imu",
-      channel_.clock_offset_s.value_or(offset_s_ + head_start_s));
+      rough_offset_s);
 
   // The second case spares reading a long bag to its end for the same answer.
   bool apart = -head_start_s > duration_s + 1 || std::min(head_start_s, skew_s) > duration_s + 60;
@@ -125,6 +129,8 @@ std::optional<std::string> ImuFeed::check_clock(TimeNs first_scan_ns, double dur
          ahead_.front().time_ns < first_scan_ns - kLeadInNs) {
     ahead_.pop_front();
   }
+  if (apart || ahead_.empty() || std::abs(skew_s) > kSuspectSkewS)
+    other_clock_offset_s_ = rough_offset_s;
   if (apart || ahead_.empty()) {
     return fmt::format(
         "IMU {} is on another clock than the LiDAR, and their stamps do not overlap: its samples "
@@ -140,13 +146,26 @@ std::optional<std::string> ImuFeed::check_clock(TimeNs first_scan_ns, double dur
   return std::nullopt;
 }
 
-void ImuFeed::deal(TimeNs end_ns, std::vector<ImuSample>& samples) {
-  while ((!dealt_ns_ || *dealt_ns_ <= end_ns) && (!ahead_.empty() || read_ahead())) {
-    ImuSample& sample = samples.emplace_back(ahead_.front());
+ImuSample ImuFeed::in_si_units(ImuSample sample) const {
+  sample.acceleration_m_s2 *= to_m_s2_;
+  sample.angular_rate_rad_s *= to_rad_s_;
+  return sample;
+}
+
+void ImuFeed::read_until(TimeNs end_ns, std::vector<ImuSample>& samples) {
+  const auto has_next = [&] { return !ahead_.empty() || read_ahead(); };
+  while ((!dealt_ || dealt_->time_ns <= end_ns) && has_next()) {
+    const ImuSample sample = in_si_units(ahead_.front());
     ahead_.pop_front();
-    dealt_ns_ = sample.time_ns;
-    sample.acceleration_m_s2 *= to_m_s2_;
-    sample.angular_rate_rad_s *= to_rad_s_;
+    // The following sample is read only after a leap, which is rare.
+    if (dealt_ && is_spike(*dealt_, sample, *dealt_) && has_next() &&
+        is_spike(*dealt_, sample, in_si_units(ahead_.front()))) {
+      findings_.count("IMU samples dropped because they are lone spikes",
+                      "is at " + stamp_text(sample.time_ns));
+      continue;
+    }
+    samples.push_back(dealt_.emplace(sample));
+    health_.add(sample);
     if (sample.angular_rate_rad_s.norm() > kImpossibleRateRadS) {
       findings_.count(
           "IMU samples with an impossible angular rate (set input.angular_rate_unit=deg/s if the "
@@ -154,6 +173,10 @@ void ImuFeed::deal(TimeNs end_ns, std::vector<ImuSample>& samples) {
           "is at " + stamp_text(sample.time_ns));
     }
   }
+}
+
+void ImuFeed::deal(TimeNs end_ns, std::vector<ImuSample>& samples) {
+  read_until(end_ns, samples);
   constexpr TimeNs kSlackNs = kNsPerSecond / 5;
   if (end_ns < first_ns_ - kSlackNs || end_ns > last_ns_ + kSlackNs) {
     findings_.count("scans before the IMU's first sample or after its last",

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "io/stream/imu_health.hpp"
 #include "io/stream/recording.hpp"
 #include "io/stream/stamp_order.hpp"
 
@@ -24,11 +25,19 @@ class ImuFeed {
   std::optional<std::string> start_at(TimeNs first_scan_ns, double duration_s);
 
   /// Appends the samples not dealt yet, up to the first one after `end_ns`.
+  void read_until(TimeNs end_ns, std::vector<ImuSample>& samples);
+
+  /// The same for a scan that ends then. It is counted if the IMU has no samples near it.
   void deal(TimeNs end_ns, std::vector<ImuSample>& samples);
 
   /// Reads to the end, so that the counts are of the whole recording.
   void read_rest();
 
+  /// Where the times of arrival, or stamps that do not overlap, show the IMU to be on another
+  /// clock: roughly the `input.imu_time_offset_s` that mends that. Set by `start_at`.
+  std::optional<double> other_clock_offset_s() const { return other_clock_offset_s_; }
+
+  const ImuChannel& channel() const { return channel_; }
   bool empty() const { return samples_in_order_ == 0; }
   std::size_t samples_read() const { return samples_read_; }
   std::optional<double> rate_hz() const;
@@ -36,6 +45,7 @@ class ImuFeed {
  private:
   bool read_valid(ImuSample& sample);
   bool read_ahead();
+  ImuSample in_si_units(ImuSample sample) const;
   std::vector<ImuSample> read_some_seconds();
   void choose_units(std::span<const ImuSample> first, const InputOptions& options);
   std::optional<std::string> check_clock(TimeNs first_scan_ns, double duration_s);
@@ -52,7 +62,9 @@ class ImuFeed {
   TimeNs first_ns_ = 0;
   TimeNs last_ns_ = 0;
   std::size_t samples_in_order_ = 0;
-  std::optional<TimeNs> dealt_ns_;
+  std::optional<ImuSample> dealt_;  ///< The last one.
+  std::optional<double> other_clock_offset_s_;
+  ImuHealth health_;
 };
 
 }  // namespace rvoxel::io

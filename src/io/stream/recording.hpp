@@ -40,6 +40,8 @@ struct ImuChannel {
   std::string angular_rate_unit = "auto";
   /// The LiDAR's clock minus the IMU's, judged by when their messages arrived in one bag.
   std::optional<double> clock_offset_s = {};
+  /// How long after its arrival in that bag a cloud's last point is stamped.
+  std::optional<double> lidar_lead_s = {};
 };
 
 /// What each format's reader provides. The two streams are read independently, so it does not

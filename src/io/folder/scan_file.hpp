@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+
+#include "io/cloud/cloud_decoder.hpp"
+#include "io/folder/bin_layout.hpp"
+#include "io/folder/listing.hpp"
+
+namespace rvoxel::io {
+
+/// Reads a recording's files of one scan each: `.bin`, PCD, PLY, or KITTI's `.txt`.
+class ScanFileReader {
+ public:
+  /// Throws InputError for `.bin` files whose layout is neither set nor recognised.
+  ScanFileReader(const Paths& files, const InputOptions& options, StampKind stamps,
+                 Findings& findings);
+
+  /// `scan.time_ns` holds the file's stamp. Point times move it to the last point.
+  void read(const std::filesystem::path& file, Scan& scan);
+
+ private:
+  void read_bin(const std::filesystem::path& path, Scan& scan);
+  bool has_point_times(const PackedCloud& cloud);
+
+  CloudDecoder decoder_;
+  BinLayout layout_;
+  bool is_layout_set_;
+  std::string bytes_;
+  std::vector<double> times_;
+};
+
+}  // namespace rvoxel::io
