@@ -16,7 +16,7 @@ constexpr const char* kExamples = R"(Examples:
 
 Reads TUM, KITTI, EuRoC and rostopic CSV, rows of time and position, and M3DGR's transform.)";
 
-void add_protocol(CLI::App& app, rvoxel::cli::ScoreRequest& request) {
+void add_protocol(CLI::App& app, rvoxel::dataset::ScoreRequest& request) {
   rvoxel::ConfigRequest& config = request.config;
   const auto add_setting = [&](const char* flag, const char* key, const char* help) {
     app.add_option_function<std::string>(
@@ -50,10 +50,11 @@ void add_protocol(CLI::App& app, rvoxel::cli::ScoreRequest& request) {
 int eval_main(int argc, char** argv) {
   CLI::App app("Scores a trajectory: ATE, RPE, KITTI drift and end-to-end error.", "rvoxel_eval");
   app.footer(kExamples);
-  rvoxel::cli::ScoreRequest request;
+  rvoxel::dataset::ScoreRequest request;
+  std::filesystem::path pairs_folder;
   bool as_json = false;
-  app.add_option("estimate", request.estimate, "The trajectory to score")->required();
-  CLI::Option* truth = app.add_option("--gt", request.ground_truth, "The ground truth");
+  app.add_option("estimate", request.estimate.path, "The trajectory to score")->required();
+  CLI::Option* truth = app.add_option("--gt", request.ground_truth.path, "The ground truth");
   app.add_option("--calib", request.calibration,
                  "KITTI's calib.txt: the estimate is the LiDAR's, the ground truth the camera's")
       ->needs(truth);
@@ -61,12 +62,12 @@ int eval_main(int argc, char** argv) {
                  "Without stamps: the ground truth's row of the first pose, from 0")
       ->check(CLI::Range(0, 1'000'000'000));
   add_protocol(app, request);
-  app.add_option("--save-pairs", request.pairs_folder, "Write the scored pairs into this folder");
+  app.add_option("--save-pairs", pairs_folder, "Write the scored pairs into this folder");
   app.add_flag("--json", as_json, "Print the accuracy object of summary.json");
   if (!rvoxel::cli::parse_command_line(app, argc, argv)) return rvoxel::cli::kExitDone;
 
   namespace report = rvoxel::report;
-  const rvoxel::eval::Evaluation evaluation = rvoxel::cli::score_files(request);
+  const rvoxel::eval::Evaluation evaluation = rvoxel::cli::score_files(request, pairs_folder);
   if (as_json) {
     fmt::print("{}", rvoxel::json_file_text(report::accuracy_json(evaluation)));
     return rvoxel::cli::kExitDone;

@@ -45,7 +45,7 @@ function(rvoxel_add_layer name)
   set_property(GLOBAL APPEND PROPERTY rvoxel_layers ${target})
   # No public header shows these packages, so the installed package only has to link to them.
   foreach(links arg_USES arg_PRIVATE)
-    list(TRANSFORM ${links} REPLACE "^(BZip2|fmt|nlohmann_json|SQLite)::.+"
+    list(TRANSFORM ${links} REPLACE "^(BZip2|fmt|nlohmann_json|SQLite3?)::.+"
          "$<BUILD_INTERFACE:\\0>$<INSTALL_INTERFACE:rvoxel::system_libraries>")
   endforeach()
   target_link_libraries(${target} PUBLIC ${arg_USES} PRIVATE ${arg_PRIVATE})
@@ -125,4 +125,13 @@ function(rvoxel_add_tests name)
   target_compile_options(${name}_tests PRIVATE -O0)
   rvoxel_share_test_headers(${name}_tests)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name})
+endfunction()
+
+# One CTest case that runs pytest in .venv, and is skipped without that.
+function(rvoxel_add_pytest name path)
+  add_test(NAME ${name}
+           COMMAND sh -c [[test -x "$0" || exit 77; exec "$0" "$@"]] ${PROJECT_SOURCE_DIR}/.venv/bin/python
+                   -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${path})
+  set_tests_properties(${name} PROPERTIES LABELS python SKIP_RETURN_CODE 77 COST 100 ENVIRONMENT
+                       "RVOXEL_BIN=${PROJECT_BINARY_DIR}/bin;PYTHONPATH=${PROJECT_BINARY_DIR}/python/site")
 endfunction()

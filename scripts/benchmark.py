@@ -9,7 +9,7 @@ All arguments that are not listed here go to rvoxel_run, and choose the recordin
 
 The peers get the same scans, IMU samples and number of threads. Their time leaves out reading and
 the KITTI correction, while ours includes both. rko-lio joins if there are point times and an IMU.
-kiss-slam, the peer for --refine, joins only if --peers names it.
+kiss-slam, the peer for --refine, and evalio's systems join only if --peers names them.
 A peer's memory is that of its Python process, with one scan in numpy arrays.
 """
 
@@ -20,7 +20,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarking.comparison import Comparison, Measurement
-from benchmarking.peers import PEERS
+from benchmarking.peers import PEERS, package_of
 from benchmarking.programs import markdown_table, run_odometry
 
 HEADER = [
@@ -95,7 +95,9 @@ def main() -> None:
     our_ms = median(measurement.mean_ms for measurement in ours)
     refined = ", refined" if summary["refinement"] else ""
     rows = [table_row(f"rvoxel {summary['method']}{refined}", ours, our_ms)]
-    rows += [table_row(f"{peer} {version(peer)}", theirs[peer], our_ms) for peer in peers]
+    rows += [
+        table_row(f"{peer} {version(package_of(peer))}", theirs[peer], our_ms) for peer in peers
+    ]
     print(f"{summary['input']}: {summary['scans']} scans; our run is {summary['status']}")
     print(f"{summary['cpu']}, {options.threads} threads, medians of {options.rounds} rounds\n")
     print(markdown_table(HEADER, rows))

@@ -33,6 +33,10 @@ configure() {
   cmake -S . -B "$folder" --log-level=WARNING "${options[@]}" "$@" >&2
 }
 
+# The CMake options that add the Python package, for the Python of .venv.
+# shellcheck disable=SC2034
+with_python=(-DRVOXEL_BUILD_PYTHON=ON "-DPython_EXECUTABLE=$PWD/.venv/bin/python")
+
 # build FOLDER [TARGET...]
 build() {
   local folder=$1

@@ -39,7 +39,8 @@ tidy_with() {
 
 tidy() {
   step clang-tidy "$@"
-  configure build-lint -DCMAKE_BUILD_TYPE=Release -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+  configure build-lint -DCMAKE_BUILD_TYPE=Release -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON \
+    "${with_python[@]}"
   # Unlike the default versions, 22 skips system headers, which makes it about twice as fast.
   local target newer
   newer=$(command -v clang-tidy-22 || echo clang-tidy)
@@ -54,9 +55,9 @@ tidy() {
 scripts/install.sh lint
 if (($# == 0)) || [[ $1 == --quick ]]; then
   check '*.cpp' '*.hpp' -- clang-format --dry-run --Werror
-  check '*.py' -- .venv/bin/ruff format --check --quiet
-  check '*.py' -- .venv/bin/ruff check --quiet
-  check '*.py' ':!tests' -- .venv/bin/mypy
+  check '*.py' '*.pyi' -- .venv/bin/ruff format --check --quiet
+  check '*.py' '*.pyi' -- .venv/bin/ruff check --quiet
+  check '*.py' '*.pyi' ':!tests' -- .venv/bin/mypy
   check '*.sh' .ci/run -- shellcheck
 fi
 [[ ${1:-} == --quick ]] || tidy "$@"

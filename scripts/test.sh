@@ -14,7 +14,7 @@ done
 
 scripts/install.sh test
 step "Building"
-configure build -DRVOXEL_BUILD_TESTS=ON "${cmake_options[@]}"
+configure build -DRVOXEL_BUILD_TESTS=ON "${with_python[@]}" "${cmake_options[@]}"
 build build
 
 step "Testing"

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from .frames import Floats, read_extrinsic, read_frames
-from .peers import PEERS, KissSlam, PeerSettings
+from .peers import PEERS, KissSlam, PeerSettings, package_of
 from .programs import BIN, Arguments, Json, call, read_json
 
 
@@ -75,7 +75,7 @@ class Comparison:
         return first.imu.size > 0 and first.point_times_s.size > 0
 
     def measure(self, peer: str) -> Measurement:
-        if find_spec(peer.replace("-", "_")) is None:
+        if find_spec(package_of(peer).replace("-", "_")) is None:
             large = peer == "kiss-slam"  # It brings Open3D, so it is installed only on request.
             fix = ".venv/bin/pip install kiss-slam" if large else "scripts/install.sh benchmark"
             sys.exit(f"error: no {peer}; run {fix}, and use .venv/bin/python")

@@ -7,6 +7,7 @@ that a peer's process holds no other's libraries.
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -119,9 +120,39 @@ class KissSlam:
         return [np.array(pose) for pose in poses[1:]]  # The first is the origin, and no scan's.
 
 
+def make_evalio(name: str, settings: PeerSettings) -> Odometry:
+    """One of evalio's LiDAR odometries with evalio's defaults, on scans without their times."""
+    from evalio import pipelines, types
+
+    odometry = pipelines.all_pipelines()[name]()
+    thread_keys = {"num_threads", "ls_num_threads"} & odometry.default_params().keys()
+    odometry.set_params(odometry.default_params() | dict.fromkeys(thread_keys, settings.threads))
+    odometry.set_lidar_params(
+        types.LidarParams(num_rows=1, num_columns=1, min_range=0.5, max_range=100)
+    )
+    odometry.set_imu_T_lidar(types.SE3.identity())
+    odometry.initialize()
+
+    def process(frame: Frame) -> Floats:
+        stamp = types.Stamp.from_nsec(frame.time_ns)
+        odometry.add_lidar(
+            types.LidarMeasurement.from_vec_positions(stamp, np.asfortranarray(frame.points_m))
+        )
+        return np.array(odometry.saved_estimates()[-1][1].to_mat())
+
+    return process
+
+
 PEERS: dict[str, Callable[[PeerSettings], Odometry]] = {
     "kiss-icp": make_kiss_icp,
     "small-gicp": make_small_gicp,
     "rko-lio": make_rko_lio,
     "kiss-slam": KissSlam,
+    "evalio-ct": partial(make_evalio, "ct"),
+    "evalio-genz": partial(make_evalio, "genz"),
+    "evalio-mad": partial(make_evalio, "mad"),
 }
+
+
+def package_of(peer: str) -> str:
+    return "evalio" if peer.startswith("evalio-") else peer

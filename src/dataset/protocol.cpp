@@ -30,7 +30,8 @@ std::string usual_frame_of(const std::filesystem::path& estimate, const Config& 
                            bool is_kitti_sequence) {
   std::error_code unreadable;
   const bool is_own_run =
-      estimate.stem() == "trajectory" && exists(estimate.parent_path() / "scans.csv", unreadable);
+      (estimate.stem() == "trajectory" || estimate.filename() == "odometry.tum") &&
+      exists(estimate.parent_path() / "scans.csv", unreadable);
   if (!is_own_run) return config.eval.submission_frame;
   return is_kitti_sequence && estimate.extension() == ".kitti" ? "camera" : "lidar";
 }

@@ -1,9 +1,3 @@
-find_package(BZip2 REQUIRED)
-find_package(SQLite3 REQUIRED)
-find_library(DEFLATE_LIBRARY deflate REQUIRED) # For its CRC-32, which uses the CPU's instructions.
-find_library(LZ4_LIBRARY lz4 REQUIRED)
-find_library(ZSTD_LIBRARY zstd REQUIRED)
-
 rvoxel_add_layer(
   io
   SOURCES formats.cpp
@@ -75,9 +69,10 @@ rvoxel_add_layer(
           trajectory/reader.cpp
           trajectory/writer.cpp
   USES rvoxel::core rvoxel::support
-  PRIVATE fmt::fmt BZip2::BZip2 SQLite::SQLite3 TBB::tbb ${CMAKE_DL_LIBS}
+  PRIVATE fmt::fmt BZip2::BZip2 ${sqlite_target} TBB::tbb ${CMAKE_DL_LIBS}
           $<BUILD_INTERFACE:${DEFLATE_LIBRARY}> $<BUILD_INTERFACE:${LZ4_LIBRARY}>
           $<BUILD_INTERFACE:${ZSTD_LIBRARY}>)
+target_include_directories(rvoxel_io SYSTEM PRIVATE ${DEFLATE_INCLUDE_DIR} ${LZ4_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR})
 if(RVOXEL_WITH_PCL)
   add_subdirectory(pcl)
 else()

@@ -11,8 +11,6 @@ namespace rvoxel::preprocess {
 namespace {
 
 constexpr std::size_t kFilterBlock = 2048;
-// No scan lasts this long; such a time is a driver's placeholder.
-constexpr float kMaxPointTimeS = 10;
 
 RayFilter ray_filter(const PreprocessOptions& options) {
   // A point at the origin has no direction, whatever the minimum range.

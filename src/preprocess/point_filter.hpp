@@ -10,6 +10,9 @@
 
 namespace rvoxel::preprocess {
 
+/// No scan lasts this long; such a time is a driver's placeholder.
+constexpr float kMaxPointTimeS = 10;
+
 /// Receives some kept points and their positions in the scan.
 using BlockSink = std::function<void(const Cloud& points, std::span<const std::uint32_t> indices)>;
 

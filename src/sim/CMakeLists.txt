@@ -1,5 +1,4 @@
-# Embree's package accepts only its own major version, so ask for none and check it here.
-find_package(embree REQUIRED)
+# Embree's package accepts only its own major version, so none was asked for.
 if(NOT embree_VERSION_MAJOR MATCHES "^[34]$")
   message(FATAL_ERROR "The simulator needs Embree 3 or 4, but ${embree_DIR} has ${embree_VERSION}")
 endif()

@@ -92,10 +92,11 @@ TEST_F(SimulatedFiles, ARunThatEndsInDustFails) {
 }
 
 TEST_F(SimulatedFiles, BadUsageOfTheSimulatorNamesTheCause) {
-  for (const auto& [flags, cause] : {std::pair{"--scene moon", "town, campus or corridor"},
-                                     {"--scans 0", "--scans"},
-                                     {"--scans many", "--scans"},
-                                     {"--scans 5 --hole-at 9", "--hole-at"}}) {
+  for (const auto& [flags, cause] :
+       {std::pair{"--scene moon", "town, district, campus or corridor"},
+        {"--scans 0", "--scans"},
+        {"--scans many", "--scans"},
+        {"--scans 5 --hole-at 9", "--hole-at"}}) {
     const Outcome outcome = call("rvoxel_sim", std::string(flags) + " --out data");
     EXPECT_EQ(outcome.exit_code, 2) << flags;
     EXPECT_THAT(outcome.err, testing::HasSubstr(cause));

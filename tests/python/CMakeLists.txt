@@ -1,0 +1,3 @@
+if(RVOXEL_BUILD_PYTHON)
+  rvoxel_add_pytest(ThePythonPackage.AgreesWithThePrograms .)
+endif()
