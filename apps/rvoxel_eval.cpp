@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command_line.hpp"
 #include "cli/eval/score_files.hpp"

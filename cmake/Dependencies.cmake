@@ -2,6 +2,14 @@
 
 set(missing_packages "")
 
+# Conda's compiler goes with conda's libraries, but CMake would mix the system's in.
+if(DEFINED ENV{CONDA_PREFIX})
+  string(FIND ${CMAKE_CXX_COMPILER} "$ENV{CONDA_PREFIX}/" position)
+  if(position EQUAL 0)
+    list(APPEND CMAKE_PREFIX_PATH $ENV{CONDA_PREFIX})
+  endif()
+endif()
+
 # `package` is Debian's. The other arguments are those of find_package.
 macro(rvoxel_find_package package name)
   find_package(${name} ${ARGN} QUIET)

@@ -1,6 +1,6 @@
 #include "calibration/scan_watch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

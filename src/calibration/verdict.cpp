@@ -1,6 +1,7 @@
 #include "calibration/verdict.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "core/so3.hpp"
 

@@ -1,6 +1,7 @@
 #include "config/config_layer.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <rvoxel/core/error.hpp>

@@ -1,6 +1,6 @@
 #include "config/json_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <rvoxel/core/error.hpp>

@@ -1,6 +1,6 @@
 #include "config/json_slips.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <rvoxel/core/error.hpp>

@@ -1,6 +1,6 @@
 #include "config/load_config.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <rvoxel/core/error.hpp>
 

@@ -1,6 +1,6 @@
 #include "config/setting_json.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <rvoxel/core/error.hpp>

@@ -1,6 +1,7 @@
 #include "config/settings_page.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "config/setting_json.hpp"
 #include "config/settings.hpp"

@@ -1,6 +1,6 @@
 #include "dataset/protocol.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/text/words.hpp"
 

@@ -1,6 +1,6 @@
 #include "dataset/reference.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <rvoxel/io/trajectory.hpp>
 #include <utility>

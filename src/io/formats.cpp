@@ -1,6 +1,6 @@
 #include "io/formats.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/bag/bag.hpp"
 #include "io/bag/open_bag_file.hpp"

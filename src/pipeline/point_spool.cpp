@@ -1,6 +1,6 @@
 #include "pipeline/point_spool.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 namespace rvoxel::pipeline {

@@ -1,6 +1,6 @@
 #include "report/run_summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "report/accuracy.hpp"
 #include "report/refinement.hpp"

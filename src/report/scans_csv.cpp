@@ -1,6 +1,7 @@
 #include "report/scans_csv.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 

@@ -1,6 +1,7 @@
 #include "sweep/published.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <nlohmann/json.hpp>
 

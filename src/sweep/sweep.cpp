@@ -1,6 +1,7 @@
 #include "sweep/sweep.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // Feeds the library a long simulated HDL-64 drive, without files, and prints time and memory for
 // each stretch of it. The time is the odometry's alone, with nothing overlapped.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tbb/task_arena.h>
 
 #include <algorithm>

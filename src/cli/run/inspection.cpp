@@ -1,6 +1,6 @@
 #include "cli/run/inspection.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 

@@ -1,6 +1,6 @@
 #include "io/bag/bag_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rvoxel::io {
 

@@ -1,6 +1,6 @@
 #include "io/bag/byte_window.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <libdeflate.h>
 
 #include "io/damage.hpp"

@@ -1,6 +1,6 @@
 // MCAP format version 0.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/bag/record_syntax.hpp"
 #include "io/damage.hpp"

@@ -1,6 +1,6 @@
 #include "io/bag/open_bag_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cstdlib>

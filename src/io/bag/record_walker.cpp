@@ -1,6 +1,6 @@
 #include "io/bag/record_walker.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/damage.hpp"
 

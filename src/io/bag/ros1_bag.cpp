@@ -1,6 +1,6 @@
 // ROS 1 bag format 2.0.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/time.hpp"
 #include "io/bag/record_syntax.hpp"

@@ -1,6 +1,6 @@
 // rosbag2's SQLite storage.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sqlite3.h>
 
 #include "io/bag/bag_file.hpp"

@@ -1,6 +1,6 @@
 #include "io/bag/wire_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/damage.hpp"
 

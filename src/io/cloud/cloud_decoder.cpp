@@ -1,6 +1,6 @@
 #include "io/cloud/cloud_decoder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/cloud/livox_tag.hpp"
 #include "io/text/words.hpp"

@@ -1,6 +1,6 @@
 #include "io/cloud/map_writers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

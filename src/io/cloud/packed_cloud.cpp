@@ -1,6 +1,6 @@
 #include "io/cloud/packed_cloud.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/bytes.hpp"
 #include "io/damage.hpp"

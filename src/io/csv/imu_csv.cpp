@@ -1,6 +1,6 @@
 #include "io/csv/imu_csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/csv/livox_csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

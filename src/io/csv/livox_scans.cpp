@@ -1,6 +1,6 @@
 #include "io/csv/livox_scans.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/time.hpp"
 #include "io/cloud/packed_cloud.hpp"

@@ -1,6 +1,6 @@
 #include "io/csv/log_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rvoxel::io {
 

@@ -4,7 +4,7 @@
 
 #include "io/folder/bin_recognition.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

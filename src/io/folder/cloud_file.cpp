@@ -1,6 +1,6 @@
 #include "io/folder/cloud_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/folder/cloud_header.hpp"
 #include "io/folder/listing.hpp"

@@ -1,6 +1,6 @@
 #include "io/folder/cloud_header.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/damage.hpp"
 #include "io/text/numbers.hpp"

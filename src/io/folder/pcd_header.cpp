@@ -1,6 +1,6 @@
 // PCD version 0.7.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "io/folder/scan_folder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

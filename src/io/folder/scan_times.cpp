@@ -1,6 +1,6 @@
 #include "io/folder/scan_times.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <rvoxel/core/error.hpp>
 

@@ -1,6 +1,6 @@
 #include "io/folder/text_cloud.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 

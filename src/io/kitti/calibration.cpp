@@ -1,6 +1,6 @@
 #include "io/kitti/calibration.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <rvoxel/core/error.hpp>
 #include <vector>

@@ -1,6 +1,6 @@
 #include "io/kitti/odometry_sequence.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <rvoxel/io/trajectory.hpp>
 

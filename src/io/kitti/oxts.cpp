@@ -1,6 +1,6 @@
 #include "io/kitti/oxts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <rvoxel/core/error.hpp>
 

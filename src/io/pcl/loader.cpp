@@ -1,7 +1,7 @@
 #include "io/pcl/loader.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <link.h>
 
 #include <rvoxel/core/error.hpp>

@@ -1,6 +1,6 @@
 #include "io/ros/bag_recording.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/ros/cloud_frames.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

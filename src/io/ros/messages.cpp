@@ -1,6 +1,6 @@
 #include "io/ros/messages.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/time.hpp"
 #include "io/damage.hpp"

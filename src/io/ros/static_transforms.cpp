@@ -1,6 +1,6 @@
 #include "io/ros/static_transforms.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "io/ros/topic_choice.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/stream/frame_source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "io/stream/imu_health.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "io/stream/scan_joiner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "io/stream/stamp_order.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

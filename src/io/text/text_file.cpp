@@ -1,6 +1,6 @@
 #include "io/text/text_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <rvoxel/core/error.hpp>

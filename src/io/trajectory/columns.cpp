@@ -1,6 +1,6 @@
 #include "io/trajectory/columns.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <span>
 

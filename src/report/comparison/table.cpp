@@ -1,6 +1,7 @@
 #include "report/comparison/table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,7 @@
 #include "sweep/gate/baseline.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <rvoxel/core/error.hpp>

@@ -1,6 +1,7 @@
 #include "sweep/plan/fields.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <limits>
