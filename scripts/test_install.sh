@@ -2,9 +2,12 @@
 # Tries each way of installing rvoxel on short simulated recordings, in a temporary folder:
 #   cmake --install with find_package, the .deb, and FetchContent from this repository's HEAD.
 #
-# Usage: scripts/test_install.sh [BUILD_FOLDER]     (a finished build; default: build)
+# Usage: scripts/test_install.sh [--quick] [BUILD_FOLDER]     (a finished build; default: build)
 #
-# The .deb is only unpacked, so the system stays as it is.
+# The .deb is only unpacked, so the system stays as it is. With --quick, the projects that use
+# FetchContent are configured but not compiled, which saves some minutes.
+quick=false
+[[ ${1:-} != --quick ]] || { quick=true && shift; }
 given_build=${1:+$(realpath -m -- "$1")}
 source "$(dirname "$0")/common.sh"
 help_if_asked "$@"
@@ -38,6 +41,15 @@ try_programs() {
 build_examples() {
   quietly cmake -S "$root/docs/example" -B "$1" "${@:2}"
   quietly cmake --build "$1" --parallel "$(job_count)"
+}
+
+# fetch CMAKE_ARGUMENT...: builds the examples in the folder `fetched`, or only configures them.
+fetch() {
+  if [[ $quick == true ]]; then
+    quietly cmake -S "$root/docs/example" -B fetched "$@"
+  else
+    build_examples fetched "$@"
+  fi
 }
 
 # try_positions FOLDER: the first example's last position must be the program's, to 10 cm.
@@ -101,15 +113,17 @@ for package in CLI11 embree fmt GTest nlohmann_json spdlog; do
   hidden+=("-DCMAKE_DISABLE_FIND_PACKAGE_$package=ON")
 done
 # With no build type, and so unoptimised, which compiles in about half the time.
-build_examples fetched -DRVOXEL_GIT_URL="file://$root" -DRVOXEL_BUILD_PIPELINE=OFF \
+fetch -DRVOXEL_GIT_URL="file://$root" -DRVOXEL_BUILD_PIPELINE=OFF \
   -DRVOXEL_GIT_TAG="$(git -C "$root" rev-parse HEAD)" "${hidden[@]}"
-try_positions fetched
+[[ $quick == true ]] || try_positions fetched
 
 echo "FetchContent of the pipeline, without PCL"
 # In the same folder, so that the odometry is not compiled again.
-build_examples fetched -DRVOXEL_BUILD_PIPELINE=ON -DRVOXEL_WITH_PCL=OFF \
+fetch -DRVOXEL_BUILD_PIPELINE=ON -DRVOXEL_WITH_PCL=OFF \
   -DCMAKE_DISABLE_FIND_PACKAGE_{fmt,nlohmann_json}=OFF
-try_accuracy fetched
-with_pcl=false try_ply fetched/accuracy ply ply.tum
+if [[ $quick == false ]]; then
+  try_accuracy fetched
+  with_pcl=false try_ply fetched/accuracy ply ply.tum
+fi
 
 echo "4 passed, 0 failed"

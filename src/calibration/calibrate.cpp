@@ -203,7 +203,7 @@ std::optional<Evidence> evidence_on_other_clock(Setup setup, double rough_offset
   setup.input.imu_time_offset_s = rough_offset_s;
   Examiner examiner(std::move(setup), prefers_found);
   if (!examiner.survey().has_imu()) return std::nullopt;
-  const Evidence evidence = examiner.take_long_look();
+  Evidence evidence = examiner.take_long_look();
   const Examination& found = evidence.examination;
   if (found.agreement != Agreement::kAgree || !tells_time_offset(found.best())) return std::nullopt;
   return evidence;
