@@ -116,7 +116,11 @@ void Engine::start_map(const FirstScan& first) {
   tracker_.forget();
   maps_.clear();
   const Preprocessed& scan = *first.scan;
-  Cloud points = scan.dense.points.empty() ? scan.downsampled : deskewed(scan.dense, *motion_);
+  // The next scan has only this one's planes to match.
+  constexpr int kFirstPointsFactor = 6;
+  Cloud points = preprocess::thinned(
+      scan.dense.points.empty() ? scan.downsampled : deskewed(scan.dense, *motion_),
+      kFirstPointsFactor * scan.max_points);
   result_.points = points.size();
   result_.times_ms.preprocess += watch_.lap_ms();
   maps_.insert(std::move(points), motion_->belief(), result_.times_ms);

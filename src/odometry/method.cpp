@@ -5,6 +5,7 @@ namespace rvoxel {
 void apply_method(Method method, OdometryOptions& options) {
   if (method == Method::kDefault) return;
   options.preprocess.target_points = 0;
+  options.preprocess.max_points = 0;
   options.filter.adaptive_noise = false;
   options.filter.calm_noise_share = 1;
   options.filter.resting_start = false;

@@ -76,8 +76,9 @@ Estimate ScanFitter::fit_from(const Pose& start) {
 Cloud ScanFitter::downsampled(const MotionModel& motion) {
   if (!scan_.has_times()) return scan_.downsampled;
   const Stopwatch watch;
-  Cloud points =
-      downsampler_.run(deskewed(scan_.dense, motion), scan_.leaf_size_m, scan_.target_points);
+  Cloud points = preprocess::thinned(
+      downsampler_.run(deskewed(scan_.dense, motion), scan_.leaf_size_m, scan_.target_points),
+      scan_.max_points);
   preprocess_ms_ += watch.elapsed_ms();
   return points;
 }

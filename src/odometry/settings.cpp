@@ -40,6 +40,12 @@ std::vector<Setting> section(PreprocessOptions& o) {
        "If a scan would keep fewer points than this, its cells are halved, at most twice. The "
        "first eight scans aim at four times as many points. 0 turns this off.",
        {0, 1e6}},
+      {"preprocess.max_points",
+       &o.max_points,
+       "A scan that would keep more points than this is thinned evenly, but not below "
+       "preprocess.target_points. The scan that starts a map keeps six times as many. This has no "
+       "effect if it is 0, or if the voxel's or the leaf's size is given.",
+       {0, 1e6}},
   };
 }
 

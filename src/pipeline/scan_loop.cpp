@@ -1,5 +1,6 @@
 #include "pipeline/scan_loop.hpp"
 
+#include <tbb/parallel_invoke.h>
 #include <tbb/task_group.h>
 
 namespace rvoxel::pipeline {
@@ -21,14 +22,23 @@ void ScanLoop::release(Slot& slot) {
 }
 
 void ScanLoop::refill(Slot& slot) {
+  slot.is_filled = false;
   try {
     release(slot);
-    slot.prepared.reset();
+    slot.prepared = {};
     const Stopwatch reading;
     const bool is_at_limit = reads_++ == max_scans_ && max_scans_ > 0;
-    if (is_at_limit || !input_.source->next(slot.frame)) return;
+    slot.is_filled = can_read_ && !is_at_limit && input_.source->next(slot.frame);
     slot.read_ms = reading.elapsed_ms();
-    slot.prepared = odometry_.prepare(slot.frame.scan);
+  } catch (...) {
+    slot.error = std::current_exception();
+  }
+  can_read_ = slot.is_filled;
+}
+
+void ScanLoop::prepare(Slot& slot) {
+  try {
+    if (slot.is_filled) slot.prepared = odometry_.prepare(slot.frame.scan);
   } catch (...) {
     slot.error = std::current_exception();
   }
@@ -49,22 +59,26 @@ report::ScanRecord ScanLoop::record_of(const Slot& slot) {
 }
 
 bool ScanLoop::next() {
-  Slot& current = slots_[solved_ % 2];
-  Slot& other = slots_[(solved_ + 1) % 2];
+  Slot& current = slots_[solved_ % 3];
+  Slot& following = slots_[(solved_ + 1) % 3];
+  Slot& previous = slots_[(solved_ + 2) % 3];
   if (reads_ == 0) {
     since_last_pose_ = {};
     refill(current);
+    tbb::parallel_invoke([&] { prepare(current); }, [&] { refill(following); });
   }
   if (current.error) std::rethrow_exception(current.error);
-  if (!current.prepared) {
-    release(other);
+  if (!current.is_filled) {
+    if (following.error) std::rethrow_exception(following.error);  // An observer's.
+    release(previous);
     return false;
   }
 
   tbb::task_group ahead;
-  ahead.run([&] { refill(other); });
+  ahead.run([&] { refill(previous); });
+  ahead.run([&] { prepare(following); });
   for (const ImuSample& sample : current.frame.imu) odometry_.add_imu(sample);
-  current.result = odometry_.process(*current.prepared);
+  current.result = odometry_.process(current.prepared);
   ahead.wait();
 
   const report::ScanRecord record = record_of(current);

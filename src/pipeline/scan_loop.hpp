@@ -13,9 +13,9 @@
 
 namespace rvoxel::pipeline {
 
-/// One pass of the odometry over a recording. While one scan is solved, a task in the same oneTBB
-/// arena reads and prepares the next. Between calls and during `on_scan` nothing runs, so the
-/// source may then be looked at.
+/// One pass of the odometry over a recording. While one scan is solved, tasks in the same oneTBB
+/// arena prepare the next and read the one after that. Between calls and during `on_scan` nothing
+/// runs, so the source may then be looked at.
 class ScanLoop {
  public:
   /// Reads no more than `run.max_scans` scans. The observers are told in the order given.
@@ -29,7 +29,8 @@ class ScanLoop {
  private:
   struct Slot {
     io::Frame frame;
-    std::optional<PreparedScan> prepared;  ///< Empty at the end of the recording.
+    bool is_filled = false;  ///< False from the end of the recording on.
+    PreparedScan prepared;
     std::exception_ptr error;
     double read_ms = 0;
     std::optional<ScanResult> result;  ///< The frame's, until `release` has passed it on.
@@ -37,6 +38,7 @@ class ScanLoop {
 
   void release(Slot& slot);
   void refill(Slot& slot);
+  void prepare(Slot& slot);
   report::ScanRecord record_of(const Slot& slot);
 
   const OpenInput& input_;
@@ -46,7 +48,8 @@ class ScanLoop {
   std::size_t max_scans_;  ///< Zero for all.
   std::size_t reads_ = 0;
   std::size_t solved_ = 0;
-  std::array<Slot, 2> slots_;
+  bool can_read_ = true;
+  std::array<Slot, 3> slots_;
   Stopwatch since_last_pose_;
   MemoryGauge memory_;
 };

@@ -1,6 +1,14 @@
 #include "preprocess/preprocessor.hpp"
 
+#include <algorithm>
+
 namespace rvoxel::preprocess {
+
+Cloud thinned(Cloud points, int max_points) {
+  const auto most = static_cast<std::size_t>(max_points);
+  if (most == 0 || points.size() <= most) return points;
+  return points.sample(most);
+}
 
 Preprocessor::Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m)
     : options_(options), voxel_size_m_(voxel_size_m) {}
@@ -24,13 +32,18 @@ Preprocessed Preprocessor::run(const Scan& scan) {
   out.voxel_size_m = scale_ ? scale_->follow(scan, options_) : voxel_size_m_.value();
   out.outdoors = scale_ && scale_->outdoors();
   out.leaf_size_m = options_.leaf_size_m.value_or(out.voxel_size_m / kLeavesPerVoxel);
+  // Finer sizes than ours need all their points to make planes.
+  if (scale_ && !options_.leaf_size_m && options_.max_points > 0) {
+    out.max_points = std::max(options_.max_points, options_.target_points);
+  }
   if (out.has_times()) return out;
 
   const auto filtered = [&](const auto& add_block) {
     filter_scan(scan, options_,
                 [&](const Cloud& block, std::span<const std::uint32_t>) { add_block(block); });
   };
-  out.downsampled = downsampler_.run_on_blocks(filtered, out.leaf_size_m, out.target_points);
+  out.downsampled = thinned(
+      downsampler_.run_on_blocks(filtered, out.leaf_size_m, out.target_points), out.max_points);
   return out;
 }
 

@@ -21,10 +21,14 @@ struct Preprocessed {
   double voxel_size_m = 0;
   double leaf_size_m = 0;
   int target_points = 0;
+  int max_points = 0;     ///< Zero for no limit.
   bool outdoors = false;  ///< The sizes were chosen from the data, for an open place.
 
   bool has_times() const { return !dense.times_s.empty(); }
 };
+
+/// At most `max_points` of the points, or all of them if that is zero.
+Cloud thinned(Cloud points, int max_points);
 
 /// Filters and downsamples the scans of one recording, at sizes that suit the place.
 class Preprocessor {

@@ -35,9 +35,11 @@ double median_range_m(const Scan& scan, PreprocessOptions options, Downsampler& 
 bool has_sparse_rings(const Cloud& scan) {
   constexpr std::size_t kBands = 20;
   constexpr double kBandRad = 0.5 * kRadPerDeg;
-  std::vector<float> elevations_rad(scan.size());
-  for (std::size_t i = 0; i < scan.size(); ++i) {
-    elevations_rad[i] = std::atan2(scan.z[i], std::hypot(scan.x[i], scan.y[i]));
+  // No sensor has a multiple of 13 rings, so this step meets them all.
+  const std::size_t step = scan.size() > 30'000 ? 13 : 1;
+  std::vector<float> elevations_rad;
+  for (std::size_t i = 0; i < scan.size(); i += step) {
+    elevations_rad.push_back(std::atan2(scan.z[i], std::hypot(scan.x[i], scan.y[i])));
   }
   const double lowest_rad = median_of(elevations_rad) - kBandRad * kBands / 2;
   std::bitset<kBands> hit;

@@ -9,9 +9,9 @@ namespace rvoxel::preprocess {
 namespace {
 
 // A round wall, seen by so many beams that span 30°.
-Scan wall_at(double range_m, int beams = 64) {
+Scan wall_at(double range_m, int beams = 64, int columns = 100) {
   Scan scan;
-  for (int i = 0; i < 100 * beams; ++i) {
+  for (int i = 0; i < columns * beams; ++i) {
     const double up_rad = (30.0 * (i % beams) / (beams - 1) - 15) * kRadPerDeg;
     const Eigen::Vector3f p =
         (range_m * Eigen::Vector3d(std::cos(i), std::sin(i), std::tan(up_rad))).cast<float>();
@@ -31,6 +31,9 @@ TEST(Scale, AStreetGetsThePapersVoxelAndARoomASmallerOne) {
 
 TEST(Scale, SixteenBeamsGetLargerVoxelsInARoomThanSixtyFour) {
   EXPECT_EQ(first_size_m(wall_at(4, 16)), 2);
+  for (const int beams : {16, 40, 64, 128}) {
+    EXPECT_EQ(first_size_m(wall_at(4, beams, 2048)), beams == 16 ? 2 : 1.5) << beams;
+  }
 }
 
 TEST(Scale, FollowsAWalkIntoARoomAndOutAgainButNotOneScanOrAPlaceBetweenTheTwo) {

@@ -19,6 +19,7 @@ struct PreprocessOptions {
   bool deskew = true;
   std::optional<double> leaf_size_m;
   int target_points = 2000;
+  int max_points = 6000;
 };
 
 struct NoiseOptions {

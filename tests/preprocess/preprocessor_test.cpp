@@ -1,0 +1,35 @@
+#include "preprocess/preprocessor.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+namespace rvoxel::preprocess {
+namespace {
+
+// 10,000 points on a floor, each in a cell of its own.
+Cloud kept_of_a_wide_floor(const PreprocessOptions& options, std::optional<double> voxel_size_m) {
+  Scan scan;
+  for (int x = -50; x < 50; ++x) {
+    for (int y = -50; y < 50; ++y) scan.points.push_back({x + 0.1F, y + 0.1F, -2});
+  }
+  return Preprocessor(options, voxel_size_m).run(scan).downsampled;
+}
+
+TEST(Preprocessor, ThinsADenseScanOnAllSides) {
+  const Cloud kept = kept_of_a_wide_floor({.leaf_size_m = {}, .max_points = 4000}, {});
+  ASSERT_EQ(kept.size(), 4000);
+  const auto is_far_out = [](float metres) { return metres > 25; };
+  EXPECT_NEAR(std::count_if(kept.x.begin(), kept.x.end(), is_far_out), 1000, 100);
+  EXPECT_NEAR(std::count_if(kept.y.begin(), kept.y.end(), is_far_out), 1000, 100);
+}
+
+TEST(Preprocessor, ThinsNeitherBelowItsTargetNorAtASizeThatIsGiven) {
+  EXPECT_EQ(kept_of_a_wide_floor({.leaf_size_m = {}, .max_points = 10}, {}).size(), 2000);
+  EXPECT_EQ(kept_of_a_wide_floor({.leaf_size_m = {}, .max_points = 0}, {}).size(), 10'000);
+  EXPECT_EQ(kept_of_a_wide_floor({.leaf_size_m = 0.5}, {}).size(), 10'000);
+  EXPECT_EQ(kept_of_a_wide_floor({}, 3).size(), 10'000);
+}
+
+}  // namespace
+}  // namespace rvoxel::preprocess
