@@ -117,7 +117,7 @@ void Engine::start_map(const FirstScan& first) {
   maps_.clear();
   const Preprocessed& scan = *first.scan;
   // The next scan has only this one's planes to match.
-  constexpr int kFirstPointsFactor = 6;
+  constexpr int kFirstPointsFactor = 3;
   Cloud points = preprocess::thinned(
       scan.dense.points.empty() ? scan.downsampled : deskewed(scan.dense, *motion_),
       kFirstPointsFactor * scan.max_points);

@@ -43,8 +43,9 @@ std::vector<Setting> section(PreprocessOptions& o) {
       {"preprocess.max_points",
        &o.max_points,
        "A scan that would keep more points than this is thinned evenly, but not below "
-       "preprocess.target_points. The scan that starts a map keeps six times as many. This has no "
-       "effect if it is 0, or if the voxel's or the leaf's size is given.",
+       "preprocess.target_points. The first eight scans keep twice as many, and one that starts a "
+       "map three times its usual number. This has no effect if it is 0, or if the voxel's or the "
+       "leaf's size is given.",
        {0, 1e6}},
   };
 }

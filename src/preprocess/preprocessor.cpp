@@ -34,7 +34,7 @@ Preprocessed Preprocessor::run(const Scan& scan) {
   out.leaf_size_m = options_.leaf_size_m.value_or(out.voxel_size_m / kLeavesPerVoxel);
   // Finer sizes than ours need all their points to make planes.
   if (scale_ && !options_.leaf_size_m && options_.max_points > 0) {
-    out.max_points = std::max(options_.max_points, options_.target_points);
+    out.max_points = std::max(options_.max_points * (young ? 2 : 1), out.target_points);
   }
   if (out.has_times()) return out;
 

@@ -8,12 +8,15 @@ namespace rvoxel::preprocess {
 namespace {
 
 // 10,000 points on a floor, each in a cell of its own.
-Cloud kept_of_a_wide_floor(const PreprocessOptions& options, std::optional<double> voxel_size_m) {
+Cloud kept_of_a_wide_floor(const PreprocessOptions& options, std::optional<double> voxel_size_m,
+                           int earlier_scans = 8) {
   Scan scan;
   for (int x = -50; x < 50; ++x) {
     for (int y = -50; y < 50; ++y) scan.points.push_back({x + 0.1F, y + 0.1F, -2});
   }
-  return Preprocessor(options, voxel_size_m).run(scan).downsampled;
+  Preprocessor preprocessor(options, voxel_size_m);
+  for (int k = 0; k < earlier_scans; ++k) preprocessor.run(scan);
+  return preprocessor.run(scan).downsampled;
 }
 
 TEST(Preprocessor, ThinsADenseScanOnAllSides) {
@@ -22,6 +25,10 @@ TEST(Preprocessor, ThinsADenseScanOnAllSides) {
   const auto is_far_out = [](float metres) { return metres > 25; };
   EXPECT_NEAR(std::count_if(kept.x.begin(), kept.x.end(), is_far_out), 1000, 100);
   EXPECT_NEAR(std::count_if(kept.y.begin(), kept.y.end(), is_far_out), 1000, 100);
+}
+
+TEST(Preprocessor, KeepsMorePointsForAYoungMap) {
+  EXPECT_EQ(kept_of_a_wide_floor({.leaf_size_m = {}, .max_points = 4500}, {}, 7).size(), 9000);
 }
 
 TEST(Preprocessor, ThinsNeitherBelowItsTargetNorAtASizeThatIsGiven) {
