@@ -112,7 +112,8 @@ PoseBelief IteratedUpdate::with_jolt(const PoseBelief& prior) const {
   return prior_may_be_calm() ? ready_for_a_jolt(prior) : prior;
 }
 
-Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess) const {
+Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess,
+                           const std::function<bool(const Pose&)>& is_done) const {
   constexpr Spread kSharp = {0.4 * kRadPerDeg, 0.025};  // From here on `run` needs no help.
   constexpr int kMostStepsOfLevel = 5;
   // Against the guess, the scan counts as this many independent points.
@@ -135,6 +136,7 @@ Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess) const {
       residuals.information *= weight;
       residuals.gradient *= weight;
       const Pose before = std::exchange(pose, solve_step(residuals, held, pose).pose);
+      if (is_done && is_done(pose)) return pose;
       const Spread step = distance(pose, before);
       if (step.rad < level.rad / 20 && step.m < level.m / 10) break;
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <rvoxel/core/options.hpp>
 
 #include "core/cloud.hpp"
@@ -38,8 +39,10 @@ class IteratedUpdate {
   PoseBelief with_jolt(const PoseBelief& prior) const;
 
   /// Draws the scan on to the map from a guess that may be as far off as `kWidestBasin`. The planes
-  /// are first blurred by the guess's error, and then made twice as sharp at each level.
-  Pose align(const Cloud& scan, const PoseBelief& guess) const;
+  /// are first blurred by the guess's error, and then made twice as sharp at each level. It stops
+  /// early at a pose for which `is_done` holds.
+  Pose align(const Cloud& scan, const PoseBelief& guess,
+             const std::function<bool(const Pose&)>& is_done = {}) const;
 
   /// The residuals at a pose that is taken to be exact.
   map::Residuals residuals_at(const Cloud& scan, const Pose& pose) const;

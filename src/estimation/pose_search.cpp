@@ -15,6 +15,7 @@ constexpr std::size_t kJudgingPoints = 2048;
 constexpr double kShiftStepM = 0.75;
 constexpr double kTurnStepDeg = 15;
 
+constexpr Spread kSame = {1 * kRadPerDeg, 0.1};
 constexpr Spread kDistinct = {3 * kRadPerDeg, 0.3};
 
 // The log likelihood of a scan is taken as this times the root of its score. A scan's points are
@@ -48,11 +49,18 @@ PoseSearch::PoseSearch(const IteratedUpdate& update, const Cloud& scan, const Mo
 void PoseSearch::run(Round round) {
   const std::vector<Pose> poses = starts(round);
   const Matrix6d spread = isotropic_covariance(kWidestBasin.rad / 2, kWidestBasin.m / 2);
+  // A start that comes this close to an earlier round's pose would only find that again.
+  const auto is_known = [&](const Pose& pose) {
+    return std::ranges::any_of(candidates_, [&](const Candidate& candidate) {
+      const Spread apart = distance(pose, candidate.pose);
+      return apart.rad < kSame.rad && apart.m < kSame.m;
+    });
+  };
   std::vector<std::optional<Candidate>> found(poses.size());
   tbb::parallel_for(std::size_t{0}, poses.size(), [&](std::size_t i) {
     if (!is_possible(poses[i])) return;
-    const Pose pose = update_.align(steering_, {poses[i], spread});
-    if (is_possible(pose)) found[i] = rate(pose);
+    const Pose pose = update_.align(steering_, {poses[i], spread}, is_known);
+    if (is_possible(pose) && !is_known(pose)) found[i] = rate(pose);
   });
   for (const std::optional<Candidate>& candidate : found) {
     if (candidate) candidates_.push_back(*candidate);
