@@ -12,6 +12,9 @@ def start(name: str) -> NoReturn:
     # Python ignores these, and the program would inherit that.
     for number in (signal.SIGPIPE, signal.SIGXFSZ):
         signal.signal(number, signal.SIG_DFL)
+    # Without /proc, as in a bare chroot, the loader must be told where the program lies.
+    if not Path("/proc/self/exe").exists():
+        os.environ["LD_ORIGIN_PATH"] = str(Path(__file__).parent)
     os.execv(Path(__file__).with_name(name), [name, *sys.argv[1:]])
 
 

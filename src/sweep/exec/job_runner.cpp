@@ -1,6 +1,7 @@
 #include "sweep/exec/job_runner.hpp"
 
 #include <fmt/format.h>
+#include <sys/auxv.h>
 
 #include <rvoxel/core/error.hpp>
 #include <thread>
@@ -62,7 +63,11 @@ void clear_run_folder(const Layout& layout, Job job) {
 }  // namespace
 
 std::filesystem::path own_program() {
-  return std::filesystem::read_symlink("/proc/self/exe");
+  std::error_code without_proc;
+  std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", without_proc);
+  if (!without_proc) return program;
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  return std::filesystem::canonical(reinterpret_cast<const char*>(getauxval(AT_EXECFN)));
 }
 
 std::filesystem::path run_program() {
