@@ -1,1 +1,1 @@
-rvoxel_add_tests(dataset SOURCES locate_test.cpp USES rvoxel::dataset)
+rvoxel_add_tests(dataset SOURCES locate_test.cpp protocol_test.cpp USES rvoxel::dataset)
