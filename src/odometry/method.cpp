@@ -19,7 +19,6 @@ void apply_method(Method method, OdometryOptions& options) {
   options.filter.sweep_slices = 0;
   options.filter.point_matches = false;
   options.map.outdoor_distance_factor = 1;
-  options.tracking.coarse_alignment = false;
   options.map.validity_check = method == Method::kPaper;
   options.map.ransac = method != Method::kVoxelMap;
 }
