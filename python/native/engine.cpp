@@ -1,6 +1,8 @@
 #include <fmt/format.h>
+#include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
+#include <cstring>
 #include <mutex>
 #include <rvoxel/odometry/odometry.hpp>
 
@@ -19,10 +21,20 @@ template <class Scalar>
 void copy_points(const Rows<Scalar>& rows, std::vector<Point>& points) {
   const auto view = rows.view();
   points.resize(view.shape(0));
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    points[i] = {static_cast<float>(view(i, 0)), static_cast<float>(view(i, 1)),
-                 static_cast<float>(view(i, 2))};
-  }
+  const bool is_like_point = std::is_same_v<Scalar, float> && view.shape(1) == 4 &&
+                             view.stride(0) == 4 && view.stride(1) == 1;
+  constexpr std::size_t kBlock = 8192;
+  tbb::parallel_for(std::size_t{0}, points.size(), kBlock, [&](std::size_t first) {
+    const std::size_t end = std::min(first + kBlock, points.size());
+    if (is_like_point) {
+      std::memcpy(&points[first].x, &view(first, 0), (end - first) * sizeof(Point));
+      return;
+    }
+    for (std::size_t i = first; i < end; ++i) {
+      points[i] = {static_cast<float>(view(i, 0)), static_cast<float>(view(i, 1)),
+                   static_cast<float>(view(i, 2))};
+    }
+  });
 }
 
 /// The odometry drops a point whose time is absurd, as a driver's placeholder. If most are, they
@@ -57,7 +69,7 @@ class Engine {
       const nb::gil_scoped_release no_gil;
       const std::scoped_lock lock(mutex_);
       scan_.time_ns = time_ns;
-      copy_points(points, scan_.points);
+      arena_.execute([&] { copy_points(points, scan_.points); });
       scan_.point_times_s.assign(times_s.data(), times_s.data() + times_s.size());
       require_relative_seconds(scan_.point_times_s);
       result = arena_.execute([&] { return odometry_.process(scan_); });

@@ -117,7 +117,7 @@ class KissSlam:
         self.slam.generate_new_node()
         self.slam.local_map_graph.erase_last_local_map()
         poses, _ = self.slam.fine_grained_optimization()
-        return [np.array(pose) for pose in poses[1:]]  # The first is the origin, and no scan's.
+        return [np.array(pose) for pose in poses]
 
 
 def make_evalio(name: str, settings: PeerSettings) -> Odometry:
