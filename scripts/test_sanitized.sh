@@ -19,4 +19,4 @@ build build-sanitize "${suites[@]/%/_tests}"
 # The long cases that are left out repeat on more data what shorter ones do.
 IFS='|'
 ctest --test-dir build-sanitize --parallel "$(job_count)" --output-on-failure --no-tests=error \
-  --label-regex "^(${suites[*]})\$" --exclude-regex '^PublishedTrajectories|^Fairness|OfALongRun'
+  --label-regex "^(${suites[*]})\$" --exclude-regex '^PublishedTrajectories|OfALongRun'
