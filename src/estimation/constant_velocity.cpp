@@ -89,9 +89,21 @@ Matrix6d ConstantVelocity::bend_covariance() const {
   return rate_change_in_a_step();
 }
 
+// Only a sensor that stands is taken to be calm. In foliage a scan finds planes wherever it is put,
+// and so confirms a prediction that is a little wrong. The learnt noise would then fall, until the
+// prediction alone steers.
 Matrix6d ConstantVelocity::rate_change_in_a_step() const {
-  return isotropic_covariance(std::sqrt(noise_.angular()) * dt_s_,
-                              std::sqrt(noise_.linear()) * dt_s_);
+  constexpr double kMovingMS = 0.2;
+  constexpr double kMovingRadS = 0.1;
+  // A deviation of this much lets the coarse alignment use its widest basin. More would only start
+  // a search at every long step.
+  const Eigen::Array2d enough_rad_m(5 * kRadPerDeg, 0.15);
+  const double motion = state_.rates.head<3>().squaredNorm() / (kMovingRadS * kMovingRadS) +
+                        state_.rates.tail<3>().squaredNorm() / (kMovingMS * kMovingMS);
+  const Eigen::Array2d least = (std::min(motion, 1.0) * noise_.set())
+                                   .min((enough_rad_m / std::max(dt_s_ * dt_s_, 1e-9)).square());
+  return isotropic_covariance(std::sqrt(std::max(noise_.angular(), least[0])) * dt_s_,
+                              std::sqrt(std::max(noise_.linear(), least[1])) * dt_s_);
 }
 
 void ConstantVelocity::bend(const Vector6d& change) {

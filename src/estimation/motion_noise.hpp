@@ -15,11 +15,13 @@ class MotionNoise {
  public:
   /// `set` is what the settings give. The noise starts there, or at its least for a sensor at rest.
   MotionNoise(const Eigen::Array2d& set, double least_share, bool may_rise, bool at_rest)
-      : least_(least_share * set),
+      : set_(set),
+        least_(least_share * set),
         most_(may_rise ? Eigen::Array2d::Constant(std::numeric_limits<double>::infinity()) : set),
         seen_(at_rest ? least_ : set),
         started_(at_rest) {}
 
+  const Eigen::Array2d& set() const { return set_; }
   double angular() const { return std::clamp(seen_[0], least_[0], most_[0]); }
   double linear() const { return std::clamp(seen_[1], least_[1], most_[1]); }
 
@@ -35,6 +37,7 @@ class MotionNoise {
   }
 
  private:
+  Eigen::Array2d set_;
   Eigen::Array2d least_;
   Eigen::Array2d most_;
   Eigen::Array2d seen_;

@@ -70,6 +70,24 @@ TEST(ConstantVelocity, AdaptiveNoiseWidensThePriorOfAJerkyMotion) {
   EXPECT_NEAR(std::sqrt(prior_variance(false)), 0.01, 0.001);
 }
 
+// Scans of foliage confirm any prediction, so small corrections do not show that the motion is
+// calm.
+TEST(ConstantVelocity, OnlyASensorThatStandsGetsANarrowerPriorThanTheSettingsGive) {
+  const auto prior_sigma_m = [](double speed_m_s, double period_s) {
+    ConstantVelocity motion({}, {}, {});
+    for (int k = 1; k <= 60; ++k) {
+      motion.predict({.time_ns = to_nanoseconds(k * period_s)});
+      motion.correct({Pose(Eigen::Translation3d(speed_m_s * k * period_s, 0, 0)),
+                      isotropic_covariance(1e-6, 1e-5)});
+    }
+    motion.predict({.time_ns = to_nanoseconds(61 * period_s)});
+    return std::sqrt(motion.belief().covariance(3, 3));
+  };
+  EXPECT_LT(prior_sigma_m(0, 0.1), 0.001);
+  EXPECT_NEAR(prior_sigma_m(1, 0.1), 0.01, 1e-4);
+  EXPECT_NEAR(prior_sigma_m(1, 1), 0.15, 1e-3);  // Not the metre that would start a search.
+}
+
 TEST(MotionNoise, FollowsTheCorrectionsBetweenItsBounds) {
   const auto linear_after = [](double correction, double least_share, bool may_rise) {
     MotionNoise noise({0.5, 1}, least_share, may_rise, false);
