@@ -31,6 +31,12 @@ struct Place {
   Footprint footprint;
 };
 
+/// Two placed scans with none between them.
+struct Seam {
+  std::size_t before;
+  std::size_t after;
+};
+
 struct Candidate {
   const Place* place;
   Pose guess;  ///< Of the later anchor in the earlier one's frame, by the odometry.
@@ -55,10 +61,11 @@ class ClosureSearch {
     if (places_.empty()) return {};
     std::vector<Closure> closures;
     // The joins come first, because they narrow the search for all the rest.
+    const std::vector<Seam> all_seams = seams();
     in_batches(
-        places_.size(), checkpoint, [&](std::size_t i) { return join_of(i); },
-        [&](const std::optional<Closure>& join) {
-          if (join) closures.push_back(*join);
+        all_seams.size(), checkpoint, [&](std::size_t i) { return join_across(all_seams[i]); },
+        [&](const std::optional<Closure>& found) {
+          if (found) closures.push_back(*found);
         });
     for (const Closure& join : closures) {
       path_.learn_error(join.earlier, join.later,
@@ -91,7 +98,7 @@ class ClosureSearch {
     return {stretch, anchor, voxel_size_m, {map.fine, poses_[anchor].linear().transpose() * up_}};
   }
 
-  // These two are for the stretch of a place, which has a placed scan with points.
+  // These two are for a stretch that has a placed scan with points.
   Stretch start_of(Stretch stretch) const {
     while (!scans_[stretch.begin].can_map()) ++stretch.begin;
     return {stretch.begin, path_.extended({stretch.begin, stretch.begin + 1}, kEndVoxels).end};
@@ -116,13 +123,29 @@ class ClosureSearch {
     return map_of(place.stretch, place.anchor, place.voxel_size_m).fine.sample(3000);
   }
 
-  /// Ties a place to the one before it, if the path breaks between them.
-  std::optional<Closure> join_of(std::size_t index) const {
-    if (index == 0 || !path_.breaks_between(places_[index - 1].anchor, places_[index].anchor)) {
-      return std::nullopt;
+  /// Where the path breaks, or may have slipped. Unless such a step is measured, the pose graph
+  /// puts a loop's whole drift into it.
+  std::vector<Seam> seams() const {
+    std::vector<Seam> all;
+    std::optional<std::size_t> last_placed;
+    bool may_have_slipped = false;
+    for (std::size_t i = 0; i < scans_.size(); ++i) {
+      const ScanResult& scan = scans_[i].odometry;
+      may_have_slipped |= scan.doubt == Doubt::kAmbiguous || scan.tracking == Tracking::kLost;
+      if (!scans_[i].can_map()) continue;
+      if (last_placed && (may_have_slipped || path_.breaks_between(*last_placed, i))) {
+        all.push_back({*last_placed, i});
+      }
+      last_placed = i;
+      may_have_slipped = false;
     }
-    const Place earlier = describe(end_of(places_[index - 1].stretch));
-    const Place later = describe(start_of(places_[index].stretch));
+    return all;
+  }
+
+  /// Ties the ends on both sides of a seam to each other.
+  std::optional<Closure> join_across(const Seam& seam) const {
+    const Place earlier = describe(end_of({0, seam.before + 1}));
+    const Place later = describe(start_of({seam.after, scans_.size()}));
     Candidate before = candidate(earlier, later);
     propose(later, before);
     return verify(later, surfels_of(later), before);

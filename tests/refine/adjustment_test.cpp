@@ -87,6 +87,29 @@ TEST(Refine, RemovesTheJitterOfPosesAndPlacesALostScanAgain) {
   EXPECT_LT(test::worst_error_m(result.poses, truth), 0.01);
 }
 
+TEST(Refine, MeasuresTheStepAcrossAnAmbiguousScan) {
+  for (const double slip_m : {0.0, 0.4}) {
+    test::Dice dice;
+    const std::vector<Pose> truth = stroll(9, 1);
+    std::vector<KeptScan> scans = test::scans_at(truth);
+    for (std::size_t i = 0; i < scans.size(); ++i) {
+      scans[i].points =
+          PackedCloud(test::seen_from(truth[i], test::sample(test::courtyard(), 900, 0.005, dice)));
+      if (i >= 4) scans[i].odometry.T_world_lidar.translation().x() += slip_m;
+    }
+    scans[4].odometry.tracking = Tracking::kDegraded;
+    scans[4].odometry.doubt = Doubt::kAmbiguous;
+    scans[4].odometry.covariance = isotropic_covariance(0.01, 0.5);
+    scans[4].is_placed = false;
+
+    const Refinement result = refine(scans, {}, test::never_stop);
+    ASSERT_EQ(result.closures.size(), 1);
+    EXPECT_LT(result.closures[0].earlier, 4);
+    EXPECT_GT(result.closures[0].later, 4);
+    EXPECT_LT(test::worst_error_m(result.poses, truth), 0.01) << slip_m;
+  }
+}
+
 TEST(Refine, LeavesScansWithoutPointsWhereTheyAre) {
   EXPECT_TRUE(refine({}, {}, test::never_stop).poses.empty());
   for (const int count : {1, 2, 5}) {
