@@ -83,7 +83,8 @@ class CellHash {
 
   std::size_t probe(CellKey key) const {
     std::size_t i = home(key);
-    while (entries_[slots_[i]].key != key && slots_[i] != 0) i = next(i);
+    // Until the slot is empty or has the key. As two tests, one would be a coin toss.
+    while (std::min<CellKey>(slots_[i], entries_[slots_[i]].key ^ key) != 0) i = next(i);
     return i;
   }
 

@@ -3,20 +3,37 @@
 #include <Eigen/Eigenvalues>
 #include <utility>
 
+#include "estimation/lazy_matcher.hpp"
 #include "map/point_noise.hpp"
 #include "map/voxel_map.hpp"
 
 namespace rvoxel::estimation {
 namespace {
 
-// One Gauss-Newton step from `pose` on the residuals and the distance from the prior.
-PoseBelief solve_step(const map::Residuals& residuals, const PoseBelief& prior, const Pose& pose) {
+// A prior in the form that a step needs.
+struct Anchor {
+  explicit Anchor(const PoseBelief& prior)
+      : pose(prior.pose), information(inverse_of_covariance(prior.covariance)) {}
+
+  Pose pose;
+  Matrix6d information;
+};
+
+// The normal equations of the residuals and the distance from the prior, linearised at `pose`.
+std::pair<Matrix6d, Vector6d> normal_equations(const map::Residuals& residuals, const Anchor& prior,
+                                               const Pose& pose) {
   const Vector6d from_prior = minus(pose, prior.pose);
   Matrix6d jacobian = Matrix6d::Identity();
   jacobian.topLeftCorner<3, 3>() = so3::right_jacobian(-from_prior.head<3>()).inverse();
-  const Matrix6d pull = jacobian.transpose() * inverse_of_covariance(prior.covariance);
-  const Matrix6d covariance = inverse_of_covariance(residuals.information + pull * jacobian);
-  return {plus(pose, -covariance * (residuals.gradient + pull * from_prior)), covariance};
+  const Matrix6d pull = jacobian.transpose() * prior.information;
+  return {residuals.information + pull * jacobian, residuals.gradient + pull * from_prior};
+}
+
+// One Gauss-Newton step from `pose`.
+PoseBelief solve_step(const map::Residuals& residuals, const PoseBelief& prior, const Pose& pose) {
+  const auto [information, gradient] = normal_equations(residuals, Anchor(prior), pose);
+  const Matrix6d covariance = inverse_of_covariance(information);
+  return {plus(pose, -covariance * gradient), covariance};
 }
 
 // Widens a prior by what the paper's motion noise adds in a tenth of a second.
@@ -85,6 +102,7 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
   map::MatchRule matching = rule(start.covariance);
   // Before the first step a large residual tells of the pose's error, not of an outlier.
   const float robustness = std::exchange(matching.residual_noise.robustness, 0.0F);
+  LazyMatcher matcher(map_, scan, largest_sigmas(start.covariance), options_.rematch_share);
   bool converged = false;
   for (; !converged && result.iterations < options_.max_iterations; ++result.iterations) {
     const Pose pose = result.posterior.pose;
@@ -93,7 +111,7 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
     const bool rough =
         result.iterations == 0 && options_.max_iterations >= 3 && few > 0 && few < scan.size();
     result.residuals = rough ? map::match_scan(map_, scan.sample(few), pose, matching)
-                             : map::match_scan(map_, scan, pose, matching);
+                             : matcher.residuals_at(pose, matching);
     const Matrix6d open = open_directions(result.residuals, options_.min_conditioning);
     discount(result.residuals, options_.scan_weight, open);
     if (prior_may_be_calm()) result.inflation = excess_innovation(result.residuals, prior, pose);
@@ -122,7 +140,7 @@ Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess,
   const Spread sigmas = largest_sigmas(guess.covariance);
   Spread blur = {std::min(2 * sigmas.rad, kWidestBasin.rad),
                  std::min(3 * sigmas.m, kWidestBasin.m)};
-  const PoseBelief held = {guess.pose, 2 * guess.covariance};
+  const Anchor held({guess.pose, 2 * guess.covariance});
   const double weight = kIndependentPoints / static_cast<double>(scan.size());
   Pose pose = guess.pose;
   for (; blur.rad > kSharp.rad || blur.m > kSharp.m; blur = {blur.rad / 2, blur.m / 2}) {
@@ -131,14 +149,16 @@ Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess,
     blurred.residual_noise.bearing_variance_rad2 = static_cast<float>(level.rad * level.rad / 4);
     blurred.residual_noise.slack_m2 = static_cast<float>(level.m * level.m / 4);
     blurred.residual_noise.robustness = 1;
+    LazyMatcher matcher(map_, scan, level, options_.rematch_share);
     for (int i = 0; i < kMostStepsOfLevel; ++i) {
-      map::Residuals residuals = map::match_scan(map_, scan, pose, blurred);
+      map::Residuals residuals = matcher.residuals_at(pose, blurred);
       residuals.information *= weight;
       residuals.gradient *= weight;
-      const Pose before = std::exchange(pose, solve_step(residuals, held, pose).pose);
+      const auto [information, gradient] = normal_equations(residuals, held, pose);
+      const Vector6d step = -information.ldlt().solve(gradient);
+      pose = plus(pose, step);
       if (is_done && is_done(pose)) return pose;
-      const Spread step = distance(pose, before);
-      if (step.rad < level.rad / 20 && step.m < level.m / 10) break;
+      if (step.head<3>().norm() < level.rad / 20 && step.tail<3>().norm() < level.m / 10) break;
     }
   }
   return pose;

@@ -31,8 +31,8 @@ class IteratedUpdate {
  public:
   IteratedUpdate(const map::VoxelMap& map, const NoiseOptions& noise, const FilterOptions& options);
 
-  /// Finds the most probable pose given `prior` and the scan, matching again at every iteration.
-  /// The search begins at `start`, whose covariance opens the gate.
+  /// Finds the most probable pose given `prior` and the scan. The search begins at `start`, whose
+  /// covariance opens the gate.
   Registration run(const Cloud& scan, const PoseBelief& prior, const PoseBelief& start) const;
 
   /// The covariance for a gate, which must be ready for the end of calm motion.

@@ -20,6 +20,11 @@ Spread distance(const Pose& a, const Pose& b) {
   return {error.head<3>().norm(), error.tail<3>().norm()};
 }
 
+double point_shift_m(const Spread& move, double voxel_size_m) {
+  constexpr double kVoxelsPerRange = 5;
+  return move.m + kVoxelsPerRange * voxel_size_m * move.rad;
+}
+
 Spread largest_sigmas(const Matrix6d& covariance) {
   return {std::sqrt(covariance.diagonal().head<3>().maxCoeff()),
           std::sqrt(covariance.diagonal().tail<3>().maxCoeff())};

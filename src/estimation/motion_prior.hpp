@@ -15,6 +15,9 @@ struct Spread {
 /// The lengths of the turn and of the shift between two poses.
 Spread distance(const Pose& a, const Pose& b);
 
+/// How far a turn and a shift move a point at the usual range of a map with such voxels.
+double point_shift_m(const Spread& move, double voxel_size_m);
+
 /// The standard deviations about and along the least certain of the world's axes.
 Spread largest_sigmas(const Matrix6d& covariance);
 

@@ -52,8 +52,8 @@ void PoseSearch::run(Round round) {
   // A start that comes this close to an earlier round's pose would only find that again.
   const auto is_known = [&](const Pose& pose) {
     return std::ranges::any_of(candidates_, [&](const Candidate& candidate) {
-      const Spread apart = distance(pose, candidate.pose);
-      return apart.rad < kSame.rad && apart.m < kSame.m;
+      return (pose.translation() - candidate.pose.translation()).norm() < kSame.m &&
+             distance(pose, candidate.pose).rad < kSame.rad;
     });
   };
   std::vector<std::optional<Candidate>> found(poses.size());

@@ -62,14 +62,10 @@ void score_hypotheses(std::span<const VoxelPoint> points, const SampleBatch& sam
   const Ints di;
   for (std::size_t lane = 0; lane < kHypothesisBatch; lane += Lanes(d)) {
     const auto sample = [&](std::size_t k) HWY_ATTR {
-      VoxelPoint picked[kHypothesisBatch];
-      for (std::size_t i = 0; i < Lanes(d); ++i) {
-        picked[i] = points[static_cast<std::size_t>(samples[k][lane + i])];
-      }
-      Vector3 p;
-      V scan;
-      LoadInterleaved4(d, &picked[0].x, p.x, p.y, p.z, scan);
-      return p;
+      const auto point = [&](std::size_t i) {
+        return &points[static_cast<std::size_t>(samples[k][lane + i])].x;
+      };
+      return load_transposed(point).xyz();
     };
     const Vector3 p[4] = {sample(0), sample(1), sample(2), sample(3)};
     const Vector3 mean = scale(add(add(p[0], p[1]), add(p[2], p[3])), Set(d, 0.25F));

@@ -3,22 +3,17 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "core/cell_hash.hpp"
 #include "core/cloud.hpp"
-#include "map/plane_table.hpp"
-#include "map/viewpoint.hpp"
+#include "map/memory.hpp"
 
-// The SIMD kernels of matching. A scan passes through them in batches that stay in the cache.
+// The SIMD kernels that begin and end matching; those of pick_kernels.hpp come between. A scan
+// passes through them in batches that stay in the cache.
 
 namespace rvoxel::map {
 
 inline constexpr std::size_t kBatchSize = 256;
-
-/// `N` numbers for each point of a batch.
-template <std::size_t N>
-using BatchOf = std::array<std::array<float, kBatchSize>, N>;
 
 /// A pose, split so that floats suffice anywhere in the world.
 struct Placement {
@@ -28,9 +23,9 @@ struct Placement {
   float voxel_size_m = 0;
 };
 
-struct alignas(64) PlacedBatch {
-  BatchOf<3> ray;    ///< From the sensor, along the world's axes.
-  BatchOf<3> local;  ///< From the centre of the root voxel.
+struct PlacedBatch {
+  std::array<Float4, kBatchSize> ray;  ///< From the sensor along the world's axes, and 1 / |ray|².
+  std::array<Float4, kBatchSize> local;  ///< From the centre of the root voxel.
   std::array<CellKey, kBatchSize> keys;
   std::size_t size;
 };
@@ -39,27 +34,12 @@ struct alignas(64) PlacedBatch {
 void place_points(const Cloud& scan, std::size_t first, const Placement& placement,
                   PlacedBatch& batch);
 
-/// The six entries of each point's covariance.
-void point_covariances(const PlacedBatch& batch, const RayNoise& noise, BatchOf<6>& covariances);
-
-/// A point of the batch, and the planes that it is to be tried against.
-struct Candidate {
-  const PlaneTable* planes;
-  std::size_t point;
+/// Each point against its plane. All is zero without a match.
+struct MatchBatch {
+  std::array<std::array<float, kBatchSize>, 3> normal;
+  std::array<float, kBatchSize> distance_m;
+  std::array<float, kBatchSize> plane_variance_m2;
 };
-
-/// Each point's plane.
-struct alignas(64) MatchBatch {
-  BatchOf<3> normal = {};  ///< Zero without a match.
-  std::array<float, kBatchSize> distance_m = {};
-  std::array<float, kBatchSize> plane_variance_m2 = {};
-  std::array<bool, kBatchSize> matched = {};
-};
-
-/// Gives each candidate's point the most probable plane (eq. 12) of those within `gate_sigmas`
-/// along the normal and 3 √λ_max in the plane.
-void pick_planes(std::span<const Candidate> candidates, const PlacedBatch& batch,
-                 const BatchOf<6>& covariances, float gate_sigmas, MatchBatch& matches);
 
 /// A residual's variance is the plane's share plus the sensor's noise plus `slack_m2`. Its weight
 /// is 1 / (variance + robustness · d²), which is Cauchy's for a positive robustness.
@@ -81,7 +61,38 @@ struct ResidualSums {
   float squared_distances_m2;
 };
 
+/// The way from the pose at which a batch was placed: a turn about the world's axes, and a shift.
+using PoseStep = std::array<float, 6>;
+
 ResidualSums sum_residuals(const PlacedBatch& batch, const MatchBatch& matches,
-                           const ResidualNoise& noise);
+                           const PoseStep& step, const ResidualNoise& noise);
+
+/// Points of a batch that are matched to stored points. The entries up to the end of the last
+/// vector must be finite.
+struct PointMatches {
+  std::array<Float4, kBatchSize> ray;
+  std::array<Float4, kBatchSize> offset_m;  ///< From the stored point to the scan's.
+  std::size_t size;
+};
+
+/// A point match's variance is `variance_m2` plus the bearing's share, and its weight is Cauchy's.
+struct PointNoise {
+  float variance_m2 = 0;
+  float bearing_variance_rad2 = 0;
+  float gate_sigmas = 0;
+  float inlier_sigma_m = 0;
+};
+
+/// Sums over the point-to-point residuals e within the gate, with J = (−[ray]ₓ, I).
+struct PointResidualSums {
+  float weight;                   ///< Σ w
+  std::array<float, 3> rays;      ///< Σ w ray
+  std::array<float, 6> spread;    ///< Σ w ray rayᵀ
+  std::array<float, 6> gradient;  ///< Σ w Jᵀe
+  float inliers;                  ///< Σ exp(−e² / 2σ²), with the inliers' σ
+};
+
+PointResidualSums sum_point_residuals(const PointMatches& matches, const PoseStep& step,
+                                      const PointNoise& noise);
 
 }  // namespace rvoxel::map

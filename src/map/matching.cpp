@@ -4,97 +4,101 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <ranges>
 #include <vector>
 
+#include "map/pick_kernels.hpp"
 #include "map/point_matching.hpp"
 #include "map/voxel_map.hpp"
 
 namespace rvoxel::map {
-namespace {
 
-struct BatchResult {
-  ResidualSums sums;
-  PointResidualSums point_sums;
+struct MatchedBatch {
+  PlacedBatch placed;
+  MatchBatch planes;
+  PointMatches points;
   std::size_t matches;
   std::size_t covered;
 };
 
-// Where a point of a batch lies: in which root voxel, if that exists, and how far from its centre.
-struct Spot {
-  const Octree* voxel;
-  Eigen::Vector3f local;
+namespace {
+
+struct BatchSums {
+  ResidualSums of_planes;
+  PointResidualSums of_points;
+  std::size_t matches = 0;
+  std::size_t covered = 0;
 };
 
-Eigen::Vector3f vector_at(const BatchOf<3>& arrays, std::size_t i) {
-  return {arrays[0][i], arrays[1][i], arrays[2][i]};
+std::size_t batch_count(std::size_t points) {
+  return (points + kBatchSize - 1) / kBatchSize;
 }
 
 // Describes the point from the voxel beyond the face that it is nearest to.
-void step_to_neighbour(PlacedBatch& batch, std::size_t i, float voxel_size_m) {
-  const auto reach = [&](std::size_t axis) { return std::abs(batch.local[axis][i]); };
+void step_to_neighbour(Float4& local, CellKey& key, float voxel_size_m) {
+  const auto reach = [&](std::size_t axis) { return std::abs(local[axis]); };
   std::size_t axis = reach(1) > reach(0) ? 1 : 0;
   axis += (2 - axis) * static_cast<std::size_t>(reach(2) > std::max(reach(0), reach(1)));
-  float& local = batch.local[axis][i];
   const std::size_t shift = axis * kCellBits;
   const CellKey field = CellKey{kCellMask} << shift;
-  const CellKey step = (1 - 2 * static_cast<CellKey>(std::signbit(local))) << shift;
-  batch.keys[i] = (batch.keys[i] & ~field) | ((batch.keys[i] + step) & field);
-  local -= std::copysign(voxel_size_m, local);
+  const CellKey step = (1 - 2 * static_cast<CellKey>(std::signbit(local[axis]))) << shift;
+  key = (key & ~field) | ((key + step) & field);
+  local[axis] -= std::copysign(voxel_size_m, local[axis]);
 }
 
-BatchResult match_batch(const VoxelMap& map, const Cloud& scan, std::size_t first,
-                        const Placement& placement, const MatchRule& rule) {
-  PlacedBatch batch;
-  place_points(scan, first, placement, batch);
-  BatchOf<6> covariances;
-  point_covariances(batch, rule.gate_noise, covariances);
-
-  MatchBatch matches;
-  std::array<Candidate, kBatchSize> candidates;
-  std::size_t count = 0;
+// Whether a point has a voxel, and whether it has a plane, are coin tosses. So each step lists the
+// points for the next without a branch.
+void match_batch(const VoxelMap& map, const MatchRule& rule, MatchedBatch& matched) {
+  PlacedBatch& batch = matched.placed;
+  const auto voxel_size_m = static_cast<float>(map.voxel_size_m());
+  Picks picks;
   std::array<const Octree*, kBatchSize> voxels;
-  const auto propose = [&](std::size_t i) {
-    voxels[i] = map.octree_at(batch.keys[i]);
-    const PlaneTable* planes = voxels[i] != nullptr ? &voxels[i]->planes().table() : nullptr;
-    candidates[count] = {planes, i};
-    count += planes != nullptr && planes->size() > 0 ? 1 : 0;
+  // Returns how many of the points have planes to try.
+  const auto pick_for = [&](const auto& points) {
+    for (const std::size_t i : points) voxels[i] = &map.octree_at(batch.keys[i]);
+    std::array<PlaneCandidate, kBatchSize> candidates;
+    std::size_t count = 0;
+    for (const std::size_t i : points) {
+      candidates[count] = {&voxels[i]->planes().table(), i};
+      count += candidates[count].planes->size() > 0 ? 1 : 0;
+    }
+    pick_planes({candidates.data(), count}, batch, rule.gate_noise, rule.gate_sigmas, picks);
+    return count;
   };
-  const auto pick = [&] {
-    pick_planes({candidates.data(), count}, batch, covariances, rule.gate_sigmas, matches);
-    count = 0;
-  };
-  for (std::size_t i = 0; i < batch.size; ++i) propose(i);
-  const std::size_t covered = count;
-  pick();
+  matched.covered = pick_for(std::views::iota(std::size_t{0}, batch.size));
 
-  std::array<std::size_t, kBatchSize> unmatched;
-  std::size_t left = 0;
-  for (std::size_t i = 0; i < batch.size; ++i) {
-    unmatched[left] = i;
-    left += matches.matched[i] ? 0 : 1;
-  }
+  const auto unmatched = picks.points_with(false, batch.size);
   std::array<Spot, kBatchSize> own;
-  for (const std::size_t i : std::span(unmatched).first(left)) {
-    own[i] = {voxels[i], vector_at(batch.local, i)};
-    step_to_neighbour(batch, i, placement.voxel_size_m);
-    propose(i);
+  for (const std::size_t i : unmatched) {
+    own[i] = {voxels[i], batch.local[i]};
+    step_to_neighbour(batch.local[i], batch.keys[i], voxel_size_m);
   }
-  pick();
+  pick_for(unmatched);
 
-  PointResidualSums point_sums;
-  const PointCode coder(placement.voxel_size_m);
-  for (const std::size_t i : std::span(unmatched).first(rule.point_matches ? left : 0)) {
-    if (matches.matched[i]) continue;
-    NearestPoint nearest;
-    nearest.search(own[i].voxel, own[i].local, coder);
-    nearest.search(voxels[i], vector_at(batch.local, i), coder);
-    point_sums.add(vector_at(batch.ray, i), nearest, rule.residual_noise, placement.voxel_size_m);
+  std::array<LoosePoint, kBatchSize> loose;
+  std::size_t loose_count = 0;
+  for (const std::size_t i : unmatched) {
+    loose[loose_count] = {{own[i], Spot{voxels[i], batch.local[i]}}, i};
+    loose_count += picks.has(i) ? 0 : 1;
   }
 
-  return {
-      sum_residuals(batch, matches, rule.residual_noise), point_sums,
-      static_cast<std::size_t>(std::count(matches.matched.begin(), matches.matched.end(), true)),
-      covered};
+  PlaneRows rows;
+  rows.fill(kNoPlaneRow.data());
+  for (const std::size_t i : picks.points_with(true, batch.size)) {
+    rows[i] = voxels[i]->planes().table().row(picks.number(i));
+  }
+  measure_matches(batch, rows, matched.planes);
+  matched.matches = batch.size - loose_count;
+  match_points({loose.data(), rule.point_matches ? loose_count : 0}, batch, voxel_size_m,
+               matched.points);
+}
+
+BatchSums sum_batch(const MatchedBatch& batch, const PoseStep& step, const ResidualNoise& noise,
+                    float voxel_size_m) {
+  return {sum_residuals(batch.placed, batch.planes, step, noise),
+          sum_point_residuals(batch.points, step, point_noise(noise, voxel_size_m)), batch.matches,
+          batch.covered};
 }
 
 template <class Matrix>
@@ -106,32 +110,52 @@ void add_upper_triangle(const float* entries, Matrix& matrix) {
   }
 }
 
-}  // namespace
-
-Residuals match_scan(const VoxelMap& map, const Cloud& scan, const Pose& pose,
-                     const MatchRule& rule) {
-  const Placement placement = map.placement(pose);
-  std::vector<BatchResult> batches((scan.size() + kBatchSize - 1) / kBatchSize);
-  tbb::parallel_for(std::size_t{0}, batches.size(), [&](std::size_t k) {
-    batches[k] = match_batch(map, scan, k * kBatchSize, placement, rule);
-  });
-
-  // Fixed batches, added in a fixed order: the same bits for any number of threads.
+// Fixed batches, added in a fixed order: the same bits for any number of threads.
+Residuals sum_batches(std::size_t points, const std::function<BatchSums(std::size_t)>& sum_of) {
+  std::vector<BatchSums> batches(batch_count(points));
+  tbb::parallel_for(std::size_t{0}, batches.size(), [&](std::size_t k) { batches[k] = sum_of(k); });
   Residuals total;
-  total.points = scan.size();
-  for (const auto& [sums, point_sums, matches, covered] : batches) {
-    add_upper_triangle(sums.information.data(), total.information);
-    add_upper_triangle(sums.normals.data(), total.normals);
-    total.gradient += Eigen::Matrix<float, 6, 1>::Map(sums.gradient.data()).cast<double>();
-    total.information += point_sums.information.cast<double>();
-    total.gradient += point_sums.gradient.cast<double>();
+  total.points = points;
+  for (const auto& [of_planes, of_points, matches, covered] : batches) {
+    add_upper_triangle(of_planes.information.data(), total.information);
+    add_upper_triangle(of_planes.normals.data(), total.normals);
+    total.gradient += Eigen::Matrix<float, 6, 1>::Map(of_planes.gradient.data()).cast<double>();
+    total.information += information_of(of_points);
+    total.gradient += Eigen::Matrix<float, 6, 1>::Map(of_points.gradient.data()).cast<double>();
     // A point fixes all three directions, but more loosely than a plane fixes its one.
-    total.normals.diagonal().array() += point_sums.inliers * 2.0 / 3;
-    total.squared_distances_m2 += sums.squared_distances_m2;
+    total.normals.diagonal().array() += of_points.inliers * 2.0 / 3;
+    total.squared_distances_m2 += of_planes.squared_distances_m2;
     total.matches += matches;
     total.covered += covered;
   }
   return total;
+}
+
+}  // namespace
+
+ScanMatches::ScanMatches(const VoxelMap& map, const Cloud& scan, const Pose& pose,
+                         const MatchRule& rule)
+    : pose_(pose),
+      voxel_size_m_(static_cast<float>(map.voxel_size_m())),
+      points_(scan.size()),
+      batches_(batch_count(points_)) {
+  const Placement placement = map.placement(pose);
+  residuals_ = sum_batches(points_, [&](std::size_t k) {
+    batches_[k] = std::make_unique_for_overwrite<MatchedBatch>();
+    MatchedBatch& batch = *batches_[k];
+    place_points(scan, k * kBatchSize, placement, batch.placed);
+    match_batch(map, rule, batch);
+    return sum_batch(batch, {}, rule.residual_noise, voxel_size_m_);
+  });
+}
+
+ScanMatches::~ScanMatches() = default;
+
+Residuals ScanMatches::residuals_at(const Pose& pose, const ResidualNoise& noise) const {
+  PoseStep step;
+  Eigen::Matrix<float, 6, 1>::Map(step.data()) = minus(pose, pose_).cast<float>();
+  return sum_batches(
+      points_, [&](std::size_t k) { return sum_batch(*batches_[k], step, noise, voxel_size_m_); });
 }
 
 }  // namespace rvoxel::map

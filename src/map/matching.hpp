@@ -1,12 +1,17 @@
 #pragma once
 
+#include <memory>
+#include <vector>
+
 #include "core/cloud.hpp"
 #include "core/pose_belief.hpp"
 #include "map/match_kernels.hpp"
+#include "map/viewpoint.hpp"
 
 namespace rvoxel::map {
 
 class VoxelMap;
+struct MatchedBatch;
 
 /// How points find their planes and how much each pair counts.
 struct MatchRule {
@@ -27,9 +32,34 @@ struct Residuals {
   std::size_t points = 0;
 };
 
-/// Matches each point of a scan, taken from `pose`, to a plane of its root voxel or else of the
-/// nearest neighbouring one (section III-E).
-Residuals match_scan(const VoxelMap& map, const Cloud& scan, const Pose& pose,
-                     const MatchRule& rule);
+/// What each point of a scan is matched to: a plane of its root voxel, or else of the nearest
+/// neighbouring one (section III-E).
+class ScanMatches {
+ public:
+  ScanMatches(const VoxelMap& map, const Cloud& scan, const Pose& pose, const MatchRule& rule);
+  ScanMatches(const ScanMatches&) = delete;
+  ScanMatches& operator=(const ScanMatches&) = delete;
+  ~ScanMatches();
+
+  /// Where the scan was matched, and its residuals there.
+  const Pose& pose() const { return pose_; }
+  const Residuals& residuals() const { return residuals_; }
+
+  /// The residuals of the same matches at a pose close by, to the first order in the way there.
+  /// This takes a small part of the time that matching again would.
+  Residuals residuals_at(const Pose& pose, const ResidualNoise& noise) const;
+
+ private:
+  Pose pose_;
+  float voxel_size_m_;
+  std::size_t points_;
+  std::vector<std::unique_ptr<MatchedBatch>> batches_;  ///< One block would fragment the heap.
+  Residuals residuals_;
+};
+
+inline Residuals match_scan(const VoxelMap& map, const Cloud& scan, const Pose& pose,
+                            const MatchRule& rule) {
+  return ScanMatches(map, scan, pose, rule).residuals();
+}
 
 }  // namespace rvoxel::map

@@ -1,8 +1,15 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 namespace rvoxel::map {
+
+/// The map's kernels use no wider vectors than this. Few voxels have more planes or loose points.
+inline constexpr std::size_t kMostMapLanes = 8;
+
+/// Three coordinates and one more number, which a kernel loads at once.
+using Float4 = std::array<float, 4>;
 
 /// What an allocation takes from the heap: glibc adds a word and rounds up to 16 bytes.
 inline std::size_t heap_bytes(std::size_t requested) {

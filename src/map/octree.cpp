@@ -17,15 +17,17 @@ std::span<VoxelPoint> thin_out(std::span<VoxelPoint> points, std::size_t count) 
 // Returns where each of the eight children's points start, and their end.
 std::array<std::size_t, 9> sort_by_octant(std::span<VoxelPoint> points, int level,
                                           Workspace& work) {
-  const auto octant = [&](const VoxelPoint& point) {
-    return PointCode::octant(work.coder.pack(point), level);
-  };
   std::array<std::size_t, 9> starts = {};
-  for (const VoxelPoint& point : points) ++starts[octant(point) + 1];
+  work.octants.resize(points.size());
+  std::uint8_t* const octants = work.octants.data();
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    octants[i] = static_cast<std::uint8_t>(PointCode::octant(work.coder.pack(points[i]), level));
+  }
+  for (const std::uint8_t octant : work.octants) ++starts[octant + 1U];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   work.spare.assign(points.begin(), points.end());
   std::array<std::size_t, 9> next = starts;
-  for (const VoxelPoint& point : work.spare) points[next[octant(point)]++] = point;
+  for (std::size_t i = 0; i < points.size(); ++i) points[next[octants[i]]++] = work.spare[i];
   return starts;
 }
 
@@ -53,7 +55,8 @@ void Octree::add(std::span<VoxelPoint> points, Workspace& work) {
   if (is_full(options)) {
     planes_.freeze_above(0);
     nodes_ = std::vector<Node>();
-    leaf_points_ = inner_points_ = PointStore();
+    leaf_points_ = PointStore();
+    inner_points_ = PointStore();
   } else if (!rebuilds_left_) {
     planes_.freeze_above(static_cast<std::size_t>(options.freeze_points));
   }

@@ -75,12 +75,10 @@ void PlaneSet::freeze_above(std::size_t points) {
 }
 
 void PlaneSet::set_geometry(std::size_t i, const PlaneFit& fit, const MapOptions& options) {
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    const auto row = static_cast<Eigen::Index>(axis);
-    table_.at(PlaneTable::kNormal + axis, i) = static_cast<float>(fit.axes(row, 0));
-    table_.at(PlaneTable::kCentre + axis, i) = static_cast<float>(fit.centre[row]);
-  }
-  table_.at(PlaneTable::kRadiusSquared, i) = static_cast<float>(9 * fit.variances[2]);
+  const Eigen::Vector3f n = fit.normal().cast<float>();
+  const Eigen::Vector3f q = fit.centre.cast<float>();
+  table_.set_disc(
+      i, {n.x(), n.y(), n.z(), q.x(), q.y(), q.z(), static_cast<float>(9 * fit.variances[2])});
 
   // A plane of noiseless points must still take points that were rounded for storage.
   constexpr double kLeastReachM2 = 1e-6;
@@ -93,14 +91,11 @@ void PlaneSet::set_geometry(std::size_t i, const PlaneFit& fit, const MapOptions
 
 void PlaneSet::set_variance(std::size_t i, const PlaneFit& fit, const MapOptions& options) {
   Plane& plane = planes_[i];
-  const std::array<float, 10> factors =
+  std::array<float, 10> factors =
       variance_polynomial(fit.normal(), plane_covariance(fit, plane.sums.count(), *plane.moments));
-  for (std::size_t k = 0; k < factors.size(); ++k) {
-    table_.at(PlaneTable::kVariance + k, i) = factors[k];
-  }
   // A hedge is as flat as a wall by the threshold, but its next point lands less surely.
-  table_.at(PlaneTable::kVariance, i) +=
-      static_cast<float>(options.roughness_share * fit.variances[0]);
+  factors[0] += static_cast<float>(options.roughness_share * fit.variances[0]);
+  table_.set_variance(i, factors);
   plane.fresh = 0;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -9,10 +10,13 @@
 
 namespace rvoxel::map {
 
-/// All that matching needs of a root voxel's planes: one array for each field, one after the other.
-/// A kernel may load a whole vector from any element, and masks what is past `size()`.
+/// All that matching needs of a root voxel's planes, in two layouts. The *discs* have one array for
+/// each field, so that a point is held against many planes at once. A kernel may load a whole
+/// vector from any of their elements, and masks what is past `size()`. The *rows* have each plane's
+/// numbers side by side, for the few planes whose disc lies under the point.
 class PlaneTable {
  public:
+  /// A disc is the first seven fields. A row is all of them but the radius.
   enum Field : std::size_t {
     kNormal = 0,         ///< x, y, z
     kCentre = 3,         ///< x, y, z from the voxel's centre
@@ -20,20 +24,35 @@ class PlaneTable {
     kVariance = 7,       ///< The ten factors of `variance_polynomial`.
     kFields = 17,
   };
+  static constexpr std::size_t kDiscFields = kVariance;
+  static constexpr std::size_t kRowFields = kFields - 1;
 
   /// Plane numbers fit in the low bits of a match's score.
   static constexpr std::size_t kMaxPlanes = 1024;
 
   std::size_t size() const { return size_; }
   std::size_t stride() const { return stride_; }
-  const float* data() const { return values_.data(); }
+  const float* discs() const { return values_.data(); }
+  const float* row(std::size_t plane) const { return values_.data() + row_start(plane); }
   std::size_t bytes() const { return values_.capacity() * sizeof(float); }
 
-  /// Enough for eight planes.
-  [[gnu::always_inline]] void prefetch() const { prefetch_lines<9>(values_.data()); }
+  /// Enough for the discs of eight planes.
+  [[gnu::always_inline]] void prefetch() const { prefetch_lines<4>(values_.data()); }
 
-  float at(std::size_t field, std::size_t plane) const { return values_[field * stride_ + plane]; }
-  float& at(std::size_t field, std::size_t plane) { return values_[field * stride_ + plane]; }
+  float at(std::size_t field, std::size_t plane) const {
+    return field < kDiscFields ? values_[field * stride_ + plane] : row(plane)[field - 1];
+  }
+
+  void set_disc(std::size_t plane, const std::array<float, kDiscFields>& disc) {
+    for (std::size_t field = 0; field < kDiscFields; ++field) {
+      values_[field * stride_ + plane] = disc[field];
+    }
+    std::copy_n(disc.begin(), kRadiusSquared, &values_[row_start(plane)]);
+  }
+
+  void set_variance(std::size_t plane, const std::array<float, kFields - kVariance>& factors) {
+    std::ranges::copy(factors, &values_[row_start(plane) + kVariance - 1]);
+  }
 
   /// Adds a plane whose fields are yet to be set.
   void grow() {
@@ -43,23 +62,26 @@ class PlaneTable {
 
   /// Removes a plane by moving the last one into its place.
   void remove(std::size_t plane) {
-    --size_;
-    for (std::size_t field = 0; field < kFields; ++field) at(field, plane) = at(field, size_);
+    if (plane == --size_) return;
+    for (std::size_t field = 0; field < kDiscFields; ++field) {
+      values_[field * stride_ + plane] = at(field, size_);
+    }
+    std::copy_n(row(size_), kRowFields, &values_[row_start(plane)]);
   }
 
   void clear() { size_ = 0; }
 
-  void shrink_to_fit() {
-    if (size_ != stride_) restride(size_);
+ private:
+  std::size_t row_start(std::size_t plane) const {
+    return kDiscFields * stride_ + kRowFields * plane;
   }
 
- private:
   void restride(std::uint32_t stride) {
-    constexpr std::size_t kSlack = 7;
-    std::vector<float> values(kFields * stride + kSlack);
-    for (std::size_t field = 0; field < kFields && size_ > 0; ++field) {
+    std::vector<float> values((kDiscFields + kRowFields) * stride);
+    for (std::size_t field = 0; field < kDiscFields && size_ > 0; ++field) {
       std::copy_n(&values_[field * stride_], size_, &values[field * stride]);
     }
+    std::copy_n(row(0), kRowFields * size_, &values[kDiscFields * stride]);
     values_.swap(values);
     stride_ = stride;
   }

@@ -1,8 +1,9 @@
 #pragma once
 
-#include <Eigen/Core>
-#include <limits>
+#include <array>
+#include <span>
 
+#include "core/pose_belief.hpp"
 #include "map/match_kernels.hpp"
 #include "map/octree.hpp"
 
@@ -11,25 +12,26 @@
 
 namespace rvoxel::map {
 
-/// The nearest of the stored points that a scan's point has been compared with.
-struct NearestPoint {
-  Eigen::Vector3f offset_m = Eigen::Vector3f::Zero();  ///< From the stored point to the scan's.
-  float distance_m2 = std::numeric_limits<float>::infinity();
-
-  /// Compares `local`, a point given from a root voxel's centre, with the points of that voxel.
-  /// Does nothing unless the voxel exists and is sparse.
-  void search(const Octree* voxel, const Eigen::Vector3f& local, const PointCode& coder);
+/// A point of a batch in a root voxel, which has no points if it does not exist.
+struct Spot {
+  const Octree* voxel;
+  Float4 local;  ///< From the voxel's centre.
 };
 
-/// Sums over point-to-point residuals e, with J = (−[ray]ₓ, I).
-struct PointResidualSums {
-  Eigen::Matrix<float, 6, 6> information = Eigen::Matrix<float, 6, 6>::Zero();  ///< Σ w JᵀJ
-  Eigen::Matrix<float, 6, 1> gradient = Eigen::Matrix<float, 6, 1>::Zero();     ///< Σ w Jᵀe
-  float inliers = 0;  ///< Each match counts by how close it is, from 0 to 1.
-
-  /// Adds the match unless it lies outside the gate.
-  void add(const Eigen::Vector3f& ray, const NearestPoint& nearest, const ResidualNoise& noise,
-           float voxel_size_m);
+/// A point that has found no plane, in its own voxel and in the neighbouring one.
+struct LoosePoint {
+  std::array<Spot, 2> spots;
+  std::size_t point;
 };
+
+/// Matches each point to the nearest stored one in those of its two voxels that are sparse.
+void match_points(std::span<const LoosePoint> points, const PlacedBatch& batch, float voxel_size_m,
+                  PointMatches& matches);
+
+/// The noise of point matches that goes with that of plane matches.
+PointNoise point_noise(const ResidualNoise& noise, float voxel_size_m);
+
+/// Σ w JᵀJ
+Matrix6d information_of(const PointResidualSums& sums);
 
 }  // namespace rvoxel::map

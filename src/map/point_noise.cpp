@@ -19,6 +19,7 @@ RayNoise ray_noise(const NoiseOptions& sensor, const Matrix6d& pose_covariance) 
       std::pow(sensor.bearing_sigma_deg * kRadPerDeg, 2) * Eigen::Matrix3d::Identity();
   RayNoise noise;
   noise.constant = upper_triangle(pose_covariance.bottomRightCorner<3, 3>());
+  noise.turn = upper_triangle(turn);
   noise.range_variance_m2 = static_cast<float>(sensor.range_sigma_m * sensor.range_sigma_m);
   std::size_t entry = 0;
   for (int a = 0; a < 3; ++a) {

@@ -9,19 +9,28 @@
 
 #include <hwy/highway.h>
 
+#include <concepts>
+
+#include "map/memory.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace rvoxel::map::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Few voxels have more than eight planes, so wider vectors would run half empty.
-using Floats = hn::CappedTag<float, 8>;
+using Floats = hn::CappedTag<float, kMostMapLanes>;
 using Ints = hn::RebindToSigned<Floats>;
 using Words = hn::RebindToUnsigned<Floats>;
 using V = hn::Vec<Floats>;
 
 struct Vector3 {
   V x, y, z;
+};
+
+struct Vector4 {
+  V x, y, z, w;
+
+  HWY_INLINE Vector3 xyz() const { return {x, y, z}; }
 };
 
 struct Symmetric3 {
@@ -31,6 +40,41 @@ struct Symmetric3 {
   HWY_INLINE Vector3 y() const { return {xy, yy, yz}; }
   HWY_INLINE Vector3 z() const { return {xz, yz, zz}; }
 };
+
+/// Gives each lane the four floats at `address(lane)`.
+template <std::invocable<std::size_t> Address, class D = Floats>
+HWY_INLINE Vector4 load_transposed(const Address& address) {
+  const D d;
+  if constexpr (hn::MaxLanes(D()) == 8) {
+    // Lanes k and k + 4 are loaded side by side, so that no shuffle has to cross the halves.
+    const auto both = [&](std::size_t lane) HWY_ATTR {
+      return Combine(d, LoadU(hn::Half<D>(), address(lane + 4)),
+                     LoadU(hn::Half<D>(), address(lane)));
+    };
+    const V p[4] = {both(0), both(1), both(2), both(3)};
+    const hn::Repartition<double, D> pairs;
+    const auto xy = [&](int k)
+                        HWY_ATTR { return BitCast(pairs, InterleaveLower(d, p[k], p[k + 1])); };
+    const auto zw = [&](int k)
+                        HWY_ATTR { return BitCast(pairs, InterleaveUpper(d, p[k], p[k + 1])); };
+    return {BitCast(d, InterleaveLower(pairs, xy(0), xy(2))),
+            BitCast(d, InterleaveUpper(pairs, xy(0), xy(2))),
+            BitCast(d, InterleaveLower(pairs, zw(0), zw(2))),
+            BitCast(d, InterleaveUpper(pairs, zw(0), zw(2)))};
+  } else {
+    float rows[4 * hn::MaxLanes(D())];
+    for (std::size_t lane = 0; lane < Lanes(d); ++lane) {
+      hwy::CopyBytes<4 * sizeof(float)>(address(lane), &rows[4 * lane]);
+    }
+    Vector4 v;
+    LoadInterleaved4(d, rows, v.x, v.y, v.z, v.w);
+    return v;
+  }
+}
+
+HWY_INLINE Vector4 load_transposed(const Float4* first) {
+  return load_transposed([&](std::size_t lane) { return first[lane].data(); });
+}
 
 HWY_INLINE Vector3 add(const Vector3& a, const Vector3& b) {
   return {Add(a.x, b.x), Add(a.y, b.y), Add(a.z, b.z)};

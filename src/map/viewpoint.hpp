@@ -17,8 +17,9 @@ namespace rvoxel::map {
 struct RayNoise {
   using Row = std::array<float, 8>;
 
-  Row constant = {};
-  std::array<Row, 6> quadratic = {};  ///< The factor of each entry of r rᵀ.
+  Row constant = {};                  ///< Σ_t
+  Row turn = {};                      ///< Σ_R + σ_bearing² I
+  std::array<Row, 6> quadratic = {};  ///< The second term, as the factor of each entry of r rᵀ.
   float range_variance_m2 = 0;
 };
 

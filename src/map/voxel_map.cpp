@@ -29,6 +29,13 @@ void share_time(double wall_ms, tbb::enumerable_thread_specific<Workspace>& work
   times_ms.map_other += share(Phase::kOther);
 }
 
+// A map's first scan has several times the points of the others, so its room is given back.
+template <class Value>
+void resize_buffer(std::vector<Value>& buffer, std::size_t size) {
+  if (buffer.capacity() > 2 * size + kBatchSize) buffer = std::vector<Value>();
+  buffer.resize(size);
+}
+
 }  // namespace
 
 Limits limits_of(const MapOptions& options) {
@@ -121,14 +128,14 @@ std::vector<MapPlane> VoxelMap::planes() const {
 
 void VoxelMap::locate(const Cloud& scan, const Pose& pose, std::uint32_t scan_number) {
   const Placement where = placement(pose);
-  located_.resize(scan.size());
-  points_.resize(scan.size());
+  resize_buffer(located_, scan.size());
+  resize_buffer(points_, scan.size());
   tbb::parallel_for(std::size_t{0}, scan.size(), kBatchSize, [&](std::size_t first) {
     PlacedBatch batch;
     place_points(scan, first, where, batch);
     for (std::size_t i = 0; i < batch.size; ++i) {
       located_[first + i] = {batch.keys[i], index_.find(batch.keys[i])};
-      points_[first + i] = {batch.local[0][i], batch.local[1][i], batch.local[2][i], scan_number};
+      points_[first + i] = {batch.local[i][0], batch.local[i][1], batch.local[i][2], scan_number};
     }
   });
 }
@@ -149,7 +156,7 @@ void VoxelMap::group_by_voxel(const Pose& pose, std::uint32_t scan_number) {
     voxel_bytes_ -= voxel->bytes;
     plane_count_ -= voxel->planes;
   }
-  grouped_.resize(points_.size());
+  resize_buffer(grouped_, points_.size());
   for (std::size_t i = 0; i < points_.size(); ++i) grouped_[located_[i].voxel->end++] = points_[i];
 }
 

@@ -40,10 +40,10 @@ class VoxelMap {
   /// Replaces the limits of the options, and evicts what exceeds the new ones.
   void set_limits(const Limits& limits);
 
-  /// The contents of a root voxel, or null.
-  const Octree* octree_at(CellKey key) const {
+  /// The contents of a root voxel, which are empty if it does not exist.
+  const Octree& octree_at(CellKey key) const {
     const Voxel* voxel = index_.find(key);
-    return voxel != nullptr ? &voxel->octree : nullptr;
+    return (voxel != nullptr ? voxel : &absent_)->octree;
   }
 
   /// How the kernels put a scan taken from `pose` into the grid of root voxels.
@@ -83,6 +83,7 @@ class VoxelMap {
   Limits limits_;
   std::list<Voxel> voxels_;  ///< The most recently updated first.
   CellHash<Voxel*> index_;
+  Voxel absent_;
   Viewpoints viewpoints_;
   std::size_t voxel_bytes_ = 0;
   std::size_t plane_count_ = 0;

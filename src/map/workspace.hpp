@@ -39,6 +39,7 @@ struct Workspace {
   std::vector<std::vector<VoxelPoint>> joined{PlaneTable::kMaxPlanes};  ///< By plane.
   std::vector<VoxelPoint> points;
   std::vector<VoxelPoint> spare;
+  std::vector<std::uint8_t> octants;
 };
 
 }  // namespace rvoxel::map

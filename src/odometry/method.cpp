@@ -11,6 +11,7 @@ void apply_method(Method method, OdometryOptions& options) {
   options.filter.resting_start = false;
   options.filter.narrow_gate = false;
   options.filter.first_iteration_points = 0;
+  options.filter.rematch_share = 0;
   options.filter.robust_sigmas = 0;
   options.filter.min_incidence_deg = 0;
   options.filter.scan_weight = 1;

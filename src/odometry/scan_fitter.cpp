@@ -5,20 +5,16 @@
 #include "core/time.hpp"
 #include "estimation/bend.hpp"
 #include "preprocess/deskew.hpp"
-#include "preprocess/scale.hpp"
 
 namespace rvoxel {
 namespace {
 
 using estimation::MotionModel;
+using estimation::point_shift_m;
 
 // A pose that is known to fit needs a gate only for the map's own errors.
 PoseBelief aligned_at(const Pose& pose) {
   return {pose, isotropic_covariance(0.3 * kRadPerDeg, 0.02)};
-}
-
-double point_shift_m(double turn_rad, double shift_m, double voxel_size_m) {
-  return shift_m + preprocess::kVoxelsPerRange * voxel_size_m * turn_rad;
 }
 
 }  // namespace
@@ -32,7 +28,7 @@ double deskew_change_m(const MotionModel& a, const MotionModel& b, double voxel_
   const std::vector<Pose> from = a.path(2);
   const std::vector<Pose> to = b.path(2);
   const Vector6d change = minus(to[1].inverse() * to[0], from[1].inverse() * from[0]);
-  return point_shift_m(change.head<3>().norm(), change.tail<3>().norm(), voxel_size_m);
+  return point_shift_m({change.head<3>().norm(), change.tail<3>().norm()}, voxel_size_m);
 }
 
 ScanFitter::ScanFitter(const preprocess::Preprocessed& scan, const MotionModel& predicted,
@@ -130,7 +126,7 @@ bool ScanFitter::unbend(MotionModel& motion, const Pose& pose) {
   const Matrix6d covariance = motion.bend_covariance();
   const double duration_s = scan_.dense.last_s - scan_.dense.first_s;
   const double doubt_m_s =
-      point_shift_m(std::sqrt(covariance(0, 0)), std::sqrt(covariance(3, 3)), scan_.voxel_size_m);
+      point_shift_m({std::sqrt(covariance(0, 0)), std::sqrt(covariance(3, 3))}, scan_.voxel_size_m);
   if (count < 2 || doubt_m_s * duration_s <= options_.noise.range_sigma_m) return false;
 
   const Stopwatch watch;

@@ -156,6 +156,11 @@ std::vector<Setting> section(FilterOptions& o) {
        &o.first_iteration_points,
        "The first of three or more iterations samples this many points; 0 takes all.",
        {0, 1e7}},
+      {"filter.rematch_share",
+       &o.rematch_share,
+       "An iteration keeps the last one's matches until the pose has moved by this share of the "
+       "deviation that the gate allows for; 0 matches again each time.",
+       {0, 1}},
       {"filter.gate_sigmas",
        &o.gate_sigmas,
        "A point matches a plane within this many standard deviations.",

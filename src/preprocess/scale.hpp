@@ -10,9 +10,6 @@ namespace rvoxel::preprocess {
 /// The paper's root voxels hold six downsampling cells along an edge.
 inline constexpr double kLeavesPerVoxel = 6;
 
-/// The usual range of a scan's surfaces, in root voxels.
-inline constexpr double kVoxelsPerRange = 5;
-
 /// Chooses the root voxel's edge to suit the place that the recent scans show: the paper's 3 m in
 /// the open, and less in a room or a corridor.
 class Scale {

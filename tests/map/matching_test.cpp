@@ -21,27 +21,26 @@ struct PlainMatch {
 std::optional<PlainMatch> most_probable(const VoxelMap& map, const Eigen::Vector3i& cell,
                                         const Eigen::Vector3d& p,
                                         const Eigen::Matrix3d& covariance) {
-  const Octree* voxel = map.octree_at(cell_key(cell.x(), cell.y(), cell.z()));
-  const PlaneTable* planes = voxel != nullptr ? &voxel->planes().table() : nullptr;
+  const PlaneTable& planes = map.octree_at(cell_key(cell.x(), cell.y(), cell.z())).planes().table();
   std::optional<PlainMatch> best;
   double highest = 0;
-  for (std::size_t i = 0; planes != nullptr && i < planes->size(); ++i) {
+  for (std::size_t i = 0; i < planes.size(); ++i) {
     const auto vector = [&](std::size_t f) {
-      return Eigen::Vector3d(planes->at(f, i), planes->at(f + 1, i), planes->at(f + 2, i));
+      return Eigen::Vector3d(planes.at(f, i), planes.at(f + 1, i), planes.at(f + 2, i));
     };
     const Eigen::Vector3d n = vector(PlaneTable::kNormal);
     const Eigen::Vector3d v =
         p - 3 * (cell.cast<double>().array() + 0.5).matrix() - vector(PlaneTable::kCentre);
     const std::size_t k = PlaneTable::kVariance;
     const double plane_variance =
-        planes->at(k, i) + vector(k + 1).dot(v) + v.x() * vector(k + 4).dot(v) +
-        v.y() * (planes->at(k + 7, i) * v.y() + planes->at(k + 8, i) * v.z()) +
-        planes->at(k + 9, i) * v.z() * v.z();
+        planes.at(k, i) + vector(k + 1).dot(v) + v.x() * vector(k + 4).dot(v) +
+        v.y() * (planes.at(k + 7, i) * v.y() + planes.at(k + 8, i) * v.z()) +
+        planes.at(k + 9, i) * v.z() * v.z();
     const double sigma = std::sqrt(plane_variance + n.dot(covariance * n));
     const double d = n.dot(v);
     const double probability = std::exp(-d * d / (2 * sigma * sigma)) / sigma;
     if (std::abs(d) < 3 * sigma &&
-        (v - d * n).squaredNorm() <= planes->at(PlaneTable::kRadiusSquared, i) &&
+        (v - d * n).squaredNorm() <= planes.at(PlaneTable::kRadiusSquared, i) &&
         probability > highest) {
       highest = probability;
       best = {n, d, plane_variance};
@@ -95,7 +94,7 @@ TEST(Matching, EqualsThePlainVersionOnEverySimdTarget) {
   test::Dice dice;
   VoxelMap map(plain::paper_options(), {});
   plain::insert(map, yard_with_bush(600, dice));
-  ASSERT_GT(map.octree_at(cell_key(1, 0, 0))->planes().table().size(), 16U);
+  ASSERT_GT(map.octree_at(cell_key(1, 0, 0)).planes().table().size(), 16U);
   const Pose truth = dice.pose(0.5, 1);
   const Cloud scan = test::seen_from(truth, yard_with_bush(111, dice));
   const PoseBelief from = {truth * dice.pose(0.003, 0.03), dice.covariance(0.001, 0.01)};
@@ -108,6 +107,56 @@ TEST(Matching, EqualsThePlainVersionOnEverySimdTarget) {
     EXPECT_TRUE(residuals.information.isApprox(expected.information, 1e-3));
     EXPECT_TRUE(residuals.gradient.isApprox(expected.gradient, 1e-3));
   });
+}
+
+// So many that the kernel's list of pairs fills up more than once.
+TEST(Matching, EqualsThePlainVersionWhereEveryPointLiesOverManyPlanes) {
+  test::Dice dice;
+  MapOptions options = plain::paper_options();
+  options.max_voxel_points = 20'000;
+  VoxelMap map(options, {});
+  const auto fog = [&](int count) {
+    test::Points points;
+    for (int i = 0; i < count; ++i)
+      points.emplace_back(Eigen::Vector3d(4.5, 1.5, 1.5) + dice.vector(0.3));
+    return points;
+  };
+  plain::insert(map, fog(20'000));
+  ASSERT_GT(map.plane_count(), 300U);
+  const Cloud scan = test::seen_from(Pose::Identity(), fog(300));
+  const PoseBelief from = {Pose::Identity(), isotropic_covariance(1e-4, 1e-3)};
+
+  const Residuals expected = plain_residuals(map, scan, from);
+  test::for_each_simd_target([&] {
+    const Residuals residuals = match_scan(map, scan, from.pose, default_rule(from.covariance));
+    EXPECT_EQ(residuals.matches, expected.matches);
+    // Among so many planes, a few are equally probable to within the kernel's rounding.
+    EXPECT_TRUE(residuals.information.isApprox(expected.information, 0.05));
+  });
+}
+
+TEST(Matching, KeptMatchesGiveTheResidualsOfNewOnesAfterAShortStep) {
+  test::Dice dice;
+  test::Points posts;
+  for (int k = 0; k < 40; ++k) posts.emplace_back(-4.5 - 3 * k, 1.5, 1.5);
+  const test::Patch wall = {{6.1, 0.1, 0.1}, {1, 2.5, 0}, {1, 0, 2.5}};
+  VoxelMap map(plain::paper_options(), {});
+  plain::insert(map, test::joined(wall.sample(900, 0.001, dice), posts));
+  const Pose moved = plus(Pose::Identity(), Vector6d(1e-3, 2e-3, -1e-3, 0.03, -0.01, 0.01));
+
+  for (const test::Points& points : {wall.sample(500, 0.01, dice), posts}) {
+    const Cloud scan = test::seen_from(Pose::Identity(), points);
+    MatchRule rule = default_rule(isotropic_covariance(0, 0.2));
+    rule.point_matches = true;
+    const ScanMatches kept(map, scan, Pose::Identity(), rule);
+    rule.residual_noise.robustness = 1;
+    const Residuals anew = match_scan(map, scan, moved, rule);
+    const Residuals reused = kept.residuals_at(moved, rule.residual_noise);
+    EXPECT_FALSE(kept.residuals().gradient.isApprox(anew.gradient, 0.5));
+    EXPECT_TRUE(reused.gradient.isApprox(anew.gradient, 0.01));
+    EXPECT_TRUE(reused.information.isApprox(anew.information, 0.01));
+    EXPECT_EQ(reused.matches, anew.matches);
+  }
 }
 
 TEST(Matching, TheGradientEqualsFiniteDifferencesOfTheDistances) {

@@ -3,7 +3,9 @@
 #include <gtest/gtest.h>
 
 #include "map/matching.hpp"
+#include "map/pick_kernels.hpp"
 #include "map/plain.hpp"
+#include "support/simd.hpp"
 
 namespace rvoxel::map {
 namespace {
@@ -18,13 +20,41 @@ TEST(PointMatching, TheSumsEqualThoseOfAJacobianByFiniteDifferences) {
   }
   const double weight = 1 / (0.2 * 0.2 + offset_m.squaredNorm());
 
-  PointResidualSums sums;
-  sums.add(ray.cast<float>(), {offset_m.cast<float>(), static_cast<float>(offset_m.squaredNorm())},
-           {}, 3);
-  EXPECT_TRUE(
-      sums.information.cast<double>().isApprox(weight * jacobian.transpose() * jacobian, 1e-4));
-  EXPECT_TRUE(
-      sums.gradient.cast<double>().isApprox(weight * jacobian.transpose() * offset_m, 1e-4));
+  PointMatches matches = {};
+  Eigen::Vector3f::Map(matches.ray[0].data()) = ray.cast<float>();
+  Eigen::Vector3f::Map(matches.offset_m[0].data()) = offset_m.cast<float>();
+  matches.size = 1;
+  test::for_each_simd_target([&] {
+    const PointResidualSums sums = sum_point_residuals(matches, {}, point_noise({}, 3));
+    const Vector6d gradient = Eigen::Matrix<float, 6, 1>::Map(sums.gradient.data()).cast<double>();
+    EXPECT_TRUE(information_of(sums).isApprox(weight * jacobian.transpose() * jacobian, 1e-4));
+    EXPECT_TRUE(gradient.isApprox(weight * jacobian.transpose() * offset_m, 1e-4));
+    EXPECT_NEAR(sums.inliers, std::exp(-offset_m.squaredNorm() / (2 * 0.15 * 0.15)), 1e-3);
+  });
+}
+
+TEST(PointMatching, PicksTheNearestOfAnyNumberOfStoredPointsOnEverySimdTarget) {
+  test::Dice dice;
+  const PointCode coder(3);
+  const auto random_point = [&] {
+    const Eigen::Vector3f p = dice.vector(0.4).cast<float>();
+    return VoxelPoint{p.x(), p.y(), p.z(), kScanMask};
+  };
+  PointStore store;
+  for (int count = 1; count <= 40; ++count) {
+    store.add(coder.pack(random_point()));
+    const VoxelPoint point = random_point();
+    const auto nearest = std::ranges::min_element(store.codes(), {}, [&](std::uint64_t code) {
+      return (position(coder.unpack(code)) - position(point)).norm();
+    });
+    test::for_each_simd_target([&] {
+      PointCandidate candidate = {{point.x, point.y, point.z}, &store, 7, 64};
+      Picks picks;
+      pick_points({&candidate, 1}, coder, picks);
+      EXPECT_EQ(picks.number(7), 64U + (nearest - store.codes().begin()));
+      EXPECT_EQ(picks.points_with(true, kBatchSize).size(), 1U);
+    });
+  }
 }
 
 TEST(PointMatching, PointsTooFewForAnyPlaneStillTellThePose) {

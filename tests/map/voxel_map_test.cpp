@@ -15,7 +15,7 @@ test::Points floor_in_voxel(int x, int count, test::Dice& dice, double height_m 
 }
 
 bool holds_voxel(const VoxelMap& map, int x) {
-  return map.octree_at(cell_key(x, 0, 0)) != nullptr;
+  return map.octree_at(cell_key(x, 0, 0)).point_count() > 0;
 }
 
 TEST(VoxelMap, IncrementalInsertionEqualsOneBatch) {
@@ -36,8 +36,8 @@ TEST(VoxelMap, IncrementalInsertionEqualsOneBatch) {
 
   ASSERT_EQ(stepwise.planes().size(), 1U);
   EXPECT_EQ(stepwise.planes()[0].points, 300U);
-  const PlaneTable& a = stepwise.octree_at(cell_key(0, 0, 0))->planes().table();
-  const PlaneTable& b = batch.octree_at(cell_key(0, 0, 0))->planes().table();
+  const PlaneTable& a = stepwise.octree_at(cell_key(0, 0, 0)).planes().table();
+  const PlaneTable& b = batch.octree_at(cell_key(0, 0, 0)).planes().table();
   for (std::size_t field = 0; field < PlaneTable::kFields; ++field) {
     const double tolerance = field < PlaneTable::kVariance ? 1e-4 : 1e-9;
     EXPECT_NEAR(a.at(field, 0), b.at(field, 0), tolerance) << "field " << field;
