@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "core/so3.hpp"
 
@@ -21,13 +22,21 @@ constexpr double kHarmfulShare = 0.05;
 constexpr int kAzimuthCells = 36;
 constexpr int kElevationCells = 18;
 
+// atan2 to a quarter of a degree, which is enough for the cells and several times faster.
+float rough_angle_rad(float y, float x) {
+  constexpr float kEighth = std::numbers::pi_v<float> / 4;
+  const float slope = (std::abs(y) - std::abs(x)) / (std::abs(y) + std::abs(x) + 1e-20F);
+  const float from_x_axis = kEighth + slope * (kEighth + 0.273F * (1 - std::abs(slope)));
+  return std::copysign(x < 0 ? 4 * kEighth - from_x_axis : from_x_axis, y);
+}
+
 std::size_t direction_cell(const Eigen::Vector3f& p) {
   const auto cell = [](double angle_rad, int cells) {
     constexpr double kCellRad = 360 * kRadPerDeg / kAzimuthCells;
     return std::clamp(static_cast<int>(angle_rad / kCellRad + cells / 2.0), 0, cells - 1);
   };
-  return cell(std::atan2(p.y(), p.x()), kAzimuthCells) * kElevationCells +
-         cell(std::atan2(p.z(), p.head<2>().norm()), kElevationCells);
+  return cell(rough_angle_rad(p.y(), p.x()), kAzimuthCells) * kElevationCells +
+         cell(rough_angle_rad(p.z(), p.head<2>().norm()), kElevationCells);
 }
 
 }  // namespace

@@ -10,6 +10,7 @@ rvoxel_add_layer(
           bag/bare_cloud.cpp
           bag/byte_window.cpp
           bag/chunk_cache.cpp
+          bag/chunk_spool.cpp
           bag/decompress.cpp
           bag/mcap.cpp
           bag/open_bag_file.cpp
@@ -17,6 +18,7 @@ rvoxel_add_layer(
           bag/record_walker.cpp
           bag/ros1_bag.cpp
           bag/sqlite_bag.cpp
+          bag/temporary_name.cpp
           bag/wire_reader.cpp
           cloud/cloud_decoder.cpp
           cloud/map_writers.cpp

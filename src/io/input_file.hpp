@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <span>
@@ -10,6 +11,9 @@ namespace rvoxel::io {
 /// A file open for reading, without a buffer. Every failure is an InputError that names it.
 class InputFile {
  public:
+  /// The same for two that are one file, with no change between their openings.
+  using Identity = std::array<std::int64_t, 5>;
+
   explicit InputFile(std::filesystem::path path);
   InputFile(const InputFile&) = delete;
   InputFile& operator=(const InputFile&) = delete;
@@ -24,11 +28,14 @@ class InputFile {
 
   const std::filesystem::path& path() const { return path_; }
   std::uint64_t size() const { return size_; }
+  const Identity& identity() const { return identity_; }
 
  private:
   std::filesystem::path path_;
   int descriptor_;
   std::uint64_t size_ = 0;
+  Identity identity_ = {};
+  std::uint64_t position_ = 0;  ///< Of `read`.
 };
 
 /// Enough of a file to recognise its format.

@@ -5,6 +5,7 @@
 #include "calibration/calibrate.hpp"
 #include "config/settings.hpp"
 #include "core/time.hpp"
+#include "pipeline/machine.hpp"
 #include "support/json_text.hpp"
 
 namespace rvoxel::pipeline {
@@ -61,6 +62,7 @@ ImuCheck check_imu(const dataset::RecordingFiles& recording, const Config& confi
   const calibration::Setup stated = {recording.path, input.options, check.config.odometry,
                                      should_stop};
   calibration::Verdict verdict = calibration::calibrate(stated, config.run.calibration == "always");
+  release_free_memory();
   if (should_stop()) return check;
   if (verdict.found) {
     check.found_json =
@@ -89,11 +91,10 @@ ImuCheck open_checked_input(const dataset::RecordingFiles& recording, const Conf
   return check;
 }
 
-void ScanChecker::add(const Scan& scan, const ScanResult& result) {
+void ScanChecker::check_unit(const Scan& scan) {
   if (!has_seen_points_)
     calibration::require_metres(scan, config_.odometry.preprocess, recording_.path);
   has_seen_points_ = has_seen_points_ || !scan.points.empty();
-  watch_.add(scan, result);
 }
 
 std::vector<std::string> ScanChecker::warnings(const io::SourceInfo& info) const {
@@ -113,9 +114,11 @@ void add_checks(const dataset::RecordingFiles& recording, const Config& config,
   calibration::Setup lidar_only = {recording.path, input.options, config.odometry};
   lidar_only.input.use_imu = false;
   try {
-    calibration::track_piece(
-        lidar_only, {0, kScansToWatch},
-        [&](const Scan& scan, const ScanResult& result) { checker.add(scan, result); });
+    calibration::track_piece(lidar_only, {0, kScansToWatch},
+                             [&](const Scan& scan, const ScanResult& result) {
+                               checker.check_unit(scan);
+                               checker.on_scan_in_background(scan, result);
+                             });
   } catch (const InputError& refusal) {
     return add({refusal.what()}, info.warnings);
   }

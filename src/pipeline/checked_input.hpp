@@ -33,8 +33,11 @@ class ScanChecker : public ScanObserver {
   ScanChecker(const dataset::RecordingFiles& recording, const Config& config)
       : recording_(recording), config_(config), watch_(config.odometry.preprocess) {}
 
-  void on_scan(const SolvedScan& solved) override { add(solved.scan, solved.record.result); }
-  void add(const Scan& scan, const ScanResult& result);
+  void on_scan(const SolvedScan& solved) override { check_unit(solved.scan); }
+  void on_scan_in_background(const Scan& scan, const ScanResult& result) override {
+    watch_.add(scan, result);
+  }
+  void check_unit(const Scan& scan);
   std::vector<std::string> warnings(const io::SourceInfo& info) const;
 
  private:

@@ -1,6 +1,7 @@
 #include "pipeline/machine.hpp"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <array>
@@ -55,6 +56,12 @@ std::optional<double> peak_resident_mb() {
 
 std::string cpu_model() {
   return proc_field("/proc/cpuinfo", "model name");
+}
+
+void release_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 }  // namespace rvoxel::pipeline

@@ -25,4 +25,7 @@ std::optional<double> peak_resident_mb();
 
 std::string cpu_model();
 
+/// Hands freed memory back to the system, so that what follows does not add to it.
+void release_free_memory();
+
 }  // namespace rvoxel::pipeline

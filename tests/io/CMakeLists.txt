@@ -8,6 +8,7 @@ rvoxel_add_tests(
           frames_test.cpp
           imu_health_test.cpp
           imu_units_test.cpp
+          input_file_test.cpp
           kitti_test.cpp
           livox_csv_test.cpp
           point_time_test.cpp

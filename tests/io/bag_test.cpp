@@ -1,11 +1,25 @@
 #include <random>
 
+#include "io/bag/chunk_spool.hpp"
 #include "io/bag_writers.hpp"
 #include "io/inspect.hpp"
 #include "io/reading.hpp"
 
 namespace rvoxel::test {
 namespace {
+
+class TemporaryFolderAt {
+ public:
+  explicit TemporaryFolderAt(const std::filesystem::path& folder) {
+    setenv("TMPDIR", folder.c_str(), 1);
+  }
+  TemporaryFolderAt(const TemporaryFolderAt&) = delete;
+  TemporaryFolderAt& operator=(const TemporaryFolderAt&) = delete;
+  ~TemporaryFolderAt() { setenv("TMPDIR", before_.c_str(), 1); }
+
+ private:
+  std::filesystem::path before_ = std::filesystem::temp_directory_path();
+};
 
 class BagContainers : public testing::Test {
  protected:
@@ -67,6 +81,33 @@ TEST_F(BagContainers, MayBeCompressedWholeOrByMessage) {
   for (BagMessage& message : packed) message.data = compressed("zstd", message.data);
   write_sqlite_bag(folder_ / "packed.db3", packed);
   expect_whole(folder_ / "packed.db3");
+}
+
+TEST_F(BagContainers, TwoReadersOfOneBz2BagGetTheSameFramesWithOrWithoutATemporaryFolder) {
+  const auto path = folder_.write("a.bag", ros1_bag(ros1_, {"bz2"}));
+  for (const std::filesystem::path& temporary : {folder_.path(), folder_ / "missing"}) {
+    const TemporaryFolderAt moved(temporary);
+    const auto waiting = io::open_source(path, {});
+    expect_whole(path);
+    expect_whole(path);
+  }
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder_.path()), {}), 2);
+}
+
+TEST(ChunkSpool, IsSharedByTheReadersOfOneUnchangedFileAndEndsWithThem) {
+  const TempDir folder;
+  const auto path = folder.write("a.bag", "bytes");
+  const auto spool_of = [](const auto& file) { return io::ChunkSpool::of(io::InputFile(file)); };
+  auto first = spool_of(path);
+  ASSERT_TRUE(first->keep(7, "seven") && first->keep(3, "three"));
+  EXPECT_THAT(spool_of(path)->find(3), testing::Pointee(std::string("three")));
+  EXPECT_EQ(spool_of(path)->find(5), nullptr);
+  EXPECT_FALSE(spool_of(folder.write("b.bag", "bytes"))->has(3));
+  first.reset();
+  first = spool_of(path);
+  EXPECT_FALSE(first->has(3));
+  ASSERT_TRUE(first->keep(3, "three"));
+  EXPECT_FALSE(spool_of(folder.write("a.bag", "other bytes"))->has(3));
 }
 
 TEST_F(BagContainers, MayBeSplit) {

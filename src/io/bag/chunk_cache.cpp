@@ -18,11 +18,10 @@ std::shared_ptr<const std::string> records_of_chunk(const InputFile& input, cons
   ByteWindow file(input);
   const std::uint64_t packed_size = std::min(chunk.end, file.size()) - chunk.body;
   check_size("chunk", std::max(chunk.plain_size.value_or(0), packed_size), kMaxChunkBytes);
-  const std::string_view packed = file.read(chunk.body, packed_size);
   auto records = std::make_shared<const std::string>(
-      chunk.compression.empty()
-          ? std::string(packed)
-          : decompress(chunk.compression, packed, chunk.plain_size.value_or(kMaxChunkBytes)));
+      chunk.compression.empty() ? std::string(file.read(chunk.body, packed_size))
+                                : decompress(chunk.compression, file, chunk.body, packed_size,
+                                             chunk.plain_size.value_or(kMaxChunkBytes)));
   // What is left of a chunk that was cut short cannot be checked.
   const bool checkable = chunk.crc != 0 && chunk.end <= file.size();
   if (checkable && ByteWindow(records).crc(0, records->size()) != chunk.crc) {
@@ -53,9 +52,14 @@ std::vector<Record> batch_from(const Record& first, const ChunkCache::Following&
 std::shared_ptr<const std::string> ChunkCache::unpack(const InputFile& file, const Record& chunk,
                                                       const Following& following) {
   if (auto records = find(chunk)) return records;
+  if (!spool_) spool_ = ChunkSpool::of(file);
   make_room();
+  if (auto records = spool_->find(chunk.body)) return records;
   std::vector<Record> batch = batch_from(chunk, following);
-  std::erase_if(batch, [&](const Record& record) { return find(record) != nullptr; });
+  const auto is_unpacked = [&](const Record& record) {
+    return find(record) != nullptr || spool_->has(record.body);
+  };
+  batch.erase(std::remove_if(batch.begin() + 1, batch.end(), is_unpacked), batch.end());
   last_batch_size_ = batch.size();
 
   std::vector<std::shared_ptr<const std::string>> unpacked(batch.size());
@@ -68,7 +72,8 @@ std::shared_ptr<const std::string> ChunkCache::unpack(const InputFile& file, con
     }
   });
   for (std::size_t i = 0; i < batch.size(); ++i) {
-    if (unpacked[i]) chunks_.emplace_back(batch[i].body, unpacked[i]);
+    if (unpacked[i] && !spool(batch[i], *unpacked[i]))
+      chunks_.emplace_back(batch[i].body, unpacked[i]);
   }
   if (errors.front()) std::rethrow_exception(errors.front());
   return unpacked.front();
@@ -81,10 +86,23 @@ std::shared_ptr<const std::string> ChunkCache::find(const Record& chunk) const {
   return nullptr;
 }
 
-// The last batch stays whatever its size, as the other cursor may still be in it.
+// Worth it only for a slow method, and if another reader of the bag may come this way. The first
+// reader has read the bag's start before any other opens it.
+bool ChunkCache::spool(const Record& chunk, std::string_view records) {
+  constexpr std::uint64_t kStartBytes = 4 * kMiB;
+  return chunk.compression == "bz2" && (spool_.use_count() > 1 || chunk.body < kStartBytes) &&
+         spool_->keep(chunk.body, records);
+}
+
+// Chunks that every cursor has passed go first. Of the rest, the last batch stays whatever its
+// size.
 void ChunkCache::make_room() {
   constexpr std::size_t kCacheBytes = 4 * kMiB;
   constexpr std::size_t kMostChunks = 32;
+  std::erase_if(chunks_, [&](const auto& chunk) {
+    return std::ranges::all_of(cursors_,
+                               [&](const std::uint64_t* next) { return *next > chunk.first; });
+  });
   std::size_t bytes = 0;
   for (const auto& [body, records] : chunks_) bytes += records->capacity();
   while (chunks_.size() > last_batch_size_ &&

@@ -5,7 +5,9 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "io/bag/chunk_spool.hpp"
 #include "io/bag/record_syntax.hpp"
 
 namespace rvoxel::io {
@@ -22,14 +24,21 @@ class ChunkCache {
   std::shared_ptr<const std::string> unpack(const InputFile& file, const Record& chunk,
                                             const Following& following);
 
+  /// `next` is where a cursor will go on in the file. It must stay valid until it is removed.
+  void add_cursor(const std::uint64_t* next) { cursors_.push_back(next); }
+  void remove_cursor(const std::uint64_t* next) { std::erase(cursors_, next); }
+
   void clear() { chunks_.clear(); }
 
  private:
   std::shared_ptr<const std::string> find(const Record& chunk) const;
+  bool spool(const Record& chunk, std::string_view records);
   void make_room();
 
   std::deque<std::pair<std::uint64_t, std::shared_ptr<const std::string>>> chunks_;
   std::size_t last_batch_size_ = 1;
+  std::vector<const std::uint64_t*> cursors_;
+  std::shared_ptr<ChunkSpool> spool_;
 };
 
 }  // namespace rvoxel::io

@@ -6,6 +6,7 @@
 #include <zstd.h>
 
 #include <new>
+#include <utility>
 
 #include "io/damage.hpp"
 #include "io/limits.hpp"
@@ -85,6 +86,33 @@ class ZstdDecompressor : public Decompressor {
                                                                    ZSTD_freeDCtx};
 };
 
+/// `next_piece()` gives the input's `input_size` bytes piece by piece, and then nothing.
+template <class NextPiece>
+std::string decompress_pieces(std::string_view method, std::size_t input_size, NextPiece next_piece,
+                              std::size_t most_bytes) {
+  const std::unique_ptr<Decompressor> decompressor = make_decompressor(method);
+  const std::size_t first_guess = std::min(4 * input_size, 16 * kMiB) + 4096;
+  std::string output;
+  std::size_t size = 0;
+  std::string_view input;
+  for (bool moving = true; moving;) {
+    // One spare byte shows an excess.
+    if (size == output.size()) {
+      output.resize(std::min(std::max(2 * size, first_guess), most_bytes + 1));
+    }
+    if (input.empty()) input = next_piece();
+    const std::size_t left = input.size();
+    const std::size_t written = decompressor->step(input, std::span(output).subspan(size));
+    size += written;
+    if (size > most_bytes) {
+      throw DamageError(fmt::format("it unpacks to more than its limit of {} bytes", most_bytes));
+    }
+    moving = written > 0 || input.size() < left;
+  }
+  output.resize(size);
+  return output;
+}
+
 }  // namespace
 
 std::unique_ptr<Decompressor> make_decompressor(std::string_view method) {
@@ -97,25 +125,20 @@ std::unique_ptr<Decompressor> make_decompressor(std::string_view method) {
 }
 
 std::string decompress(std::string_view method, std::string_view input, std::size_t most_bytes) {
-  const std::unique_ptr<Decompressor> decompressor = make_decompressor(method);
-  const std::size_t first_guess = std::min(4 * input.size(), 16 * kMiB) + 4096;
-  std::string output;
-  std::size_t size = 0;
-  for (bool moving = true; moving;) {
-    // One spare byte shows an excess.
-    if (size == output.size()) {
-      output.resize(std::min(std::max(2 * size, first_guess), most_bytes + 1));
-    }
-    const std::size_t left = input.size();
-    const std::size_t written = decompressor->step(input, std::span(output).subspan(size));
-    size += written;
-    if (size > most_bytes) {
-      throw DamageError(fmt::format("it unpacks to more than its limit of {} bytes", most_bytes));
-    }
-    moving = written > 0 || input.size() < left;
-  }
-  output.resize(size);
-  return output;
+  return decompress_pieces(
+      method, input.size(), [&] { return std::exchange(input, {}); }, most_bytes);
+}
+
+std::string decompress(std::string_view method, ByteWindow& file, std::uint64_t offset,
+                       std::uint64_t size, std::size_t most_bytes) {
+  constexpr std::uint64_t kPieceBytes = kMiB / 8;
+  const std::uint64_t end = offset + size;
+  const auto next_piece = [&] {
+    const std::string_view piece = file.read(offset, std::min(kPieceBytes, end - offset));
+    offset += piece.size();
+    return piece;
+  };
+  return decompress_pieces(method, size, next_piece, most_bytes);
 }
 
 }  // namespace rvoxel::io

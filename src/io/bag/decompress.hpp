@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "io/bag/byte_window.hpp"
+
 namespace rvoxel::io {
 
 inline constexpr std::string_view kZstdMagic = "\x28\xB5\x2F\xFD";
@@ -25,5 +27,9 @@ std::unique_ptr<Decompressor> make_decompressor(std::string_view method);
 /// As much as `input` gives, which may be cut short. Memory follows what comes out, not what a
 /// header claims. Throws DamageError for corrupt data, or for more than `most_bytes`.
 std::string decompress(std::string_view method, std::string_view input, std::size_t most_bytes);
+
+/// The same for `size` bytes of a file from `offset` on, of which it holds only a piece at a time.
+std::string decompress(std::string_view method, ByteWindow& file, std::uint64_t offset,
+                       std::uint64_t size, std::size_t most_bytes);
 
 }  // namespace rvoxel::io

@@ -1,12 +1,10 @@
 #include "io/bag/open_bag_file.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
-
-#include <cstdlib>
 
 #include "io/bag/byte_window.hpp"
 #include "io/bag/decompress.hpp"
+#include "io/bag/temporary_name.hpp"
 #include "io/damage.hpp"
 #include "support/output_file.hpp"
 
@@ -35,30 +33,6 @@ std::unique_ptr<BagFile> open_plain_bag(const BagOrigin& origin) {
     throw InputError(origin.name + ": " + error.what());
   }
 }
-
-/// An empty file in the temporary folder. Whoever has opened it can go on reading after its name
-/// is removed, and the system then frees it however the program ends.
-class TemporaryName {
- public:
-  TemporaryName() {
-    const char* folder = std::getenv("TMPDIR");
-    path_ = fmt::format("{}/rvoxel-XXXXXX", folder != nullptr && *folder != 0 ? folder : "/tmp");
-    const int descriptor = ::mkstemp(path_.data());
-    if (descriptor < 0) {
-      throw InputError(path_ +
-                       ": cannot be created to unpack a bag; set TMPDIR to a writable folder");
-    }
-    ::close(descriptor);
-  }
-  TemporaryName(const TemporaryName&) = delete;
-  TemporaryName& operator=(const TemporaryName&) = delete;
-  ~TemporaryName() { ::unlink(path_.c_str()); }
-
-  const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
-};
 
 void unpack_zstd_file(const std::filesystem::path& path, const BagOrigin& unpacked) {
   constexpr std::uint64_t kHighestRatio = 1000;

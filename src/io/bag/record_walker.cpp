@@ -10,7 +10,9 @@ RecordWalker::RecordWalker(RecordFileState& state, ChannelFilter wanted)
     : state_(state),
       wanted_(std::move(wanted)),
       file_(state.file),
-      next_in_file_(state.syntax->first_record()) {}
+      next_in_file_(state.syntax->first_record()) {
+  state_.cache.add_cursor(&next_in_file_);
+}
 
 bool RecordWalker::find(const Visit& visit) {
   while (!ended_) {

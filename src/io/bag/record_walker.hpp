@@ -22,6 +22,9 @@ class RecordWalker {
 
   /// Chunks whose index names no `wanted` channel are not unpacked. Without a filter, all are.
   RecordWalker(RecordFileState& state, ChannelFilter wanted);
+  RecordWalker(const RecordWalker&) = delete;
+  RecordWalker& operator=(const RecordWalker&) = delete;
+  ~RecordWalker() { state_.cache.remove_cursor(&next_in_file_); }
 
   /// Walks on until `visit` returns true. False at the end.
   bool find(const Visit& visit);

@@ -35,6 +35,7 @@ class Excerpt {
   /// The whole records in it, were each `size` bytes long.
   std::vector<const char*> records(std::size_t size) const {
     std::vector<const char*> starts;
+    starts.reserve(bytes_.size() / size);
     for (std::size_t at = (size - offset_ % size) % size; at + size <= bytes_.size(); at += size) {
       starts.push_back(bytes_.data() + at);
     }
@@ -57,8 +58,9 @@ class Excerpt {
 template <class Real>
 bool begins_with_coordinates(const Excerpt& excerpt, std::size_t record_bytes) {
   std::size_t points = 0;
-  std::size_t possible = 0;
-  for (const char* record : excerpt.records(record_bytes)) {
+  std::size_t absurd = 0;
+  const std::vector<const char*> records = excerpt.records(record_bytes);
+  for (const char* record : records) {
     bool has_value = false;
     bool is_absurd = false;
     for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -68,9 +70,10 @@ bool begins_with_coordinates(const Excerpt& excerpt, std::size_t record_bytes) {
       is_absurd = is_absurd || size < 1e-18 || size > 2e7;
     }
     points += has_value ? 1 : 0;
-    possible += has_value && !is_absurd ? 1 : 0;
+    absurd += is_absurd ? 1 : 0;
+    if (10 * absurd > records.size()) return false;
   }
-  return 10 * possible > 9 * points;
+  return 10 * absurd < points;
 }
 
 /// A value's order of magnitude, and whether it is a whole number. Not its sign, which alternates

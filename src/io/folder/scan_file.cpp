@@ -66,6 +66,11 @@ void ScanFileReader::read_bin(const std::filesystem::path& path, Scan& scan) {
   const std::size_t size = count * layout_.point_bytes;
   const bool is_like_point = layout_.name == "kitti";
   if (is_like_point) {
+    if (count > scan.points.capacity()) {
+      // Spares the copy of old points, and another one when the next scan is a little larger.
+      scan.points = std::vector<Point>();
+      scan.points.reserve(count + count / 8);
+    }
     scan.points.resize(count);
   } else {
     bytes_.resize(size);
