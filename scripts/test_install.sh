@@ -124,6 +124,7 @@ fetch -DRVOXEL_BUILD_PIPELINE=ON -DRVOXEL_WITH_PCL=OFF \
 if [[ $quick == false ]]; then
   try_accuracy fetched
   with_pcl=false try_ply fetched/accuracy ply ply.tum
+  echo "4 passed, 0 failed"
+else
+  echo "2 passed, 0 failed; the 2 that use FetchContent were only configured"
 fi
-
-echo "4 passed, 0 failed"
