@@ -71,7 +71,7 @@ struct FilterOptions {
   bool resting_start = true;
   int sweep_slices = 4;
   bool point_matches = true;
-  double rematch_share = 0.15;
+  double rematch_share = 0.1;
 };
 
 struct ImuOptions {
