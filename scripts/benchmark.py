@@ -11,17 +11,22 @@ The peers get the same scans, IMU samples and number of threads. Their time leav
 the KITTI correction, while ours includes both. rko-lio joins if there are point times and an IMU.
 kiss-slam, the peer for --refine, and evalio's systems join only if --peers names them.
 A peer's memory is that of its Python process, with one scan in numpy arrays.
+
+--beside compares with another build of rvoxel. Then only the peers that --peers names join.
 """
 
 import argparse
 import tempfile
-from importlib.metadata import version
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarking.comparison import Comparison, Measurement
-from benchmarking.peers import PEERS, package_of
-from benchmarking.programs import markdown_table, run_odometry
+from benchmarking.comparison import Comparison, Measurement, installed_version
+from benchmarking.peers import PEERS
+from benchmarking.programs import BIN, Arguments, markdown_table, run_odometry
+
+System = Callable[[], Measurement]  # Runs once over the recording.
 
 HEADER = [
     "system",
@@ -29,6 +34,7 @@ HEADER = [
     "range",
     "scans/s",
     "rvoxel's speed-up",
+    "whole run (s)",
     "peak MB",
     "of it idle Python",
     "ATE (m)",
@@ -46,6 +52,7 @@ def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument(
         "--peer-voxel", type=float, default=1.0, help="the peers' voxel in m: 1, or less indoors"
     )
+    parser.add_argument("--beside", type=Path, help="the rvoxel_run of another build")
     options, run_arguments = parser.parse_known_args()
     options.peers = options.peers.split(",") if options.peers else []
     if not set(options.peers) <= set(PEERS):
@@ -67,12 +74,26 @@ def table_row(name: str, rounds: list[Measurement], our_ms: float) -> list[str]:
         f"{median(times_ms):.2f}",
         f"{min(times_ms):.2f} to {max(times_ms):.2f}",
         f"{1000 / median(times_ms):.1f}",
-        f"{median(times_ms) / our_ms:.1f}",
+        f"{median(times_ms) / our_ms:.2f}",
+        median_text([measurement.whole_s for measurement in rounds], 2),
         median_text([measurement.peak_mb for measurement in rounds], 0),
         median_text([measurement.idle_mb for measurement in rounds], 0),
         median_text([measurement.accuracy["ate_rmse_m"] for measurement in rounds], 4),
         median_text([measurement.accuracy["end_to_end_m"] for measurement in rounds], 4),
     ]
+
+
+def rvoxel_system(arguments: Arguments, out: Path, program: Path) -> System:
+    return lambda: Measurement.of_run(run_odometry(arguments, out, program))
+
+
+def peer_systems(options: argparse.Namespace, run: Path) -> dict[str, System]:
+    comparison = Comparison(run, options.threads, options.peer_voxel)
+    usual = ["kiss-icp", "small-gicp"] + ["rko-lio"] * comparison.is_inertial()
+    return {
+        f"{peer} {installed_version(peer)}": partial(comparison.measure, peer)
+        for peer in options.peers or usual
+    }
 
 
 def main() -> None:
@@ -81,23 +102,23 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         run = Path(folder) / "run"
         summary = run_odometry(run_arguments, run)  # Not counted: it fills the file cache.
-        comparison = Comparison(run, options.threads, options.peer_voxel)
-        usual = ["kiss-icp", "small-gicp"] + ["rko-lio"] * comparison.is_inertial()
-        peers = options.peers or usual
-        ours: list[Measurement] = []
-        theirs: dict[str, list[Measurement]] = {peer: [] for peer in peers}
+        ours = rvoxel_system(run_arguments, run, BIN / "rvoxel_run")
+        refined = ", refined" if summary["refinement"] else ""
+        systems = {f"rvoxel {summary['method']}{refined}": ours}
+        if options.beside:
+            systems["the other build"] = rvoxel_system(
+                run_arguments, Path(folder) / "other", options.beside.absolute()
+            )
+        if options.peers or not options.beside:
+            systems |= peer_systems(options, run)
+        rounds: dict[str, list[Measurement]] = {name: [] for name in systems}
         # In turns, so that a change in the machine's load falls on all alike.
         for _ in range(options.rounds):
-            ours.append(Measurement.of_run(run_odometry(run_arguments, run)))
-            for peer in peers:
-                theirs[peer].append(comparison.measure(peer))
+            for name, measure in systems.items():
+                rounds[name].append(measure())
 
-    our_ms = median(measurement.mean_ms for measurement in ours)
-    refined = ", refined" if summary["refinement"] else ""
-    rows = [table_row(f"rvoxel {summary['method']}{refined}", ours, our_ms)]
-    rows += [
-        table_row(f"{peer} {version(package_of(peer))}", theirs[peer], our_ms) for peer in peers
-    ]
+    our_ms = median(measurement.mean_ms for measurement in next(iter(rounds.values())))
+    rows = [table_row(name, measurements, our_ms) for name, measurements in rounds.items()]
     print(f"{summary['input']}: {summary['scans']} scans; our run is {summary['status']}")
     print(f"{summary['cpu']}, {options.threads} threads, medians of {options.rounds} rounds\n")
     print(markdown_table(HEADER, rows))

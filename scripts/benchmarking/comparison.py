@@ -9,6 +9,7 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -25,11 +26,15 @@ class Measurement:
     peak_mb: float
     accuracy: Json  # The "accuracy" object of summary.json.
     idle_mb: float | None = None  # Of Python with the package loaded, before the first scan.
+    whole_s: float | None = None  # Of an rvoxel run, with its checks and its reports.
 
     @staticmethod
     def of_run(summary: Json) -> "Measurement":
         return Measurement(
-            summary["timing"]["mean_ms"], summary["memory"]["peak_rss_mb"], summary["accuracy"]
+            summary["timing"]["mean_ms"],
+            summary["memory"]["peak_rss_mb"],
+            summary["accuracy"],
+            whole_s=summary["timing"]["wall_s"],
         )
 
 
@@ -55,6 +60,14 @@ def peer_correction_deg(run: Path) -> float:
     return ours_deg if ours_deg == 0 or (data_root / "SIMULATED.md").exists() else 0.205
 
 
+def installed_version(peer: str) -> str:
+    if find_spec(package_of(peer).replace("-", "_")) is None:
+        large = peer == "kiss-slam"  # It brings Open3D, so it is installed only on request.
+        fix = ".venv/bin/pip install kiss-slam" if large else "scripts/install.sh benchmark"
+        sys.exit(f"error: no {peer}; run {fix}, and use .venv/bin/python")
+    return version(package_of(peer))
+
+
 class Comparison:
     """Keeps its files beside the folder of the finished run."""
 
@@ -75,10 +88,7 @@ class Comparison:
         return first.imu.size > 0 and first.point_times_s.size > 0
 
     def measure(self, peer: str) -> Measurement:
-        if find_spec(package_of(peer).replace("-", "_")) is None:
-            large = peer == "kiss-slam"  # It brings Open3D, so it is installed only on request.
-            fix = ".venv/bin/pip install kiss-slam" if large else "scripts/install.sh benchmark"
-            sys.exit(f"error: no {peer}; run {fix}, and use .venv/bin/python")
+        installed_version(peer)  # Ends with advice if it is missing.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
             measurement = process.submit(self._run_peer, peer).result()
         measurement.accuracy = score(self.poses, self.scoring)

@@ -30,9 +30,9 @@ def read_json(path: Path) -> Json:
     return dict(json.loads(path.read_text(encoding="utf-8")))
 
 
-def run_odometry(arguments: Arguments, out: Path) -> Json:
+def run_odometry(arguments: Arguments, out: Path, program: Path = BIN / "rvoxel_run") -> Json:
     """Returns the run's summary, also of a run that lost track."""
-    call([BIN / "rvoxel_run", *arguments, "--out", out, "--overwrite", "--quiet"], (0, 1))
+    call([program, *arguments, "--out", out, "--overwrite", "--quiet"], (0, 1))
     return read_json(out / "summary.json")
 
 
