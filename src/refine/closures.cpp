@@ -31,7 +31,7 @@ struct Place {
   Footprint footprint;
 };
 
-/// Two placed scans with none between them.
+/// Two placed scans whose poses the odometry may not have tied to each other.
 struct Seam {
   std::size_t before;
   std::size_t after;
@@ -127,16 +127,22 @@ class ClosureSearch {
   /// puts a loop's whole drift into it.
   std::vector<Seam> seams() const {
     std::vector<Seam> all;
-    std::optional<std::size_t> last_placed;
+    const std::size_t none = scans_.size();
+    std::size_t last_placed = none;
+    // Scans that fit poorly may be what a slip took back, so the seam of a slip spans them too.
+    std::size_t last_sure = none;
     bool may_have_slipped = false;
     for (std::size_t i = 0; i < scans_.size(); ++i) {
-      const ScanResult& scan = scans_[i].odometry;
-      may_have_slipped |= scan.doubt == Doubt::kAmbiguous || scan.tracking == Tracking::kLost;
+      may_have_slipped = may_have_slipped || !scans_[i].is_placed;
       if (!scans_[i].can_map()) continue;
-      if (last_placed && (may_have_slipped || path_.breaks_between(*last_placed, i))) {
-        all.push_back({*last_placed, i});
+      if (last_placed != none && path_.breaks_between(last_placed, i)) {
+        all.push_back({last_placed, i});
+        last_sure = none;
       }
       last_placed = i;
+      if (scans_[i].odometry.doubt == Doubt::kPoorFit) continue;
+      if (last_sure != none && may_have_slipped) all.push_back({last_sure, i});
+      last_sure = i;
       may_have_slipped = false;
     }
     return all;
@@ -148,7 +154,7 @@ class ClosureSearch {
     const Place later = describe(start_of({seam.after, scans_.size()}));
     Candidate before = candidate(earlier, later);
     propose(later, before);
-    return verify(later, surfels_of(later), before);
+    return verify(later, surfels_of(later), before, earlier.stretch.end);
   }
 
   /// The earlier places that drift could have moved `later` away from, most promising first.
@@ -178,17 +184,13 @@ class ClosureSearch {
     return candidates;
   }
 
-  /// The earlier map is the longer, so that it covers the later one wherever that began.
-  Stretch surroundings(const Place& earlier, const Place& later) const {
-    Stretch stretch = path_.extended(earlier.stretch, kPlaceVoxels / 2);
-    stretch.end = std::min(stretch.end, later.stretch.begin);
-    return stretch;
-  }
-
+  /// The earlier map takes no scans from `map_end` on.
   std::optional<Closure> verify(const Place& later, std::span<const Surfel> surfels,
-                                const Candidate& candidate) const {
+                                const Candidate& candidate, std::size_t map_end) const {
     const std::size_t anchor = candidate.place->anchor;
-    const Stretch stretch = surroundings(*candidate.place, later);
+    // It is the longer, so that it covers the later one wherever that began.
+    Stretch stretch = path_.extended(candidate.place->stretch, kPlaceVoxels / 2);
+    stretch.end = std::min(stretch.end, map_end);
     LocalMap map = map_of(stretch, anchor, later.voxel_size_m);
     std::vector<Pose> starts = {candidate.guess};
     for (const Proposal& proposal : candidate.proposals) starts.push_back(proposal.T_target_source);
@@ -215,7 +217,8 @@ class ClosureSearch {
     std::vector<Closure> closures;
     for (std::size_t tries = 0; tries < kMostRegistered && !candidates.empty(); ++tries) {
       const Place* tried = candidates.front().place;
-      const std::optional<Closure> closure = verify(later, surfels, candidates.front());
+      const std::optional<Closure> closure =
+          verify(later, surfels, candidates.front(), later.stretch.begin);
       if (closure) closures.push_back(*closure);
       // One closure with each earlier visit is enough.
       std::erase_if(candidates, [&](const Candidate& c) {

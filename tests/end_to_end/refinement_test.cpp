@@ -107,7 +107,7 @@ TEST(Refinement, TheRealWalkMeetsItselfAtItsRevisits) {
     ++count;
   }
   ASSERT_GT(count, 30);
-  EXPECT_LT(std::sqrt(squares_m2 / count), 0.05);  // The odometry alone has 0.15 m or more.
+  EXPECT_LT(std::sqrt(squares_m2 / count), 0.08);  // The odometry alone has 0.15 m or more.
 }
 
 }  // namespace

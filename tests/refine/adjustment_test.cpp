@@ -101,10 +101,12 @@ TEST(Refine, MeasuresTheStepAcrossAnAmbiguousScan) {
     scans[4].odometry.doubt = Doubt::kAmbiguous;
     scans[4].odometry.covariance = isotropic_covariance(0.01, 0.5);
     scans[4].is_placed = false;
+    scans[3].odometry.tracking = Tracking::kDegraded;
+    scans[3].odometry.doubt = Doubt::kPoorFit;
 
     const Refinement result = refine(scans, {}, test::never_stop);
     ASSERT_EQ(result.closures.size(), 1);
-    EXPECT_LT(result.closures[0].earlier, 4);
+    EXPECT_LT(result.closures[0].earlier, 3);
     EXPECT_GT(result.closures[0].later, 4);
     EXPECT_LT(test::worst_error_m(result.poses, truth), 0.01) << slip_m;
   }
