@@ -35,8 +35,8 @@ class Picks {
   /// Lists those of the first `count` points for which `has` is `wanted`.
   std::span<const std::uint16_t> points_with(bool wanted, std::size_t count) {
     std::size_t found = 0;
-    for (std::uint16_t point = 0; point < count; ++point) {
-      listed_[found] = point;
+    for (std::size_t point = 0; point < count; ++point) {
+      listed_[found] = static_cast<std::uint16_t>(point);
       found += has(point) == wanted ? 1 : 0;
     }
     return {listed_.data(), found};
