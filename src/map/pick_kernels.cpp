@@ -181,7 +181,7 @@ void score_pairs(Pairs& pairs, const PlacedBatch& batch, const RayNoise& ray_noi
   pairs.count = 0;
 }
 
-void pick_planes(std::span<PlaneCandidate> candidates, const PlacedBatch& batch,
+void pick_planes(std::span<const PlaneCandidate> candidates, const PlacedBatch& batch,
                  const RayNoise& noise, float gate_sigmas, Picks& picks) {
   Pairs pairs;
   std::array<Discs, kBatchSize> all;
@@ -257,7 +257,7 @@ HWY_AFTER_NAMESPACE();
 namespace rvoxel::map {
 
 HWY_EXPORT(pick_planes);
-void pick_planes(std::span<PlaneCandidate> candidates, const PlacedBatch& batch,
+void pick_planes(std::span<const PlaneCandidate> candidates, const PlacedBatch& batch,
                  const RayNoise& noise, float gate_sigmas, Picks& picks) {
   HWY_DYNAMIC_DISPATCH(pick_planes)(candidates, batch, noise, gate_sigmas, picks);
 }

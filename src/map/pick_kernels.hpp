@@ -54,8 +54,8 @@ struct PlaneCandidate {
 };
 
 /// Picks for each candidate's point the most probable plane (eq. 12) of those within `gate_sigmas`
-/// along the normal and 3 √λ_max in the plane. Overwrites `candidates`.
-void pick_planes(std::span<PlaneCandidate> candidates, const PlacedBatch& batch,
+/// along the normal and 3 √λ_max in the plane.
+void pick_planes(std::span<const PlaneCandidate> candidates, const PlacedBatch& batch,
                  const RayNoise& noise, float gate_sigmas, Picks& picks);
 
 /// A row of a `PlaneTable` for each point of a batch.
