@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <ranges>
+#include <span>
 #include <vector>
 
 #include "map/pick_kernels.hpp"
@@ -55,7 +55,7 @@ void match_batch(const VoxelMap& map, const MatchRule& rule, MatchedBatch& match
   Picks picks;
   std::array<const Octree*, kBatchSize> voxels;
   // Returns how many of the points have planes to try.
-  const auto pick_for = [&](const auto& points) {
+  const auto pick_for = [&](std::span<const std::uint16_t> points) {
     for (const std::size_t i : points) voxels[i] = &map.octree_at(batch.keys[i]);
     std::array<PlaneCandidate, kBatchSize> candidates;
     std::size_t count = 0;
@@ -66,7 +66,7 @@ void match_batch(const VoxelMap& map, const MatchRule& rule, MatchedBatch& match
     pick_planes({candidates.data(), count}, batch, rule.gate_noise, rule.gate_sigmas, picks);
     return count;
   };
-  matched.covered = pick_for(std::views::iota(std::size_t{0}, batch.size));
+  matched.covered = pick_for(picks.points_with(false, batch.size));
 
   const auto unmatched = picks.points_with(false, batch.size);
   std::array<Spot, kBatchSize> own;
