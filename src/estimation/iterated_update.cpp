@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "estimation/lazy_matcher.hpp"
-#include "map/point_noise.hpp"
 #include "map/voxel_map.hpp"
 
 namespace rvoxel::estimation {
@@ -184,7 +183,7 @@ map::MatchRule IteratedUpdate::rule(const Matrix6d& pose_covariance) const {
   const double bearing_sigma_deg =
       noise_.residual_bearing_sigma_deg.value_or(noise_.bearing_sigma_deg);
   return {
-      .gate_noise = map::ray_noise(noise_, pose_covariance),
+      .gate_noise = map_.ray_noise_in_grid(pose_covariance),
       .gate_sigmas = static_cast<float>(options_.gate_sigmas),
       .residual_noise = {.range_variance_m2 = square(noise_.range_sigma_m),
                          .bearing_variance_rad2 = square(bearing_sigma_deg * kRadPerDeg),

@@ -131,31 +131,43 @@ Residuals sum_batches(std::size_t points, const std::function<BatchSums(std::siz
   return total;
 }
 
+Residuals in_world(Residuals residuals, const Matrix6d& error_to_grid) {
+  const Eigen::Matrix3d rotation = error_to_grid.topLeftCorner<3, 3>();
+  residuals.information = error_to_grid.transpose() * residuals.information * error_to_grid;
+  residuals.gradient = error_to_grid.transpose() * residuals.gradient;
+  residuals.normals = rotation.transpose() * residuals.normals * rotation;
+  return residuals;
+}
+
 }  // namespace
 
 ScanMatches::ScanMatches(const VoxelMap& map, const Cloud& scan, const Pose& pose,
                          const MatchRule& rule)
     : pose_(pose),
+      error_to_grid_(map.error_to_grid()),
       voxel_size_m_(static_cast<float>(map.voxel_size_m())),
       points_(scan.size()),
       batches_(batch_count(points_)) {
-  const Placement placement = map.placement(pose);
-  residuals_ = sum_batches(points_, [&](std::size_t k) {
+  const Placement placement = map.placement(map.T_grid_world() * pose);
+  const Residuals in_grid = sum_batches(points_, [&](std::size_t k) {
     batches_[k] = std::make_unique_for_overwrite<MatchedBatch>();
     MatchedBatch& batch = *batches_[k];
     place_points(scan, k * kBatchSize, placement, batch.placed);
     match_batch(map, rule, batch);
     return sum_batch(batch, {}, rule.residual_noise, voxel_size_m_);
   });
+  residuals_ = in_world(in_grid, error_to_grid_);
 }
 
 ScanMatches::~ScanMatches() = default;
 
 Residuals ScanMatches::residuals_at(const Pose& pose, const ResidualNoise& noise) const {
   PoseStep step;
-  Eigen::Matrix<float, 6, 1>::Map(step.data()) = minus(pose, pose_).cast<float>();
-  return sum_batches(
+  Eigen::Matrix<float, 6, 1>::Map(step.data()) =
+      (error_to_grid_ * minus(pose, pose_)).cast<float>();
+  const Residuals in_grid = sum_batches(
       points_, [&](std::size_t k) { return sum_batch(*batches_[k], step, noise, voxel_size_m_); });
+  return in_world(in_grid, error_to_grid_);
 }
 
 }  // namespace rvoxel::map

@@ -15,7 +15,7 @@ struct MatchedBatch;
 
 /// How points find their planes and how much each pair counts.
 struct MatchRule {
-  RayNoise gate_noise;  ///< Of the sensor and the pose together.
+  RayNoise gate_noise;  ///< Of the sensor and the pose together, along the grid's axes.
   float gate_sigmas = 3;
   ResidualNoise residual_noise;
   bool point_matches = false;  ///< See point_matching.hpp.
@@ -51,6 +51,7 @@ class ScanMatches {
 
  private:
   Pose pose_;
+  Matrix6d error_to_grid_;
   float voxel_size_m_;
   std::size_t points_;
   std::vector<std::unique_ptr<MatchedBatch>> batches_;  ///< One block would fragment the heap.

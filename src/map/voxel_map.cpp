@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/grid_placing.hpp"
 #include "map/point_noise.hpp"
 
 namespace rvoxel::map {
@@ -36,6 +37,14 @@ void resize_buffer(std::vector<Value>& buffer, std::size_t size) {
   buffer.resize(size);
 }
 
+Pose grid_frame(int grid_seed, double voxel_size_m) {
+  const GridPlacing grid = grid_placing(grid_seed, GridOf::kVoxels);
+  Pose T_grid_world = Pose::Identity();
+  T_grid_world.linear() = grid.rotation;
+  T_grid_world.translation() = grid.shift_cells * voxel_size_m;
+  return T_grid_world;
+}
+
 }  // namespace
 
 Limits limits_of(const MapOptions& options) {
@@ -47,16 +56,18 @@ VoxelMap::VoxelMap(MapOptions options, const NoiseOptions& noise)
     : options_(std::move(options)),
       noise_(noise),
       voxel_size_m_(options_.voxel_size_m.value()),
+      T_grid_world_(grid_frame(options_.grid_seed, voxel_size_m_)),
       limits_(limits_of(options_)),
       workspaces_([this] { return Workspace(options_, viewpoints_); }) {}
 
 void VoxelMap::insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& times_ms) {
   Stopwatch watch;
-  const Eigen::Vector3d origin = from.pose.translation();
+  const Pose T_grid_lidar = T_grid_world_ * from.pose;
+  const Eigen::Vector3d origin = T_grid_lidar.translation();
   const std::uint32_t scan_number =
-      viewpoints_.add({{origin.x(), origin.y(), origin.z()}, ray_noise(noise_, from.covariance)});
-  locate(scan, from.pose, scan_number);
-  group_by_voxel(from.pose, scan_number);
+      viewpoints_.add({{origin.x(), origin.y(), origin.z()}, ray_noise_in_grid(from.covariance)});
+  locate(scan, T_grid_lidar, scan_number);
+  group_by_voxel(T_grid_lidar, scan_number);
   times_ms.map_other += watch.lap_ms();
 
   using Range = tbb::blocked_range<std::size_t>;
@@ -96,12 +107,23 @@ void VoxelMap::set_limits(const Limits& limits) {
   evict();
 }
 
-Placement VoxelMap::placement(const Pose& pose) const {
+Matrix6d VoxelMap::error_to_grid() const {
+  Matrix6d turn = Matrix6d::Zero();
+  turn.topLeftCorner<3, 3>() = turn.bottomRightCorner<3, 3>() = T_grid_world_.linear();
+  return turn;
+}
+
+RayNoise VoxelMap::ray_noise_in_grid(const Matrix6d& pose_covariance) const {
+  const Matrix6d turn = error_to_grid();
+  return ray_noise(noise_, turn * pose_covariance * turn.transpose());
+}
+
+Placement VoxelMap::placement(const Pose& T_grid_lidar) const {
   Placement placement;
-  Eigen::Matrix3f::Map(placement.rotation.data()) = pose.linear().cast<float>();
+  Eigen::Matrix3f::Map(placement.rotation.data()) = T_grid_lidar.linear().cast<float>();
   placement.voxel_size_m = static_cast<float>(voxel_size_m_);
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    const double position_m = pose.translation()[static_cast<Eigen::Index>(axis)];
+    const double position_m = T_grid_lidar.translation()[static_cast<Eigen::Index>(axis)];
     const double cell = std::floor(position_m / voxel_size_m_);
     placement.sensor_cell[axis] = static_cast<std::int32_t>(std::fmod(cell, kCellMask + 1.0));
     placement.sensor_offset_m[axis] = static_cast<float>(position_m - cell * voxel_size_m_);
@@ -112,15 +134,17 @@ Placement VoxelMap::placement(const Pose& pose) const {
 std::vector<MapPlane> VoxelMap::planes() const {
   std::vector<MapPlane> all;
   all.reserve(plane_count_);
+  const Pose T_world_grid = T_grid_world_.inverse();
   for (const Voxel& voxel : voxels_) {
     const PlaneSet& planes = voxel.octree.planes();
     for (std::size_t i = 0; i < planes.size(); ++i) {
       const PlaneFit fit = fit_plane(planes[i].sums);
-      all.push_back({.centre_m = fit.centre + Eigen::Vector3d::Map(voxel.centre_m.data()),
-                     .axes = fit.axes,
-                     .sigmas_m = fit.variances.cwiseSqrt(),
-                     .level = planes[i].level,
-                     .points = planes[i].sums.count()});
+      all.push_back(
+          {.centre_m = T_world_grid * (fit.centre + Eigen::Vector3d::Map(voxel.centre_m.data())),
+           .axes = T_world_grid.linear() * fit.axes,
+           .sigmas_m = fit.variances.cwiseSqrt(),
+           .level = planes[i].level,
+           .points = planes[i].sums.count()});
     }
   }
   return all;

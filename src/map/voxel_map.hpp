@@ -24,6 +24,8 @@ struct Limits {
 Limits limits_of(const MapOptions& options);
 
 /// The map: a hash of root voxels, each with an octree of planes, in a least-recently-used cache.
+/// It takes and gives poses and planes in the world's frame, and holds everything in the grid's,
+/// which `map.grid_seed` places.
 class VoxelMap {
  public:
   /// `options.voxel_size_m` must be set.
@@ -46,8 +48,16 @@ class VoxelMap {
     return (voxel != nullptr ? voxel : &absent_)->octree;
   }
 
-  /// How the kernels put a scan taken from `pose` into the grid of root voxels.
-  Placement placement(const Pose& pose) const;
+  const Pose& T_grid_world() const { return T_grid_world_; }
+
+  /// Turns the error of a pose from the world's axes to the grid's.
+  Matrix6d error_to_grid() const;
+
+  /// The noise of the rays of a pose with this covariance, along the grid's axes.
+  RayNoise ray_noise_in_grid(const Matrix6d& pose_covariance) const;
+
+  /// How the kernels put a scan into the grid of root voxels.
+  Placement placement(const Pose& T_grid_lidar) const;
 
   double voxel_size_m() const { return voxel_size_m_; }
   std::size_t voxel_count() const { return voxels_.size(); }
@@ -80,6 +90,7 @@ class VoxelMap {
   MapOptions options_;
   NoiseOptions noise_;
   double voxel_size_m_;
+  Pose T_grid_world_;
   Limits limits_;
   std::list<Voxel> voxels_;  ///< The most recently updated first.
   CellHash<Voxel*> index_;

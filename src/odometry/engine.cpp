@@ -39,7 +39,11 @@ void describe(const Decision& decision, ScanResult& result) {
 }  // namespace
 
 Engine::Engine(OdometryOptions options, const estimation::ImuHistory& imu)
-    : options_(std::move(options)), imu_(imu), maps_(options_), tracker_(options_.tracking) {}
+    : options_(std::move(options)),
+      imu_(imu),
+      maps_(options_),
+      tracker_(options_.tracking),
+      downsampler_(options_.map.grid_seed) {}
 
 ScanResult Engine::process(TimeNs time_ns, const ScanPtr& scan) {
   result_ = {};

@@ -15,7 +15,8 @@ struct PreparedScan::Data {
 class Odometry::Impl {
  public:
   explicit Impl(const OdometryOptions& given)
-      : options(given), preprocessor(given.preprocess, given.map.voxel_size_m) {}
+      : options(given),
+        preprocessor(given.preprocess, given.map.voxel_size_m, given.map.grid_seed) {}
 
   OdometryOptions options;
   preprocess::Preprocessor preprocessor;  ///< Used by `prepare` alone.

@@ -146,6 +146,11 @@ std::vector<Setting> section(MapOptions& o) {
        "The map takes at most this much memory, and drops voxels in the same order.",
        {1, 1e7}},
       {"map.seed", &o.seed, "Seed of RANSAC.", {0, std::numeric_limits<int>::max()}},
+      {"map.grid_seed",
+       &o.grid_seed,
+       "Any value but 0 shifts the voxel and downsampling grids at random, and turns them about z. "
+       "The results stay in the same frame.",
+       {0, std::numeric_limits<int>::max()}},
   };
 }
 

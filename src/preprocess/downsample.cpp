@@ -40,9 +40,14 @@ std::size_t merge_runs(CellKey* keys, WeightedPoint* points, std::size_t count) 
 void Downsampler::add(const Cloud& cloud, double leaf_size_m) {
   std::array<CellKey, kDownsampleBlock + kMaxLanes> keys;
   std::array<WeightedPoint, kDownsampleBlock + kMaxLanes> points;
+  const Eigen::Vector3f shift = grid_.shift_cells.cast<float>();
+  const CellGrid grid = {static_cast<float>(leaf_size_m),
+                         static_cast<float>(grid_.rotation(0, 0)),
+                         static_cast<float>(grid_.rotation(1, 0)),
+                         {shift.x(), shift.y(), shift.z()}};
   for (std::size_t first = 0; first < cloud.size(); first += kDownsampleBlock) {
     const std::size_t count = std::min(kDownsampleBlock, cloud.size() - first);
-    assign_cells(cloud, first, count, static_cast<float>(leaf_size_m), keys.data(), points.data());
+    assign_cells(cloud, first, count, grid, keys.data(), points.data());
     const std::size_t runs = merge_runs(keys.data(), points.data(), count);
     for (std::size_t i = 0; i < runs; ++i) lanes_of(sums_[keys[i]]) += lanes_of(points[i]);
   }

@@ -4,6 +4,7 @@
 
 #include "core/cell_hash.hpp"
 #include "core/cloud.hpp"
+#include "core/grid_placing.hpp"
 #include "preprocess/kernels.hpp"
 
 namespace rvoxel::preprocess {
@@ -11,6 +12,8 @@ namespace rvoxel::preprocess {
 /// Replaces the points of each cell of a grid by their centroid. Keeps its memory between scans.
 class Downsampler {
  public:
+  explicit Downsampler(int grid_seed = 0) : grid_(grid_placing(grid_seed, GridOf::kDownsampling)) {}
+
   /// The centroids come nearest first, to within a leaf: least uncertain first, as the map wants
   /// them, and with neighbours close in memory. Where fewer than `target_points` would be left, as
   /// in front of a wall, the leaf is halved up to twice.
@@ -33,6 +36,7 @@ class Downsampler {
   void add(const Cloud& cloud, double leaf_size_m);
   Cloud centroids(double leaf_size_m) const;
 
+  GridPlacing grid_;
   CellHash<WeightedPoint> sums_;
 };
 

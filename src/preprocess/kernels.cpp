@@ -77,20 +77,27 @@ void filter_rays(std::span<const Point> points, const RayFilter& filter, Cloud& 
   kept.resize(count);
 }
 
-void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, float cell_size_m,
+void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, const CellGrid& grid,
                   CellKey* keys, WeightedPoint* points) {
   const Floats d;
   const Words du;
-  const V per_metre = Set(d, 1 / cell_size_m);
-  const auto index = [&](V coordinate) HWY_ATTR {
-    const auto cell = ConvertTo(hn::RebindToSigned<Floats>(), Floor(Mul(coordinate, per_metre)));
-    return BitCast(du, cell);
+  const V per_metre = Set(d, 1 / grid.cell_size_m);
+  const V along = Mul(per_metre, Set(d, grid.cos_turn));
+  const V across = Mul(per_metre, Set(d, grid.sin_turn));
+  const V shift_x = Set(d, grid.shift_cells[0]);
+  const V shift_y = Set(d, grid.shift_cells[1]);
+  const V shift_z = Set(d, grid.shift_cells[2]);
+  const auto index = [&](V cells) HWY_ATTR {
+    return BitCast(du, ConvertTo(hn::RebindToSigned<Floats>(), Floor(cells)));
   };
   for (std::size_t i = 0; i < count; i += Lanes(d)) {
     const V x = LoadU(d, &cloud.x[first + i]);
     const V y = LoadU(d, &cloud.y[first + i]);
     const V z = LoadU(d, &cloud.z[first + i]);
-    rvoxel::HWY_NAMESPACE::store_cell_keys(du, index(x), index(y), index(z), keys + i);
+    rvoxel::HWY_NAMESPACE::store_cell_keys(du,
+                                           index(MulAdd(x, along, NegMulAdd(y, across, shift_x))),
+                                           index(MulAdd(y, along, MulAdd(x, across, shift_y))),
+                                           index(MulAdd(z, per_metre, shift_z)), keys + i);
     StoreInterleaved4(x, y, z, Set(d, 1), d, &points[i].x);
   }
 }
@@ -108,9 +115,9 @@ void filter_rays(std::span<const Point> points, const RayFilter& filter, Cloud& 
 }
 
 HWY_EXPORT(assign_cells);
-void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, float cell_size_m,
+void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, const CellGrid& grid,
                   CellKey* keys, WeightedPoint* points) {
-  HWY_DYNAMIC_DISPATCH(assign_cells)(cloud, first, count, cell_size_m, keys, points);
+  HWY_DYNAMIC_DISPATCH(assign_cells)(cloud, first, count, grid, keys, points);
 }
 
 }  // namespace rvoxel::preprocess

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <rvoxel/core/scan.hpp>
 #include <span>
@@ -33,9 +34,17 @@ struct alignas(16) WeightedPoint {
   float weight = 0;
 };
 
+/// A `GridPlacing` with the size of its cells.
+struct CellGrid {
+  float cell_size_m = 0;
+  float cos_turn = 1;
+  float sin_turn = 0;
+  std::array<float, 3> shift_cells = {};
+};
+
 /// For `count` points from `first` on, writes the cell that holds each and the point with weight 1.
 /// Both outputs need `kMaxLanes` of slack.
-void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, float cell_size_m,
+void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, const CellGrid& grid,
                   CellKey* keys, WeightedPoint* points);
 
 }  // namespace rvoxel::preprocess

@@ -10,8 +10,9 @@ Cloud thinned(Cloud points, int max_points) {
   return points.sample(most);
 }
 
-Preprocessor::Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m)
-    : options_(options), voxel_size_m_(voxel_size_m) {}
+Preprocessor::Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m,
+                           int grid_seed)
+    : options_(options), voxel_size_m_(voxel_size_m), downsampler_(grid_seed) {}
 
 Preprocessed Preprocessor::run(const Scan& scan) {
   Preprocessed out;

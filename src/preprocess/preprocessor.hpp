@@ -33,7 +33,8 @@ Cloud thinned(Cloud points, int max_points);
 /// Filters and downsamples the scans of one recording, at sizes that suit the place.
 class Preprocessor {
  public:
-  Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m);
+  Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m,
+               int grid_seed = 0);
 
   Preprocessed run(const Scan& scan);
 

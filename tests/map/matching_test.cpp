@@ -52,9 +52,11 @@ std::optional<PlainMatch> most_probable(const VoxelMap& map, const Eigen::Vector
 Residuals plain_residuals(const VoxelMap& map, const Cloud& scan, const PoseBelief& from) {
   Residuals sums;
   for (std::size_t i = 0; i < scan.size(); ++i) {
-    const Eigen::Vector3d p = from.pose * test::point_at(scan, i);
-    const Eigen::Vector3d ray = p - from.pose.translation();
-    const Eigen::Matrix3d covariance = plain::point_covariance(ray, {}, from.covariance);
+    const Eigen::Vector3d p = map.T_grid_world() * from.pose * test::point_at(scan, i);
+    const Eigen::Vector3d ray = from.pose.linear() * test::point_at(scan, i);
+    const Eigen::Matrix3d turn = map.T_grid_world().linear();
+    const Eigen::Matrix3d covariance =
+        turn * plain::point_covariance(ray, {}, from.covariance) * turn.transpose();
     Eigen::Vector3i cell = (p / 3).array().floor().cast<int>();
     std::optional<PlainMatch> match = most_probable(map, cell, p, covariance);
     if (!match) {
@@ -65,7 +67,7 @@ Residuals plain_residuals(const VoxelMap& map, const Cloud& scan, const PoseBeli
       match = most_probable(map, cell, p, covariance);
     }
     if (!match) continue;
-    const Eigen::Vector3d& n = match->normal;
+    const Eigen::Vector3d n = turn.transpose() * match->normal;
     const double variance =
         match->plane_variance_m2 + n.dot(plain::point_covariance(ray, {}, Matrix6d::Zero()) * n);
     Vector6d j;
@@ -107,6 +109,37 @@ TEST(Matching, EqualsThePlainVersionOnEverySimdTarget) {
     EXPECT_TRUE(residuals.information.isApprox(expected.information, 1e-3));
     EXPECT_TRUE(residuals.gradient.isApprox(expected.gradient, 1e-3));
   });
+}
+
+TEST(Matching, AGridThatIsPlacedAtRandomGivesResidualsAndPlanesInTheWorldsFrame) {
+  test::Dice dice;
+  MapOptions options = plain::paper_options();
+  options.grid_seed = 3;
+  VoxelMap map(options, {});
+  ASSERT_GT(so3::log(map.T_grid_world().linear()).norm(), 0.3);
+  const test::Patch wall = {{6, -4, -1}, {0, 8, 0}, {0, 0, 4}};
+  plain::insert(map, wall.sample(3000, 0.001, dice));
+  ASSERT_GT(map.plane_count(), 3U);
+  for (const MapPlane& plane : map.planes()) {
+    EXPECT_NEAR(plane.centre_m.x(), 6, 0.005);
+    EXPECT_NEAR(std::abs(plane.axes(0, 0)), 1, 0.01);
+  }
+
+  // Only along the world's x is the gate wide enough for this error.
+  const Cloud scan = test::seen_from(Pose::Identity(), wall.sample(500, 0.001, dice));
+  PoseBelief from = {Pose(Eigen::Translation3d(0.27, 0, 0)), Matrix6d::Zero()};
+  from.covariance(3, 3) = 0.09 * 0.09;
+  MatchRule rule = default_rule(from.covariance);
+  rule.gate_noise = map.ray_noise_in_grid(from.covariance);
+  const Residuals expected = plain_residuals(map, scan, from);
+  ASSERT_GT(expected.matches, 400U);
+  const ScanMatches matches(map, scan, from.pose, rule);
+  EXPECT_EQ(matches.residuals().matches, expected.matches);
+  EXPECT_TRUE(matches.residuals().information.isApprox(expected.information, 1e-3));
+  EXPECT_TRUE(matches.residuals().gradient.isApprox(expected.gradient, 1e-3));
+  const Residuals at_truth = matches.residuals_at(Pose::Identity(), rule.residual_noise);
+  EXPECT_LT(at_truth.gradient.norm(), 0.01 * expected.gradient.norm());
+  EXPECT_GT(at_truth.normals(0, 0), 0.99 * at_truth.normals.trace());
 }
 
 // So many that the kernel's list of pairs fills up more than once.

@@ -59,6 +59,19 @@ TEST(Odometry, GivesTheSameBitsOnAnyNumberOfThreadsAndOthersForAnotherSeedOrMeth
   EXPECT_NE(last_pose(options, scans, 1), pose);
 }
 
+TEST(Odometry, AnotherGridChangesEveryMethodsBitsButNotTheFrame) {
+  const test::Ride ride = test::arc(3, 0.3);
+  const std::vector<Scan> scans = {ride.scan(0), ride.scan(1), ride.scan(2)};
+  for (const Method method : {Method::kDefault, Method::kVoxelMap}) {
+    OdometryOptions options = options_for(method);
+    const Eigen::Matrix4d usual = last_pose(options, scans, 1);
+    options.map.grid_seed = 5;
+    const Eigen::Matrix4d other = last_pose(options, scans, 1);
+    EXPECT_NE(other, usual);
+    EXPECT_LT((other - usual).norm(), 0.02);
+  }
+}
+
 TEST(Odometry, BadPointsAndEmptyScansDoNotDisturbARun) {
   const test::Ride ride = test::arc(3, 0.3);
   Odometry odometry(options_for());

@@ -12,11 +12,13 @@
 namespace rvoxel::preprocess {
 namespace {
 
-std::array<double, 3> half_metre_cell(const Eigen::Vector3d& p) {
-  return {std::floor(2 * p.x()), std::floor(2 * p.y()), std::floor(2 * p.z())};
+std::array<double, 3> half_metre_cell(const Eigen::Vector3d& p, const GridPlacing& grid) {
+  const Eigen::Vector3d cell = (2 * grid.rotation * p + grid.shift_cells).array().floor();
+  return {cell.x(), cell.y(), cell.z()};
 }
 
-TEST(Downsampler, GivesEachCellsCentroidNearestFirstOnEverySimdTarget) {
+void expect_centroids_nearest_first(int grid_seed) {
+  const GridPlacing grid = grid_placing(grid_seed, GridOf::kDownsampling);
   // A random walk, so that points come in runs and cells are met again.
   test::Dice dice;
   test::Points walk = {Eigen::Vector3d::Zero()};
@@ -25,21 +27,26 @@ TEST(Downsampler, GivesEachCellsCentroidNearestFirstOnEverySimdTarget) {
   std::map<std::array<double, 3>, Eigen::Vector4d> sums;
   for (std::size_t i = 0; i < cloud.size(); ++i) {
     const Eigen::Vector3d p = test::point_at(cloud, i);
-    sums.try_emplace(half_metre_cell(p), Eigen::Vector4d::Zero()).first->second += p.homogeneous();
+    sums.try_emplace(half_metre_cell(p, grid), Eigen::Vector4d::Zero()).first->second +=
+        p.homogeneous();
   }
 
-  Downsampler downsampler;
+  Downsampler downsampler(grid_seed);
   test::for_each_simd_target([&] {
     const Cloud centroids = downsampler.run(cloud, 0.5);
     ASSERT_EQ(centroids.size(), sums.size());
     double farthest_m = 0;
     for (std::size_t i = 0; i < centroids.size(); ++i) {
       const Eigen::Vector3d p = test::point_at(centroids, i);
-      ASSERT_LT((p - sums.at(half_metre_cell(p)).hnormalized()).norm(), 1e-5);
+      ASSERT_LT((p - sums.at(half_metre_cell(p, grid)).hnormalized()).norm(), 1e-5);
       ASSERT_GT(p.norm(), farthest_m - 0.5);
       farthest_m = test::worse(farthest_m, p.norm());
     }
   });
+}
+
+TEST(Downsampler, GivesEachCellsCentroidNearestFirstOnEverySimdTargetAndGrid) {
+  for (const int grid_seed : {0, 1, 2}) expect_centroids_nearest_first(grid_seed);
 }
 
 TEST(Downsampler, HalvesTheLeafAtMostTwiceToReachItsTarget) {

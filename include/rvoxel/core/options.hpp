@@ -51,6 +51,7 @@ struct MapOptions {
   double memory_budget_mb = 1024;
   int seed = 42;
   double outdoor_distance_factor = 2;
+  int grid_seed = 0;
 };
 
 struct FilterOptions {
