@@ -6,6 +6,7 @@
 
 #include <array>
 #include <charconv>
+#include <ctime>
 #include <fstream>
 #include <string_view>
 
@@ -52,6 +53,10 @@ std::optional<double> MemoryGauge::resident_mb() const {
 std::optional<double> peak_resident_mb() {
   // Not getrusage: its figure starts at the size of the parent that forked this process.
   return megabytes_of(proc_field("/proc/self/status", "VmHWM"), 1024);
+}
+
+double cpu_time_ms() {
+  return 1000 * static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
 }
 
 std::string cpu_model() {

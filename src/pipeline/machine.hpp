@@ -23,6 +23,9 @@ class MemoryGauge {
 
 std::optional<double> peak_resident_mb();
 
+/// The time that all its threads have spent on a core since it started.
+double cpu_time_ms();
+
 std::string cpu_model();
 
 /// Hands freed memory back to the system, so that what follows does not add to it.

@@ -20,6 +20,7 @@
 #include "pipeline/run_folder.hpp"
 #include "pipeline/run_log.hpp"
 #include "pipeline/scan_loop.hpp"
+#include "pipeline/thickness_recorder.hpp"
 #include "pipeline/tracking_verdict.hpp"
 #include "report/pair_files.hpp"
 #include "report/refinement.hpp"
@@ -60,6 +61,7 @@ class Run {
       log_.warn(warning);
     log_.attempt([&] { judge(); });
     if (config_.refine.enabled) log_.attempt([&] { refine(); });
+    record_.cpu_ms = cpu_time_ms() - cpu_at_start_ms_;
     log_.attempt([&] { finish_map_files(); });
     log_.attempt([&] { score(); });
     if (folder_) log_.attempt([&] { write_page(); });
@@ -93,6 +95,7 @@ class Run {
     Odometry odometry(odometry_options());
     log_.attempt([&] { solve_scans(odometry); });
     pass_on_input_notes();
+    record_.surface_thickness_m = thickness_.thickness_m();
     record_.chosen_settings = chosen_settings(config_.odometry, odometry.options());
     for (const auto& [key, value] : record_.chosen_settings) {
       log_.note(fmt::format("chose {} = {:g}", key, value));
@@ -124,6 +127,7 @@ class Run {
     map_files_.correct(std::move(refined.corrections));
     map_files_.set_planes(std::move(refined.planes));
     top_view_.replace(std::move(refined.top_view));
+    record_.surface_thickness_m.reset();  // The odometry's does not describe the refined map.
     if (const std::size_t maps = refined.record.separate_maps; maps > 1) {
       log_.warn(fmt::format(
           "the map started anew, and no closure joins its {} parts; how they lie to each other is "
@@ -154,7 +158,7 @@ class Run {
     ScanRecorder recorder(record_);
     // The folder comes before the record, so that on a full disk the summary counts just the poses
     // that were written.
-    std::vector<ScanObserver*> observers = {&recorder, &map_files_};
+    std::vector<ScanObserver*> observers = {&recorder, &map_files_, &thickness_};
     if (folder_) observers.insert(observers.begin(), {&*folder_, &top_view_});
     if (config_.refine.enabled) observers.push_back(&refiner_);
     observers.insert(observers.begin(), &scan_checker_);
@@ -281,6 +285,7 @@ class Run {
   Observer& observer_;
   bool is_stopped_ = false;
   Stopwatch since_start_;
+  double cpu_at_start_ms_ = cpu_time_ms();
   dataset::RecordingFiles recording_;
   OpenInput input_;
   ImuCheck imu_check_;
@@ -294,6 +299,7 @@ class Run {
   report::RunRecord record_;
   RunLog log_{record_, observer_};
   TopViewRecorder top_view_;
+  ThicknessRecorder thickness_;
   std::size_t input_notes_ = 0;
   bool reached_end_ = false;
 };

@@ -27,11 +27,13 @@ std::string tile(std::string_view label, std::string_view value, std::string_vie
       label, style, value, detail);
 }
 
-std::string accuracy_tiles(const eval::Evaluation& scores) {
+std::string accuracy_tiles(const RunRecord& run) {
+  const eval::Evaluation& scores = run.evaluation;
   std::string tiles =
       scores.ate_m ? tile("ATE (RMSE)", figure_text(scores.ate_m->rmse, 4, "m"),
                           fmt::format("{} of {} poses", scores.pairs.size(), scores.estimate_poses))
-                   : tile("ATE (RMSE)", "n/a", "no poses to compare");
+                   : tile("Surface thickness", figure_text(run.surface_thickness_m, 4, "m"),
+                          "no true poses, so no ATE");
   if (scores.end_to_end_m) {
     tiles += tile("End-to-end error", figure_text(scores.end_to_end_m, 3, "m"),
                   figure_text(scores.end_to_end_percent, 3, "%") + " of the path");
@@ -57,7 +59,7 @@ std::string headline_tiles(const RunRecord& run) {
   if (!timing) return tile("Scans", "0", "nothing was processed");
   const TrackingCounts counts = count_tracking(run.scans);
   const char* health = counts.degraded > 0 ? "warn" : "good";
-  return accuracy_tiles(run.evaluation) + refinement_tile(run) +
+  return accuracy_tiles(run) + refinement_tile(run) +
          tile(
              "Time per scan", figure_text(timing->mean_ms, 2, "ms"),
              fmt::format("{:.0f} scans/s, p99 {:.1f} ms", 1000 / timing->mean_ms, timing->p99_ms)) +

@@ -100,7 +100,9 @@ struct RunRecord {
   std::optional<RefinementRecord> refinement;           ///< If it was asked for, and finished.
   std::optional<eval::Evaluation> odometry_evaluation;  ///< If refinement was asked for.
   double wall_s = 0;  ///< The whole run, opening and scoring included.
+  double cpu_ms = 0;  ///< Of all threads, from opening the recording to the final poses.
   std::optional<double> peak_rss_mb;
+  std::optional<double> surface_thickness_m;  ///< Of the map that the final poses give.
 };
 
 std::string_view name_of(RunStatus status);

@@ -32,6 +32,7 @@ nlohmann::ordered_json timing_json(const RunRecord& run) {
           {"median_ms", figure(timing.median_ms)},
           {"p99_ms", figure(timing.p99_ms)},
           {"max_ms", figure(timing.max_ms)},
+          {"cpu_ms", figure(run.cpu_ms / static_cast<double>(run.scans.size()))},
           {"wall_s", run.wall_s},
           {"modules_ms", modules}};
 }
@@ -115,6 +116,7 @@ std::string summary_json(const RunRecord& run) {
   summary["odometry_accuracy"] =
       run.odometry_evaluation ? accuracy_json(*run.odometry_evaluation) : nullptr;
   summary["calibration"] = calibration_json(run.calibration.estimate);
+  summary["map_quality"] = {{"thickness_m", value_or_null(run.surface_thickness_m)}};
   summary.update(identity_json(run.identity));
   return json_file_text(summary);
 }
@@ -133,7 +135,15 @@ std::string summary_table(const RunRecord& run, const std::filesystem::path& fol
     table += table_row("ATE before refining",
                        fmt::format("{:.4f} m", run.odometry_evaluation->ate_m->rmse));
   }
-  if (const auto timing = timing_of(run)) table += timing_rows(*timing, run.identity.threads);
+  if (run.surface_thickness_m) {
+    table += table_row("Surface thickness", fmt::format("{:.4f} m", *run.surface_thickness_m));
+  }
+  if (const auto timing = timing_of(run)) {
+    table += timing_rows(*timing, run.identity.threads);
+    table +=
+        table_row("CPU time per scan",
+                  fmt::format("{:.2f} ms", run.cpu_ms / static_cast<double>(run.scans.size())));
+  }
   if (run.peak_rss_mb) {
     table += table_row("Peak memory", fmt::format("{:.1f} MB (map {:.1f} MB)", *run.peak_rss_mb,
                                                   peak_map_mb(run.scans).value_or(0)));

@@ -1,5 +1,6 @@
 rvoxel_add_tests(eval
-  SOURCES diagnosis_test.cpp metrics_test.cpp pairing_test.cpp program_test.cpp trajectory_files_test.cpp
+  SOURCES diagnosis_test.cpp metrics_test.cpp pairing_test.cpp program_test.cpp
+          surface_thickness_test.cpp trajectory_files_test.cpp
   USES rvoxel::eval rvoxel::io fmt::fmt)
 add_dependencies(eval_tests rvoxel_eval)
 

@@ -1,4 +1,5 @@
 #include <csignal>
+#include <ctime>
 #include <nlohmann/json.hpp>
 #include <rvoxel/io/trajectory.hpp>
 #include <rvoxel/pipeline/run.hpp>
@@ -46,6 +47,17 @@ class Pipeline : public testing::Test {
   test::TempDir folder;
   Request request;
 };
+
+TEST_F(Pipeline, MeasuresTheWallsAsThickAsTheSensorsNoiseAndCountsItsOwnCpuTime) {
+  request.config.run.path = test::write_room(folder, 20);
+  const std::clock_t before = std::clock();
+  const auto summary = nlohmann::json::parse(run(request).summary_json);
+  const double all_ms = 1000 * static_cast<double>(std::clock() - before) / CLOCKS_PER_SEC;
+  EXPECT_GT(summary["map_quality"]["thickness_m"], 0.004);
+  EXPECT_LT(summary["map_quality"]["thickness_m"], 0.015);  // Cells in corners are thicker.
+  EXPECT_GT(summary["timing"]["cpu_ms"], 0);
+  EXPECT_LE(summary["timing"]["cpu_ms"], all_ms / 20);
+}
 
 TEST_F(Pipeline, ReturnsItsResultWithoutPrintingWritingOrCatchingSignals) {
   const std::filesystem::path before = std::filesystem::current_path();
