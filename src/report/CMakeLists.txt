@@ -2,8 +2,6 @@ rvoxel_add_layer(report
   SOURCES accuracy.cpp html.cpp pair_files.cpp refinement.cpp
           run_figures.cpp run_page.cpp run_page_data.cpp run_record.cpp run_summary.cpp scans_csv.cpp
           top_view.cpp
-          comparison/comparison.cpp comparison/page.cpp comparison/records.cpp
-          comparison/table.cpp comparison/tabulate.cpp
   USES rvoxel::eval rvoxel::support
   PRIVATE rvoxel::io fmt::fmt)
 rvoxel_embed_files(rvoxel_report rvoxel::report::web_files

@@ -1,3 +1,6 @@
+# Only the sweep uses this part of the report room, so the installed libraries go without it.
+add_subdirectory(../report/comparison comparison)
+
 rvoxel_add_layer(sweep
   SOURCES overlays.cpp published.cpp sweep.cpp
           exec/job_runner.cpp exec/process.cpp exec/results.cpp exec/scheduler.cpp
@@ -6,7 +9,7 @@ rvoxel_add_layer(sweep
           gate/baseline.cpp gate/gate.cpp
           plan/digest.cpp plan/experiment.cpp plan/fields.cpp plan/plan.cpp plan/planner.cpp
           plan/request.cpp
-  USES rvoxel::cli rvoxel::dataset rvoxel::pipeline rvoxel::report)
+  USES rvoxel::cli rvoxel::comparison rvoxel::dataset rvoxel::pipeline)
 # Every sweep digests two whole programs, which takes seconds in an unoptimised build.
 set_source_files_properties(plan/digest.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_UNITY_BUILD_INCLUSION ON)
 rvoxel_embed_files(rvoxel_sweep_layer rvoxel::sweep::published_files
