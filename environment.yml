@@ -11,6 +11,7 @@ dependencies:
   - ninja
   - git
   - bzip2
+  - ceres-solver>=2.1
   - cli11
   - eigen=3.4
   - embree>=3,<5

@@ -45,12 +45,12 @@ function(rvoxel_add_layer name)
   set_property(GLOBAL APPEND PROPERTY rvoxel_layers ${target})
   # No public header shows these packages, so the installed package only has to link to them.
   foreach(links arg_USES arg_PRIVATE)
-    list(TRANSFORM ${links} REPLACE "^(BZip2|fmt|nlohmann_json|SQLite3?)::.+"
+    list(TRANSFORM ${links} REPLACE "^(BZip2|Ceres|fmt|nlohmann_json|SQLite3?)::.+"
          "$<BUILD_INTERFACE:\\0>$<INSTALL_INTERFACE:rvoxel::system_libraries>")
   endforeach()
   target_link_libraries(${target} PUBLIC ${arg_USES} PRIVATE ${arg_PRIVATE})
   rvoxel_configure_target(${target})
-  if(name MATCHES "^(dataset|eval|pipeline|refine|report|support)$")
+  if(name MATCHES "^(dataset|eval|graph|pipeline|places|refine|report|support)$")
     rvoxel_limit_optimisation(${target} -O2)
   elseif(name MATCHES "^(cli.*|config|sweep)$")
     rvoxel_limit_optimisation(${target} -O1)

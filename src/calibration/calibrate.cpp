@@ -102,10 +102,7 @@ class Examiner {
   }
 
   /// In the samples that the looks have read.
-  bool has_gravity() {
-    const std::vector<ImuSample>& samples = survey_.samples();
-    return samples.empty() || feels_gravity(steps_of(samples, samples.front().time_ns));
-  }
+  bool has_gravity() { return feels_gravity(survey_.samples()); }
 
  private:
   bool has_constant_rate() {

@@ -35,9 +35,10 @@ Comparison::Comparison(std::span<const ScanResult> scans, std::span<const ImuSam
   const auto first_from = [&](TimeNs time_ns) {
     return std::ranges::lower_bound(samples, time_ns, {}, &ImuSample::time_ns);
   };
-  const TimeNs margin_ns = to_nanoseconds(reach_s + 0.5);
-  steps_ = steps_of(
-      {first_from(origin_ns - margin_ns), first_from(scans.back().time_ns + margin_ns)}, origin_ns);
+  const TimeNs reach_ns = to_nanoseconds(reach_s);
+  const TimeNs margin_ns = reach_ns + kNsPerSecond / 2;
+  samples = {first_from(origin_ns - margin_ns), first_from(scans.back().time_ns + margin_ns)};
+  const imu::History history(samples);
 
   const auto half_a_span_after = [&](auto scan) {
     return std::ranges::lower_bound(scans, scan->time_ns + to_nanoseconds(kHalfSpanS), {},
@@ -57,10 +58,18 @@ Comparison::Comparison(std::span<const ScanResult> scans, std::span<const ImuSam
         so3::log(middle->T_world_lidar.linear().transpose() * last->T_world_lidar.linear())};
     if (std::all_of(first, last + 1, is_good) &&
         span.times_s[2] - span.times_s[0] < kLongestSpanS &&
-        covers(steps_, span.times_s[0] - reach_s, span.times_s[2] + reach_s)) {
+        history.covers(first->time_ns - reach_ns, last->time_ns + reach_ns)) {
       spans_.push_back(span);
     }
   }
+  if (spans_.empty()) return;
+  start_s_ = to_seconds(samples.front().time_ns - origin_ns);
+  steps_ = history.coarse_steps(samples.front().time_ns, samples.back().time_ns);
+}
+
+imu::Track Comparison::track(const Eigen::Vector3d& gyroscope_bias_rad_s,
+                             const Eigen::Vector3d& accelerometer_bias_m_s2) const {
+  return {steps_, start_s_, gyroscope_bias_rad_s, accelerometer_bias_m_s2};
 }
 
 bool Comparison::is_usable() const {
@@ -73,18 +82,18 @@ Eigen::Matrix3Xd Comparison::scan_turns_rad() const {
   return turns;
 }
 
-Eigen::Matrix3Xd Comparison::imu_turns_rad(const ImuTrack& track, double time_offset_s) const {
+Eigen::Matrix3Xd Comparison::imu_turns_rad(const imu::Track& track, double time_offset_s) const {
   Eigen::Matrix3Xd turns(3, spans_.size());
   for (Eigen::Index i = 0; const Span& span : spans_) {
-    turns.col(i++) = so3::log(track.at(span.times_s[1] - time_offset_s).rotation.transpose() *
-                              track.at(span.times_s[2] - time_offset_s).rotation);
+    turns.col(i++) = so3::log(track.at(span.times_s[1] - time_offset_s).linear().transpose() *
+                              track.at(span.times_s[2] - time_offset_s).linear());
   }
   return turns;
 }
 
 // The second divided difference of three positions is a weighted mean of the acceleration between
 // them. Taken of both sensors, it needs neither a velocity nor a derivative of noisy poses.
-Eigen::Matrix3Xd Comparison::implied_gravity_m_s2(const ImuTrack& track, const Rig& rig) const {
+Eigen::Matrix3Xd Comparison::implied_gravity_m_s2(const imu::Track& track, const Rig& rig) const {
   Eigen::Matrix3Xd gravity(3, spans_.size());
   for (Eigen::Index i = 0; const Span& span : spans_) {
     const auto& t = span.times_s;
@@ -92,11 +101,11 @@ Eigen::Matrix3Xd Comparison::implied_gravity_m_s2(const ImuTrack& track, const R
                                        const Eigen::Vector3d& c) -> Eigen::Vector3d {
       return ((c - b) / (t[2] - t[1]) - (b - a) / (t[1] - t[0])) * (2 / (t[2] - t[0]));
     };
-    const ImuTrack::State middle = track.at(t[1] - rig.time_offset_s);
+    const Pose middle = track.at(t[1] - rig.time_offset_s);
     const Eigen::Vector3d force_imu =
-        middle.rotation.transpose() *
-        mean_acceleration(track.at(t[0] - rig.time_offset_s).position_m, middle.position_m,
-                          track.at(t[2] - rig.time_offset_s).position_m);
+        middle.linear().transpose() *
+        mean_acceleration(track.at(t[0] - rig.time_offset_s).translation(), middle.translation(),
+                          track.at(t[2] - rig.time_offset_s).translation());
     const Eigen::Vector3d force_world =
         span.poses[1].linear() * (rig.R_imu_lidar.transpose() * force_imu);
     gravity.col(i++) = mean_acceleration(span.poses[0] * rig.lever_m, span.poses[1] * rig.lever_m,

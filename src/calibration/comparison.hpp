@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "calibration/imu_track.hpp"
+#include "imu/track.hpp"
 
 namespace rvoxel::calibration {
 
@@ -36,19 +36,23 @@ class Comparison {
   bool is_usable() const;
   double reach_s() const { return reach_s_; }
   const std::vector<Span>& spans() const { return spans_; }
-  const std::vector<ImuStep>& steps() const { return steps_; }
+
+  /// What the IMU's readings add up to, on the spans' clock.
+  imu::Track track(const Eigen::Vector3d& gyroscope_bias_rad_s = Eigen::Vector3d::Zero(),
+                   const Eigen::Vector3d& accelerometer_bias_m_s2 = Eigen::Vector3d::Zero()) const;
 
   /// For each span, the gyroscope's turn in the IMU's frame.
-  Eigen::Matrix3Xd imu_turns_rad(const ImuTrack& track, double time_offset_s) const;
+  Eigen::Matrix3Xd imu_turns_rad(const imu::Track& track, double time_offset_s) const;
   Eigen::Matrix3Xd scan_turns_rad() const;
 
   /// For each span, the acceleration by the scans less the force that the IMU felt, in the world's
   /// frame. With the right rig, all of these are gravity.
-  Eigen::Matrix3Xd implied_gravity_m_s2(const ImuTrack& track, const Rig& rig) const;
+  Eigen::Matrix3Xd implied_gravity_m_s2(const imu::Track& track, const Rig& rig) const;
 
  private:
   double reach_s_;
-  std::vector<ImuStep> steps_;
+  double start_s_ = 0;  ///< Of the first step.
+  std::vector<imu::Step> steps_;
   std::vector<Span> spans_;
 };
 

@@ -1,8 +1,10 @@
 #include "calibration/examination.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "core/so3.hpp"
+#include "core/time.hpp"
 
 namespace rvoxel::calibration {
 namespace {
@@ -49,7 +51,7 @@ Examination examine(const Comparison& comparison, const Rig& expected) {
       is_clearly_better(found.free, found.held) && is_far_from(found.free.rig, expected);
 
   const double by_scans = spread_of(comparison.scan_turns_rad());
-  const double by_imu = spread_of(comparison.imu_turns_rad(ImuTrack(comparison.steps()), 0));
+  const double by_imu = spread_of(comparison.imu_turns_rad(comparison.track(), 0));
   if (std::max(by_scans, by_imu) > kLeastTurnRad) {
     found.agreement = agreement_of(by_scans, by_imu, found.free);
     return found;
@@ -61,6 +63,26 @@ Examination examine(const Comparison& comparison, const Rig& expected) {
     fit->time_offset_sigma_s = comparison.reach_s();
   }
   return found;
+}
+
+bool feels_gravity(std::span<const ImuSample> samples) {
+  // A car that brakes hard stays within this, and so does an accelerometer that clips.
+  constexpr double kSlackMS2 = 3;
+  constexpr int kFewestSeconds = 3;
+  const imu::History history(samples);
+  int seconds = 0;
+  int with_gravity = 0;
+  TimeNs next_ns = std::numeric_limits<TimeNs>::min();
+  for (const ImuSample& sample : samples) {
+    if (sample.time_ns < next_ns) continue;
+    next_ns = sample.time_ns + kNsPerSecond;
+    if (!history.covers(sample.time_ns, next_ns)) continue;
+    imu::State state;
+    for (const imu::Step& step : history.coarse_steps(sample.time_ns, next_ns)) state.advance(step);
+    ++seconds;
+    with_gravity += std::abs(state.velocity_m_s.norm() - imu::kGravityMS2) < kSlackMS2 ? 1 : 0;
+  }
+  return seconds < kFewestSeconds || 2 * with_gravity > seconds;
 }
 
 }  // namespace rvoxel::calibration

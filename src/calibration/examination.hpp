@@ -25,4 +25,7 @@ struct Examination {
 
 Examination examine(const Comparison& comparison, const Rig& expected);
 
+/// Whether the mean force is about gravity in most seconds. True if there are too few to tell.
+bool feels_gravity(std::span<const ImuSample> samples);
+
 }  // namespace rvoxel::calibration

@@ -1,30 +1,22 @@
 #include "calibration/fit.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/SVD>
 #include <algorithm>
 #include <limits>
 #include <numbers>
+#include <optional>
+#include <utility>
 
 #include "core/so3.hpp"
+#include "graph/factors.hpp"
+#include "graph/graph.hpp"
 
 namespace rvoxel::calibration {
 namespace {
 
-// Where each unknown begins in a step. The rig's rotation and lever arm come last, so that they are
-// held by leaving them off.
-constexpr int kRateBias = 0;
-constexpr int kForceBias = 3;
-constexpr int kGravity = 6;
-constexpr int kOffset = 9;
-constexpr int kRotation = 10;
-constexpr int kLever = 13;
-constexpr int kUnknowns = 16;
-
 // What is known before any data. These also keep the steps finite where the motion shows nothing.
 constexpr double kRateBiasSigmaRadS = 0.03;
 constexpr double kForceBiasSigmaMS2 = 0.2;
-constexpr double kGravitySigmaMS2 = 0.03;
 constexpr double kOffsetSigmaS = 0.3;
 constexpr double kRotationSigmaRad = 1;
 constexpr double kLeverSigmaM = 1;
@@ -35,24 +27,6 @@ constexpr double kLeastForceMisfitMS2 = 0.02;
 
 /// Spans overlap, and the errors of neighbouring poses are alike: this many count as one.
 constexpr double kSpansPerIndependentOne = 6;
-
-struct Unknowns {
-  Rig rig;
-  Eigen::Vector3d rate_bias_rad_s = Eigen::Vector3d::Zero();
-  Eigen::Vector3d force_bias_m_s2 = Eigen::Vector3d::Zero();
-  Eigen::Vector3d gravity_m_s2 = Eigen::Vector3d::Zero();
-
-  Unknowns moved(const Eigen::VectorXd& step) const {
-    Unknowns next = *this;
-    next.rate_bias_rad_s += step.segment<3>(kRateBias);
-    next.force_bias_m_s2 += step.segment<3>(kForceBias);
-    next.gravity_m_s2 += step.segment<3>(kGravity);
-    next.rig.time_offset_s += step[kOffset];
-    next.rig.R_imu_lidar = rig.R_imu_lidar * so3::exp(step.segment<3>(kRotation));
-    next.rig.lever_m += step.segment<3>(kLever);
-    return next;
-  }
-};
 
 /// The root mean square of the columns' lengths, without the longest twentieth.
 double typical_length(const Eigen::Matrix3Xd& vectors) {
@@ -65,116 +39,83 @@ double typical_length(const Eigen::Matrix3Xd& vectors) {
   return std::sqrt(sum / static_cast<double>(squares.size()));
 }
 
-/// Gauss-Newton with Cauchy weights and derivatives by differences.
-class Solver {
- public:
-  Solver(const Comparison& comparison, const Rig& start, Free free)
-      : comparison_(comparison),
-        scan_turns_rad_(comparison.scan_turns_rad()),
-        spans_(scan_turns_rad_.cols()),
-        free_(free == Free::kAll ? kUnknowns : kRotation),
-        start_(start) {
-    now_.rig = start;
-    now_.gravity_m_s2 = comparison.implied_gravity_m_s2(track_of(now_), start).rowwise().mean();
-  }
+/// What is fitted. The rig's parts are changes from where the fit starts.
+struct RigVariables {
+  graph::VectorVariable rate_bias_rad_s;
+  graph::VectorVariable force_bias_m_s2;
+  graph::VectorVariable gravity_m_s2;
+  graph::VectorVariable offset_s;
+  graph::VectorVariable turn_rad;
+  graph::VectorVariable lever_m;
+};
 
-  Fit solve() {
-    constexpr int kMostIterations = 15;
-    constexpr double kConvergedSigmas2 = 0.02;
-    for (int i = 0; i < kMostIterations && step() > kConvergedSigmas2; ++i) {
-    }
-    measure(errors(now_, track_of(now_)));
-    const Eigen::MatrixXd covariance =
-        information_.ldlt().solve(Eigen::MatrixXd::Identity(free_, free_));
-    fit_.rig = now_.rig;
-    fit_.time_offset_sigma_s = std::sqrt(covariance(kOffset, kOffset));
-    if (free_ == kUnknowns) {
-      fit_.rotation_covariance_rad2 = covariance.block<3, 3>(kRotation, kRotation);
-      fit_.lever_covariance_m2 = covariance.block<3, 3>(kLever, kLever);
-    }
-    return fit_;
+/// What all spans leave between the two sensors, as Cauchy's loss in units of the typical misfit.
+/// It is one factor, because a change of a bias changes the IMU's whole track.
+class SpansFactor final : public graph::NumericFactor {
+ public:
+  SpansFactor(const Comparison& comparison, const Rig& start, const RigVariables& x)
+      : NumericFactor({x.rate_bias_rad_s, x.force_bias_m_s2, x.gravity_m_s2, x.offset_s, x.turn_rad,
+                       x.lever_m},
+                      6 * static_cast<int>(comparison.spans().size())),
+        comparison_(comparison),
+        start_(start),
+        scan_turns_rad_(comparison.scan_turns_rad()) {}
+
+  /// The rig at `values`, and its misfits, which become the units of the residuals.
+  Fit rescale(const graph::Values& values) {
+    const auto [turns_rad, forces_m_s2] = errors(values);
+    units_ = {rig_at(values), std::hypot(typical_length(turns_rad), kLeastTurnMisfitRad),
+              std::hypot(typical_length(forces_m_s2), kLeastForceMisfitMS2)};
+    return units_;
   }
 
  private:
-  static constexpr int kPriorColumns = 5;
-
-  ImuTrack track_of(const Unknowns& x) const {
-    return ImuTrack(comparison_.steps(), x.rate_bias_rad_s, x.force_bias_m_s2);
+  Rig rig_at(const graph::Values& values) const {
+    const double reach_s = comparison_.reach_s();
+    return {start_.R_imu_lidar * so3::exp(values.vector(4)), start_.lever_m + values.vector(5),
+            std::clamp(start_.time_offset_s + values.vector(3)[0], -reach_s, reach_s),
+            start_.is_negated};
   }
 
-  /// A column for each span's turn, one for each span's acceleration, and then the priors.
-  Eigen::Matrix3Xd errors(const Unknowns& x, const ImuTrack& track) const {
-    Eigen::Matrix3Xd all(3, 2 * spans_ + kPriorColumns);
-    all.leftCols(spans_) = comparison_.imu_turns_rad(track, x.rig.time_offset_s) -
-                           x.rig.R_imu_lidar.lazyProduct(scan_turns_rad_);
-    all.middleCols(spans_, spans_) =
-        comparison_.implied_gravity_m_s2(track, x.rig).colwise() - x.gravity_m_s2;
-    Eigen::Index i = 2 * spans_;
-    all.col(i++) = x.rate_bias_rad_s / kRateBiasSigmaRadS;
-    all.col(i++) = x.force_bias_m_s2 / kForceBiasSigmaMS2;
-    all.col(i++) = so3::log(start_.R_imu_lidar.transpose() * x.rig.R_imu_lidar) / kRotationSigmaRad;
-    all.col(i++) = (x.rig.lever_m - start_.lever_m) / kLeverSigmaM;
-    all.col(i) = Eigen::Vector3d((x.gravity_m_s2.norm() - kGravityMS2) / kGravitySigmaMS2,
-                                 (x.rig.time_offset_s - start_.time_offset_s) / kOffsetSigmaS, 0);
-    return all;
+  std::array<Eigen::Matrix3Xd, 2> errors(const graph::Values& values) const {
+    Vector6d biases;
+    biases << values.vector(0), values.vector(1);
+    if (!track_ || biases != track_biases_) {
+      track_ = comparison_.track(biases.head<3>(), biases.tail<3>());
+      track_biases_ = biases;
+    }
+    const Rig rig = rig_at(values);
+    return {comparison_.imu_turns_rad(*track_, rig.time_offset_s) -
+                rig.R_imu_lidar.lazyProduct(scan_turns_rad_),
+            comparison_.implied_gravity_m_s2(*track_, rig).colwise() -
+                Eigen::Vector3d(values.vector(2))};
   }
 
-  void measure(const Eigen::Matrix3Xd& error) {
-    fit_.turn_misfit_rad = std::hypot(typical_length(error.leftCols(spans_)), kLeastTurnMisfitRad);
-    fit_.force_misfit_m_s2 =
-        std::hypot(typical_length(error.middleCols(spans_, spans_)), kLeastForceMisfitMS2);
-  }
-
-  double weight(Eigen::Index column, double squared_error) const {
+  Eigen::VectorXd residual(const graph::Values& values) const override {
     constexpr double kCauchyMisfits = 2;
-    if (column >= 2 * spans_) return 1;
-    const double misfit = column < spans_ ? fit_.turn_misfit_rad : fit_.force_misfit_m_s2;
-    const double variance = misfit * misfit + squared_error / (kCauchyMisfits * kCauchyMisfits);
-    return 3 / (variance * kSpansPerIndependentOne);  // The misfit is shared by three axes.
-  }
-
-  /// Returns the step's squared length in standard deviations.
-  double step() {
-    constexpr double kDelta = 1e-5;
-    const ImuTrack track = track_of(now_);
-    const Eigen::Matrix3Xd error = errors(now_, track);
-    measure(error);
-    Eigen::Matrix3Xd scale(3, error.cols());
-    for (Eigen::Index i = 0; i < error.cols(); ++i) {
-      scale.col(i).setConstant(std::sqrt(weight(i, error.col(i).squaredNorm())));
+    const auto [turns_rad, forces_m_s2] = errors(values);
+    Eigen::Matrix3Xd all(3, 2 * turns_rad.cols());
+    all << turns_rad / units_.turn_misfit_rad, forces_m_s2 / units_.force_misfit_m_s2;
+    for (auto error : all.colwise()) {
+      const double square = error.squaredNorm() / (kCauchyMisfits * kCauchyMisfits) + 1e-12;
+      // The misfit is shared by three axes.
+      error *= std::sqrt(3 / kSpansPerIndependentOne * std::log1p(square) / square);
     }
-    const auto scaled = [&](const Eigen::Matrix3Xd& values) -> Eigen::VectorXd {
-      const Eigen::Matrix3Xd product = values.cwiseProduct(scale);
-      return Eigen::Map<const Eigen::VectorXd>(product.data(), product.size());
-    };
-    Eigen::MatrixXd jacobian(error.size(), free_);
-    for (int j = 0; j < free_; ++j) {
-      const Unknowns near = now_.moved(kDelta * Eigen::VectorXd::Unit(kUnknowns, j));
-      jacobian.col(j) = scaled(j < kGravity ? errors(near, track_of(near)) - error
-                                            : errors(near, track) - error) /
-                        kDelta;
-    }
-    information_ = jacobian.transpose().lazyProduct(jacobian);
-    const Eigen::MatrixXd gradient = jacobian.transpose().lazyProduct(scaled(error));
-    const Eigen::MatrixXd descent = information_.ldlt().solve(gradient);
-    Eigen::VectorXd change = Eigen::VectorXd::Zero(kUnknowns);
-    change.head(free_) = -descent.col(0);
-    if (!change.allFinite()) return 0;
-    now_ = now_.moved(change);
-    now_.rig.time_offset_s =
-        std::clamp(now_.rig.time_offset_s, -comparison_.reach_s(), comparison_.reach_s());
-    return descent.col(0).dot(gradient.col(0));
+    return all.reshaped();
   }
 
   const Comparison& comparison_;
-  Eigen::Matrix3Xd scan_turns_rad_;
-  Eigen::Index spans_;
-  int free_;
   Rig start_;
-  Unknowns now_;
-  Eigen::MatrixXd information_;
-  Fit fit_;
+  Eigen::Matrix3Xd scan_turns_rad_;
+  Fit units_;
+  // The last track, which most derivatives do not change.
+  mutable std::optional<imu::Track> track_;
+  mutable Vector6d track_biases_ = Vector6d::Zero();
 };
+
+double misfit_of(const Fit& fit) {
+  return fit.turn_misfit_rad * fit.force_misfit_m_s2;
+}
 
 Eigen::Matrix3Xd centred(const Eigen::Matrix3Xd& vectors) {
   return vectors.colwise() - vectors.rowwise().mean();
@@ -187,7 +128,7 @@ struct TurnFit {
 };
 
 /// Tries offsets in steps, each with its best rotation (Kabsch). Centring removes the bias.
-TurnFit fit_turns(const Comparison& comparison, const ImuTrack& track, const Rig& prior) {
+TurnFit fit_turns(const Comparison& comparison, const imu::Track& track, const Rig& prior) {
   constexpr double kStepS = 0.02;
   const Eigen::Matrix3Xd by_scans = centred(comparison.scan_turns_rad());
   const auto steps = static_cast<int>(comparison.reach_s() / kStepS);
@@ -211,7 +152,7 @@ TurnFit fit_turns(const Comparison& comparison, const ImuTrack& track, const Rig
 
 /// A car turns about one axis only, and so its turns leave the rotation about that axis open. Its
 /// accelerations choose among a circle of them.
-Rig fit_about_main_axis(const Comparison& comparison, const ImuTrack& track, const TurnFit& turns,
+Rig fit_about_main_axis(const Comparison& comparison, const imu::Track& track, const TurnFit& turns,
                         bool is_negated) {
   constexpr int kAngles = 12;
   const Eigen::Matrix3Xd by_imu = comparison.imu_turns_rad(track, turns.rig.time_offset_s);
@@ -235,11 +176,42 @@ Rig fit_about_main_axis(const Comparison& comparison, const ImuTrack& track, con
 }  // namespace
 
 Fit refine(const Comparison& comparison, const Rig& start, Free free) {
-  return Solver(comparison, start, free).solve();
+  constexpr int kMostRounds = 5;
+  constexpr int kIterationsInARound = 4;
+  graph::Graph graph;
+  const auto near_zero = [&](int size, double sigma) {
+    const graph::VectorVariable variable = graph.add_vector(Eigen::VectorXd::Zero(size));
+    graph.add<graph::ZeroPrior>(variable, sigma);
+    return variable;
+  };
+  const RigVariables x = {
+      near_zero(3, kRateBiasSigmaRadS),
+      near_zero(3, kForceBiasSigmaMS2),
+      graph.add_vector(comparison.implied_gravity_m_s2(comparison.track(), start).rowwise().mean()),
+      near_zero(1, kOffsetSigmaS),
+      near_zero(3, kRotationSigmaRad),
+      near_zero(3, kLeverSigmaM)};
+  graph.add<graph::GravityPrior>(x.gravity_m_s2);
+  graph.hold(x.turn_rad, free != Free::kAll);
+  graph.hold(x.lever_m, free != Free::kAll);
+  auto& spans = graph.add<SpansFactor>(comparison, start, x);
+
+  // A better rig leaves a smaller misfit, and then more spans stand out from it.
+  Fit fit = spans.rescale(graph.values_of(spans));
+  for (int round = 0; round < kMostRounds; ++round) {
+    graph.solve(kIterationsInARound);
+    const Fit before = std::exchange(fit, spans.rescale(graph.values_of(spans)));
+    if (misfit_of(fit) > 0.9 * misfit_of(before)) break;
+  }
+  const std::vector<Eigen::MatrixXd> covariances = graph.covariances();
+  fit.time_offset_sigma_s = std::sqrt(covariances[x.offset_s.index](0, 0));
+  fit.rotation_covariance_rad2 = covariances[x.turn_rad.index];
+  fit.lever_covariance_m2 = covariances[x.lever_m.index];
+  return fit;
 }
 
 Fit search(const Comparison& comparison, const Rig& prior) {
-  const ImuTrack track(comparison.steps());
+  const imu::Track track = comparison.track();
   const TurnFit turns = fit_turns(comparison, track, prior);
   Fit best = refine(comparison, prior, Free::kAll);
   for (const bool is_negated : {false, true}) {
@@ -252,8 +224,7 @@ Fit search(const Comparison& comparison, const Rig& prior) {
 
 bool is_clearly_better(const Fit& a, const Fit& b) {
   constexpr double kClearRatio = 1.5;
-  return kClearRatio * a.turn_misfit_rad * a.force_misfit_m_s2 <
-         b.turn_misfit_rad * b.force_misfit_m_s2;
+  return kClearRatio * misfit_of(a) < misfit_of(b);
 }
 
 double spread_of(const Eigen::Matrix3Xd& vectors) {

@@ -18,6 +18,18 @@ Vector6d minus(const Pose& to, const Pose& from) {
   return error;
 }
 
+Matrix6d about_offset(const Eigen::Vector3d& offset_m) {
+  Matrix6d shift = Matrix6d::Identity();
+  shift.bottomLeftCorner<3, 3>() = -so3::hat(offset_m);
+  return shift;
+}
+
+Matrix6d along_axes(const Eigen::Matrix3d& rotation) {
+  Matrix6d turn = Matrix6d::Zero();
+  turn.topLeftCorner<3, 3>() = turn.bottomRightCorner<3, 3>() = rotation;
+  return turn;
+}
+
 Matrix6d isotropic_covariance(double sigma_rad, double sigma_m) {
   return Vector6d(sigma_rad, sigma_rad, sigma_rad, sigma_m, sigma_m, sigma_m)
       .cwiseAbs2()

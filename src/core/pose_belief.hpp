@@ -21,6 +21,12 @@ Pose plus(const Pose& pose, const Vector6d& error);
 /// The error with plus(from, error) = to.
 Vector6d minus(const Pose& to, const Pose& from);
 
+/// Takes a small motion about one point to the same motion about a point `offset_m` from there.
+Matrix6d about_offset(const Eigen::Vector3d& offset_m);
+
+/// Takes a small motion along one frame's axes to the same along another's.
+Matrix6d along_axes(const Eigen::Matrix3d& rotation);
+
 /// A covariance with these standard deviations about and along every axis.
 Matrix6d isotropic_covariance(double sigma_rad, double sigma_m);
 

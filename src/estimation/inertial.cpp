@@ -8,10 +8,7 @@
 namespace rvoxel::estimation {
 namespace {
 
-using Part = InertialState::Part;
-
-// Local gravity differs by 0.03 at most, which the accelerometer's bias takes up.
-constexpr double kGravityMS2 = 9.81;
+using Part = imu::State::Part;
 
 constexpr double kStartGyroscopeBiasSigmaRadS = 0.03;
 constexpr double kStartAccelerometerBiasSigmaMS2 = 0.3;
@@ -24,22 +21,18 @@ constexpr double kLongestRestS = 1;
 // The variance of the unseen acceleration and angular rate across a gap.
 constexpr double kGapNoise = 1;
 
-TimeNs middle_ns(const ScanSpan& span) {
-  return span.time_ns + to_nanoseconds(span.middle_s());
-}
-
 // A scan that is not deskewed is smeared by the motion, and no IMU can be held to its pose.
 double least_noise_share(const FilterOptions& options, const ScanSpan& span) {
   return span.last_s > span.first_s ? options.calm_noise_share : 1;
 }
 
-void add_variance(InertialState::Matrix& covariance, Part part, double variance) {
+void add_variance(imu::State::Matrix& covariance, Part part, double variance) {
   covariance.diagonal().segment<3>(part).array() += variance;
 }
 
 }  // namespace
 
-Inertial::Inertial(const OdometryOptions& options, const ImuHistory& imu, const ScanSpan& span,
+Inertial::Inertial(const OdometryOptions& options, const imu::History& imu, const ScanSpan& span,
                    const Kinematics& kinematics, Start start)
     : options_(options.imu),
       noise_({options_.gyroscope_noise_rad2_s2, options_.accelerometer_noise_m2_s4},
@@ -59,7 +52,7 @@ Inertial::Inertial(const OdometryOptions& options, const ImuHistory& imu, const 
       covariance_, Part::kGravity,
       std::pow(start == Start::kAtRest ? kRestingGravitySigmaMS2 : kStartGravitySigmaMS2, 2));
   normalise_gravity();
-  state_ = carried(state_, span.time_ns, middle_ns(span));
+  state_ = carried(state_, span.time_ns, span.middle_ns());
 }
 
 std::unique_ptr<MotionModel> Inertial::clone() const {
@@ -68,7 +61,7 @@ std::unique_ptr<MotionModel> Inertial::clone() const {
 
 void Inertial::predict(const ScanSpan& span) {
   steps_s2_ = 0;
-  for (const ImuStep& step : imu_->steps(middle_ns(span_), middle_ns(span))) {
+  for (const imu::Step& step : imu_->steps(span_.middle_ns(), span.middle_ns())) {
     // F P Fᵀ = F (F P)ᵀ, as P is symmetric.
     state_.apply_transition(step, covariance_);
     covariance_.transposeInPlace();
@@ -76,11 +69,11 @@ void Inertial::predict(const ScanSpan& span) {
     add_noise(step);
     state_.advance(step);
   }
-  dt_s_ = to_seconds(middle_ns(span) - middle_ns(span_));
+  dt_s_ = to_seconds(span.middle_ns() - span_.middle_ns());
   span_ = span;
 }
 
-void Inertial::add_noise(const ImuStep& step) {
+void Inertial::add_noise(const imu::Step& step) {
   const double dt2 = step.dt_s * step.dt_s;
   const double gap_noise = step.measured ? 0 : kGapNoise;
   steps_s2_ += dt2;
@@ -112,7 +105,7 @@ void Inertial::inflate(const Vector6d& innovation) {
 }
 
 void Inertial::correct(const PoseBelief& posterior) {
-  const InertialState::Error change = condition_on_pose<InertialState::kSize>(
+  const imu::State::Error change = condition_on_pose<imu::State::kSize>(
       covariance_, state_.lidar_jacobian(T_imu_lidar_), lidar_pose(), posterior);
   Vector6d driven;
   driven << change.segment<3>(Part::kRotation), change.segment<3>(Part::kVelocity);
@@ -143,7 +136,7 @@ void Inertial::track_unexplained(const Eigen::Vector3d& velocity_change_m_s) {
 void Inertial::keep_resting() {
   constexpr double kTrembleMS = 0.003;
   constexpr double kMostSigmasSquared = 11.3;  // 99 % of χ² with three degrees of freedom.
-  const Eigen::Matrix<double, 3, InertialState::kSize> shared =
+  const Eigen::Matrix<double, 3, imu::State::kSize> shared =
       covariance_.middleRows<3>(Part::kVelocity);
   const Eigen::Matrix3d weight = (shared.middleCols<3>(Part::kVelocity) +
                                   kTrembleMS * kTrembleMS * Eigen::Matrix3d::Identity())
@@ -151,8 +144,7 @@ void Inertial::keep_resting() {
   const bool rests = state_.velocity_m_s.dot(weight * state_.velocity_m_s) < kMostSigmasSquared;
   rest_left_s_ = rests ? rest_left_s_ - dt_s_ : 0;
   if (!rests) return;
-  const Eigen::Matrix<double, InertialState::kSize, 3> gain =
-      shared.transpose().lazyProduct(weight);
+  const Eigen::Matrix<double, imu::State::kSize, 3> gain = shared.transpose().lazyProduct(weight);
   state_.add(-gain.lazyProduct(state_.velocity_m_s));
   covariance_ -= gain.lazyProduct(shared);
 }
@@ -169,7 +161,7 @@ void Inertial::jump(const PoseBelief& posterior) {
 void Inertial::normalise_gravity() {
   const Eigen::Vector3d down =
       state_.gravity_m_s2.norm() > 0 ? state_.gravity_m_s2.normalized() : Eigen::Vector3d(0, 0, -1);
-  state_.gravity_m_s2 = kGravityMS2 * down;
+  state_.gravity_m_s2 = imu::kGravityMS2 * down;
   const Eigen::Matrix3d across = Eigen::Matrix3d::Identity() - down * down.transpose();
   auto rows = covariance_.middleRows<3>(Part::kGravity);
   auto columns = covariance_.middleCols<3>(Part::kGravity);
@@ -181,8 +173,8 @@ std::vector<Pose> Inertial::path(std::size_t count) const {
   const Pose T_lidar_world = lidar_pose().inverse();
   const double step_s = (span_.last_s - span_.first_s) / static_cast<double>(count - 1);
   std::vector<Pose> poses(count);
-  InertialState state = state_;
-  TimeNs now_ns = middle_ns(span_);
+  imu::State state = state_;
+  TimeNs now_ns = span_.middle_ns();
   for (std::size_t k = 0; k < count; ++k) {
     const TimeNs then_ns =
         span_.time_ns + to_nanoseconds(span_.first_s + static_cast<double>(k) * step_s);
@@ -193,7 +185,7 @@ std::vector<Pose> Inertial::path(std::size_t count) const {
 }
 
 Kinematics Inertial::kinematics() const {
-  const InertialState at_stamp = carried(state_, middle_ns(span_), span_.time_ns);
+  const imu::State at_stamp = carried(state_, span_.middle_ns(), span_.time_ns);
   return {.T_world_lidar = at_stamp.T_world_imu * T_imu_lidar_,
           .velocity_world_m_s = at_stamp.velocity_m_s + lever_velocity_m_s(at_stamp),
           .angular_rate_lidar_rad_s = T_imu_lidar_.linear().transpose() * angular_rate_rad_s(),
@@ -201,8 +193,8 @@ Kinematics Inertial::kinematics() const {
           .accelerometer_bias_m_s2 = state_.accelerometer_bias_m_s2};
 }
 
-InertialState Inertial::carried(InertialState state, TimeNs from_ns, TimeNs to_ns) const {
-  for (const ImuStep& step : imu_->steps(from_ns, to_ns)) state.advance(step);
+imu::State Inertial::carried(imu::State state, TimeNs from_ns, TimeNs to_ns) const {
+  for (const imu::Step& step : imu_->steps(from_ns, to_ns)) state.advance(step);
   return state;
 }
 
@@ -212,16 +204,16 @@ Eigen::Vector3d Inertial::angular_rate_rad_s() const {
 }
 
 // How much faster the LiDAR moves than the IMU.
-Eigen::Vector3d Inertial::lever_velocity_m_s(const InertialState& at_stamp) const {
+Eigen::Vector3d Inertial::lever_velocity_m_s(const imu::State& at_stamp) const {
   return at_stamp.T_world_imu.linear() * angular_rate_rad_s().cross(T_imu_lidar_.translation());
 }
 
 // Over the last tenth of a second, along the world's axes.
 Eigen::Vector3d Inertial::mean_specific_force_m_s2() const {
   constexpr double kWindowS = 0.1;
-  InertialState state;
+  imu::State state;
   state.T_world_imu = state_.T_world_imu;
-  for (ImuStep step : imu_->steps(span_.time_ns, span_.time_ns - to_nanoseconds(kWindowS))) {
+  for (imu::Step step : imu_->steps(span_.time_ns, span_.time_ns - to_nanoseconds(kWindowS))) {
     step.measured = true;
     state.advance(step);
   }

@@ -2,10 +2,10 @@
 
 #include <rvoxel/core/options.hpp>
 
-#include "estimation/imu_history.hpp"
-#include "estimation/inertial_state.hpp"
 #include "estimation/motion_model.hpp"
 #include "estimation/motion_noise.hpp"
+#include "imu/history.hpp"
+#include "imu/state.hpp"
 
 namespace rvoxel::estimation {
 
@@ -14,7 +14,7 @@ class Inertial final : public MotionModel {
  public:
   /// `imu` must cover the scan and outlive the model. The sensor may be in motion: the mean
   /// acceleration is only a first guess at gravity.
-  Inertial(const OdometryOptions& options, const ImuHistory& imu, const ScanSpan& span,
+  Inertial(const OdometryOptions& options, const imu::History& imu, const ScanSpan& span,
            const Kinematics& kinematics, Start start = Start::kGuessed);
 
   std::unique_ptr<MotionModel> clone() const override;
@@ -29,11 +29,11 @@ class Inertial final : public MotionModel {
 
  private:
   Pose lidar_pose() const { return state_.T_world_imu * T_imu_lidar_; }
-  InertialState carried(InertialState state, TimeNs from_ns, TimeNs to_ns) const;
+  imu::State carried(imu::State state, TimeNs from_ns, TimeNs to_ns) const;
   Eigen::Vector3d angular_rate_rad_s() const;
-  Eigen::Vector3d lever_velocity_m_s(const InertialState& at_stamp) const;
+  Eigen::Vector3d lever_velocity_m_s(const imu::State& at_stamp) const;
   Eigen::Vector3d mean_specific_force_m_s2() const;
-  void add_noise(const ImuStep& step);
+  void add_noise(const imu::Step& step);
   void add_velocity_noise(double variance_m2_s2, double lead_s);
   void normalise_gravity();
   void keep_resting();
@@ -42,15 +42,15 @@ class Inertial final : public MotionModel {
   ImuOptions options_;
   MotionNoise noise_;
   Pose T_imu_lidar_;
-  const ImuHistory* imu_;
+  const imu::History* imu_;
   ScanSpan span_;
   double dt_s_ = 0;
   double steps_s2_ = 0;  ///< The sum of the squared steps of the last prediction.
   double rest_left_s_;   ///< For how long a start at rest may still be held.
   Eigen::Vector3d unexplained_m_s2_ = Eigen::Vector3d::Zero();
   double age_s_ = 0;  ///< The time since the model began.
-  InertialState state_;
-  InertialState::Matrix covariance_ = InertialState::Matrix::Zero();
+  imu::State state_;
+  imu::State::Matrix covariance_ = imu::State::Matrix::Zero();
 };
 
 }  // namespace rvoxel::estimation

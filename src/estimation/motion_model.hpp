@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/pose_belief.hpp"
+#include "core/time.hpp"
 
 namespace rvoxel::estimation {
 
@@ -14,6 +15,7 @@ struct ScanSpan {
   double last_s = 0;
 
   double middle_s() const { return (first_s + last_s) / 2; }
+  TimeNs middle_ns() const { return time_ns + to_nanoseconds(middle_s()); }
 };
 
 /// The LiDAR's motion at a scan's stamp.

@@ -11,6 +11,11 @@ using estimation::MotionModel;
 using estimation::ScanSpan;
 using preprocess::Preprocessed;
 
+bool covers(const imu::History& imu, const ScanSpan& span) {
+  return imu.has_sample_near(span.time_ns + to_nanoseconds(span.first_s)) &&
+         imu.has_sample_near(span.time_ns + to_nanoseconds(span.last_s));
+}
+
 // Whether the second scan lies where the first did, for all that its registration can tell.
 bool has_rested(const Kinematics& first, const Decision& second) {
   const PoseBelief& found = second.estimate.registration.posterior;
@@ -38,7 +43,7 @@ void describe(const Decision& decision, ScanResult& result) {
 
 }  // namespace
 
-Engine::Engine(OdometryOptions options, const estimation::ImuHistory& imu)
+Engine::Engine(OdometryOptions options, const imu::History& imu)
     : options_(std::move(options)),
       imu_(imu),
       maps_(options_),
@@ -108,7 +113,7 @@ void Engine::follow(const ScanPtr& scan, const ScanSpan& span) {
 std::unique_ptr<MotionModel> Engine::new_motion(const ScanSpan& span, const Kinematics& kinematics,
                                                 estimation::Start start) {
   span_ = span;
-  inertial_ = imu_.covers(span);
+  inertial_ = covers(imu_, span);
   if (inertial_)
     return std::make_unique<estimation::Inertial>(options_, imu_, span, kinematics, start);
   return std::make_unique<estimation::ConstantVelocity>(options_.filter, span, kinematics, start);
@@ -134,12 +139,12 @@ void Engine::start_map(const FirstScan& first) {
 // The model changes where the IMU's samples end, and again once they cover two scans in a row.
 void Engine::predict(const ScanSpan& span) {
   previous_pose_ = motion_->belief().pose;
-  const bool covered = imu_.covers(span);
+  const bool covered = covers(imu_, span);
   if (inertial_ && !covered) {
     motion_ = std::make_unique<estimation::ConstantVelocity>(options_.filter, span_,
                                                              motion_->kinematics());
     inertial_ = false;
-  } else if (!inertial_ && covered && imu_.covers(span_)) {
+  } else if (!inertial_ && covered && covers(imu_, span_)) {
     motion_ = new_motion(span_, motion_->kinematics());
   }
   motion_->predict(span);

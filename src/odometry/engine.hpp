@@ -6,8 +6,8 @@
 #include <rvoxel/core/results.hpp>
 
 #include "core/time.hpp"
-#include "estimation/imu_history.hpp"
 #include "estimation/motion_model.hpp"
+#include "imu/history.hpp"
 #include "odometry/scaled_maps.hpp"
 #include "odometry/tracker.hpp"
 #include "preprocess/preprocessor.hpp"
@@ -20,7 +20,7 @@ class Engine {
   using ScanPtr = std::shared_ptr<const preprocess::Preprocessed>;
 
   /// `imu` must outlive the engine.
-  Engine(OdometryOptions options, const estimation::ImuHistory& imu);
+  Engine(OdometryOptions options, const imu::History& imu);
 
   ScanResult process(TimeNs time_ns, const ScanPtr& scan);
 
@@ -51,7 +51,7 @@ class Engine {
   void follow(const ScanPtr& scan, const estimation::ScanSpan& span);
 
   OdometryOptions options_;
-  const estimation::ImuHistory& imu_;
+  const imu::History& imu_;
   ScaledMaps maps_;
   Tracker tracker_;
   preprocess::Downsampler downsampler_;

@@ -20,7 +20,7 @@ class Odometry::Impl {
 
   OdometryOptions options;
   preprocess::Preprocessor preprocessor;  ///< Used by `prepare` alone.
-  estimation::ImuHistory imu;
+  imu::History imu;
   std::optional<Engine> engine;  ///< From the first scan with points on.
   std::optional<TimeNs> last_time_ns;
 };

@@ -62,10 +62,4 @@ std::vector<Vector6d> BlockSystem::solve() const {
   return solution;
 }
 
-Matrix6d about_offset(const Eigen::Vector3d& offset_m) {
-  Matrix6d shift = Matrix6d::Identity();
-  shift.bottomLeftCorner<3, 3>() = -so3::hat(offset_m);
-  return shift;
-}
-
 }  // namespace rvoxel::refine

@@ -41,7 +41,4 @@ class BlockSystem {
   std::vector<Vector6d> gradient_;
 };
 
-/// Takes a small motion about one point to the same motion about a point `offset_m` from there.
-Matrix6d about_offset(const Eigen::Vector3d& offset_m);
-
 }  // namespace rvoxel::refine

@@ -54,7 +54,7 @@ Comparison compared(const Path& lidar, const Path& imu_carrier, const Rig& rig) 
     const Pose after = imu_carrier(t + kDt) * T_lidar_imu;
     const Eigen::Vector3d force =
         (after.translation() - 2 * now.translation() + before.translation()) / (kDt * kDt) +
-        Eigen::Vector3d(0, 0, kGravityMS2);
+        Eigen::Vector3d(0, 0, imu::kGravityMS2);
     samples.push_back({to_nanoseconds(t - rig.time_offset_s),
                        so3::log(before.linear().transpose() * after.linear()) / (2 * kDt) +
                            Eigen::Vector3d(0.01, -0.005, 0.002),

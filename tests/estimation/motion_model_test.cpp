@@ -1,7 +1,5 @@
 #include <gtest/gtest.h>
 
-#include <limits>
-
 #include "core/time.hpp"
 #include "estimation/constant_velocity.hpp"
 #include "estimation/inertial.hpp"
@@ -11,18 +9,6 @@ namespace rvoxel::estimation {
 namespace {
 
 constexpr double kNudge = 1e-6;
-
-InertialState random_state(test::Dice& dice) {
-  return {dice.pose(1, 10), dice.vector(5), dice.vector(0.05), dice.vector(0.2), dice.vector(6)};
-}
-
-InertialState::Error difference(const InertialState& a, const InertialState& b) {
-  InertialState::Error error;
-  error << minus(a.T_world_imu, b.T_world_imu), a.velocity_m_s - b.velocity_m_s,
-      a.gyroscope_bias_rad_s - b.gyroscope_bias_rad_s,
-      a.accelerometer_bias_m_s2 - b.accelerometer_bias_m_s2, a.gravity_m_s2 - b.gravity_m_s2;
-  return error;
-}
 
 TEST(ConstantVelocity, JacobianEqualsFiniteDifferences) {
   test::Dice dice;
@@ -102,7 +88,7 @@ TEST(MotionNoise, FollowsTheCorrectionsBetweenItsBounds) {
 }
 
 TEST(Inertial, TrustsAnAgreeingGyroscopeMoreOnlyIfTheScansAreDeskewed) {
-  ImuHistory imu;
+  imu::History imu;
   for (int k = -40; k < 800; ++k) imu.add({k * 5'000'000LL, {0, 0, 0}, {0, 0, 9.81}});
   const auto prior_deg = [&](double first_s) {
     Inertial motion({}, imu, {0, first_s}, {});
@@ -114,53 +100,6 @@ TEST(Inertial, TrustsAnAgreeingGyroscopeMoreOnlyIfTheScansAreDeskewed) {
   };
   EXPECT_NEAR(prior_deg(0), 0.7, 0.05);
   EXPECT_LT(prior_deg(-0.1), 0.1);
-}
-
-TEST(Inertial, JacobiansEqualFiniteDifferences) {
-  test::Dice dice;
-  const InertialState state = random_state(dice);
-  const ImuStep step = {0.01, dice.vector(2), dice.vector(8)};
-  const Pose T_imu_lidar = dice.pose(1, 0.5);
-  InertialState::Matrix transition = InertialState::Matrix::Identity();
-  state.apply_transition(step, transition);
-  InertialState later = state;
-  later.advance(step);
-
-  for (int k = 0; k < InertialState::kSize; ++k) {
-    InertialState nudged = state;
-    nudged.add(kNudge * InertialState::Error::Unit(k));
-    const Vector6d seen = minus(nudged.T_world_imu * T_imu_lidar, state.T_world_imu * T_imu_lidar);
-    EXPECT_LT((seen / kNudge - state.lidar_jacobian(T_imu_lidar).col(k)).norm(), 1e-5) << k;
-    nudged.advance(step);
-    EXPECT_LT((difference(nudged, later) / kNudge - transition.col(k)).norm(), 1e-5) << k;
-  }
-}
-
-TEST(Inertial, IntegratingBackUndoesIntegratingForward) {
-  test::Dice dice;
-  ImuHistory imu;
-  for (int k = 0; k < 30; ++k) imu.add({k * 5'000'000LL, dice.vector(2), dice.vector(8)});
-  const InertialState start = random_state(dice);
-  InertialState state = start;
-  for (const ImuStep& step : imu.steps(12'345'678, 123'456'789)) state.advance(step);
-  EXPECT_GT(difference(state, start).norm(), 0.1);
-  for (const ImuStep& step : imu.steps(123'456'789, 12'345'678)) state.advance(step);
-  EXPECT_LT(difference(state, start).norm(), 1e-12);
-}
-
-TEST(ImuHistory, InterpolatesMarksGapsAndIgnoresBadSamples) {
-  const Eigen::Vector3d one = Eigen::Vector3d::Ones();
-  ImuHistory imu;
-  imu.add({0, one, one});
-  imu.add({5'000'000, one * std::numeric_limits<double>::quiet_NaN(), one});
-  imu.add({10'000'000, 3 * one, one});
-  imu.add({9'000'000, 100 * one, one});
-  imu.add({kNsPerSecond, one, one});
-  EXPECT_EQ(imu.at(5'000'000).angular_rate_rad_s, 2 * one);
-  EXPECT_TRUE(imu.at(5'000'000).measured);
-  EXPECT_FALSE(imu.at(500'000'000).measured);
-  EXPECT_TRUE(imu.covers({10'000'000, -0.01, 0}));
-  EXPECT_FALSE(imu.covers({500'000'000, -0.1, 0}));
 }
 
 TEST(ConditionOnPose, EqualsTheKalmanUpdateOfTheWholeState) {

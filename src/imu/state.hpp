@@ -1,12 +1,12 @@
 #pragma once
 
 #include "core/pose_belief.hpp"
-#include "estimation/imu_history.hpp"
+#include "imu/history.hpp"
 
-namespace rvoxel::estimation {
+namespace rvoxel::imu {
 
 /// The IMU's pose and velocity in the world frame, its biases, and gravity.
-struct InertialState {
+struct State {
   /// Where each part starts in the error state.
   enum Part : int {
     kRotation = 0,
@@ -29,14 +29,14 @@ struct InertialState {
   void add(const Error& error);
 
   /// Integrates one step by the midpoint rule. Across a gap the velocity stays as it is.
-  void advance(const ImuStep& step);
+  void advance(const Step& step);
 
   /// Multiplies `matrix` from the left by the derivative of `advance`, which is mostly the
   /// identity.
-  void apply_transition(const ImuStep& step, Matrix& matrix) const;
+  void apply_transition(const Step& step, Matrix& matrix) const;
 
   /// The derivative of the LiDAR's pose by the state.
   Eigen::Matrix<double, 6, kSize> lidar_jacobian(const Pose& T_imu_lidar) const;
 };
 
-}  // namespace rvoxel::estimation
+}  // namespace rvoxel::imu

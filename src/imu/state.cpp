@@ -1,8 +1,8 @@
-#include "estimation/inertial_state.hpp"
+#include "imu/state.hpp"
 
-namespace rvoxel::estimation {
+namespace rvoxel::imu {
 
-void InertialState::add(const Error& error) {
+void State::add(const Error& error) {
   T_world_imu = plus(T_world_imu, error.head<6>());
   velocity_m_s += error.segment<3>(kVelocity);
   gyroscope_bias_rad_s += error.segment<3>(kGyroscopeBias);
@@ -10,7 +10,7 @@ void InertialState::add(const Error& error) {
   gravity_m_s2 += error.segment<3>(kGravity);
 }
 
-void InertialState::advance(const ImuStep& step) {
+void State::advance(const Step& step) {
   const double dt = step.dt_s;
   const Eigen::Matrix3d half_turn =
       so3::exp((step.angular_rate_rad_s - gyroscope_bias_rad_s) * (dt / 2));
@@ -24,7 +24,7 @@ void InertialState::advance(const ImuStep& step) {
   velocity_m_s += gain;
 }
 
-void InertialState::apply_transition(const ImuStep& step, Matrix& matrix) const {
+void State::apply_transition(const Step& step, Matrix& matrix) const {
   using Rows = Eigen::Matrix<double, 3, kSize>;
   const auto rows = [&](Part part) { return matrix.middleRows<3>(part); };
   const double dt = step.dt_s;
@@ -43,11 +43,10 @@ void InertialState::apply_transition(const ImuStep& step, Matrix& matrix) const 
   rows(kVelocity) += gain;
 }
 
-Eigen::Matrix<double, 6, InertialState::kSize> InertialState::lidar_jacobian(
-    const Pose& T_imu_lidar) const {
+Eigen::Matrix<double, 6, State::kSize> State::lidar_jacobian(const Pose& T_imu_lidar) const {
   Eigen::Matrix<double, 6, kSize> jacobian = Eigen::Matrix<double, 6, kSize>::Identity();
   jacobian.block<3, 3>(3, kRotation) = -so3::hat(T_world_imu.linear() * T_imu_lidar.translation());
   return jacobian;
 }
 
-}  // namespace rvoxel::estimation
+}  // namespace rvoxel::imu

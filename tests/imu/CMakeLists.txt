@@ -1,0 +1,1 @@
+rvoxel_add_tests(imu SOURCES imu_test.cpp USES rvoxel::imu)
