@@ -12,9 +12,11 @@ constexpr const char* kExamples = R"(Examples:
   rvoxel_eval trajectory.tum --gt ground_truth.tum
   rvoxel_eval lidar_poses.txt --gt poses/04.txt --calib sequences/04/calib.txt --json
   rvoxel_eval odometry.csv --gt spms_03/ground_truth.csv --dataset ntu-viral
+  rvoxel_eval walk.tum --gt walk.bag --set input.ground_truth_topic=/fix
   rvoxel_eval walk.tum --closed-loop
 
-Reads TUM, KITTI, EuRoC and rostopic CSV, rows of time and position, and M3DGR's transform.)";
+Reads TUM, KITTI, EuRoC, NCLT, Boreas and rostopic CSV, rows of time and position, and M3DGR's
+transform.)";
 
 void add_protocol(CLI::App& app, rvoxel::dataset::ScoreRequest& request) {
   rvoxel::ConfigRequest& config = request.config;
@@ -54,7 +56,8 @@ int eval_main(int argc, char** argv) {
   std::filesystem::path pairs_folder;
   bool as_json = false;
   app.add_option("estimate", request.estimate.path, "The trajectory to score")->required();
-  CLI::Option* truth = app.add_option("--gt", request.ground_truth.path, "The ground truth");
+  CLI::Option* truth = app.add_option("--gt", request.ground_truth.path,
+                                      "The ground truth: a file of poses, or a bag");
   app.add_option("--calib", request.calibration,
                  "KITTI's calib.txt: the estimate is the LiDAR's, the ground truth the camera's")
       ->needs(truth);

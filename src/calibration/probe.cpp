@@ -3,6 +3,7 @@
 #include <tbb/task_group.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <optional>
 #include <rvoxel/odometry/odometry.hpp>
@@ -120,7 +121,7 @@ Piece ImuSurvey::lively_piece(int scans, double reach_s) {
     const double rad_s = liveliness_rad_s(from_ns + length_ns / 6, from_ns + length_ns * 5 / 6);
     if (rad_s <= most_rad_s) continue;
     most_rad_s = rad_s;
-    best.first_scan = first;
+    best.first_scan = static_cast<int>(std::lround(first * source_->clouds_per_scan()));
   }
   return best;
 }

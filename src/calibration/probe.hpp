@@ -22,9 +22,8 @@ struct Setup {
   std::function<bool()> should_stop = [] { return false; };
 };
 
-/// Counted from `input.first_scan`.
 struct Piece {
-  int first_scan = 0;
+  int first_scan = 0;  ///< Counted from `input.first_scan`, and like it in recorded clouds.
   int scans = 0;
 };
 

@@ -19,6 +19,8 @@ constexpr double kMovedM = 0.3;
 constexpr double kMovedRad = 5 * kRadPerDeg;
 /// The view of a sensor that stands does not wander by this much, even with people in it.
 constexpr double kWanderM = 1.5;
+/// Nor does the mean of its rays' directions change by this much. For a narrow view it is 17°.
+constexpr double kChangedView = 0.3;
 
 std::vector<Eigen::Vector3f> sample_of(const Scan& scan, std::size_t count = kSampledPoints) {
   std::vector<Eigen::Vector3f> sample;
@@ -67,11 +69,14 @@ void ScanWatch::add(const Scan& scan, const ScanResult& result) {
                   [&](const Eigen::Vector3f& p) { return p.norm() < preprocess_.min_range_m; });
     if (used.size() >= kFewestPoints) carrier_.add(used, result.T_world_lidar);
   }
-  if (has_moved()) return;
   farthest_m_ = std::max(farthest_m_, result.T_world_lidar.translation().norm());
   widest_turn_rad_ = std::max(widest_turn_rad_, so3::log(result.T_world_lidar.linear()).norm());
   std::vector<Eigen::Vector3f> sample = sample_of(scan);
   if (sample.size() < kFewestPoints || result.tracking == Tracking::kLost) return;
+  Eigen::Vector3f rays = Eigen::Vector3f::Zero();
+  for (const Eigen::Vector3f& point : sample) rays += point.normalized();
+  watch_view({result.T_world_lidar, rays / static_cast<float>(sample.size())});
+  if (has_moved()) return;
   Eigen::Vector3d centre_m;
   for (int axis = 0; axis < 3; ++axis) {
     centre_m[axis] = quantile(sample, 0.5, [&](const Eigen::Vector3f& p) { return p[axis]; });
@@ -81,6 +86,27 @@ void ScanWatch::add(const Scan& scan, const ScanResult& result) {
 
 bool ScanWatch::has_moved() const {
   return farthest_m_ > kMovedM || widest_turn_rad_ > kMovedRad;
+}
+
+// A sensor's field of view is fixed in its own frame. In a world frame it swings round, while the
+// poses stand but for their noise. Counting both kinds of change works for a path of any length.
+void ScanWatch::watch_view(const View& view) {
+  if (last_view_) {
+    const Pose step = last_view_->T_world_lidar.inverse() * view.T_world_lidar;
+    if (step.translation().norm() > kMovedM || so3::log(step.linear()).norm() > kMovedRad) {
+      ++changes_of_pose_;
+    } else if ((view.mean_ray - last_view_->mean_ray).norm() > kChangedView) {
+      ++changes_of_view_;
+    } else {
+      return;
+    }
+  }
+  last_view_ = view;
+}
+
+bool ScanWatch::seems_in_world_frame() const {
+  const bool wanders = !centres_m_.isEmpty() && centres_m_.diagonal().norm() > kWanderM;
+  return (wanders && !has_moved()) || 2 * changes_of_view_ > 2 + changes_of_pose_;
 }
 
 std::vector<std::string> ScanWatch::warnings(const io::SourceInfo& info,
@@ -96,11 +122,10 @@ std::vector<std::string> ScanWatch::warnings(const io::SourceInfo& info,
         "are less exact; let the driver publish them, or name their field in "
         "input.point_time_field; if the scans are deskewed already, set preprocess.deskew=false");
   }
-  if (!has_moved() && !centres_m_.isEmpty() && centres_m_.diagonal().norm() > kWanderM) {
-    found.push_back(fmt::format(
-        "the poses stand still while the clouds' centre wanders by {:.1f} m; if the sensor moved, "
-        "the clouds are in a world frame and not in the sensor's, so give those of the driver",
-        centres_m_.diagonal().norm()));
+  if (seems_in_world_frame()) {
+    found.emplace_back(
+        "the poses stand still while the clouds' view wanders; if the sensor moved, the clouds are "
+        "in a world frame and not in the sensor's, so give those of the driver");
   }
   if (const std::optional<CarrierWatch::Carrier> carrier = carrier_.carrier()) {
     found.push_back(fmt::format(

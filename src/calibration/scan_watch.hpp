@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <rvoxel/core/options.hpp>
 #include <rvoxel/core/results.hpp>
 #include <rvoxel/io/source.hpp>
@@ -26,7 +27,15 @@ class ScanWatch {
                                     const io::InputOptions& input) const;
 
  private:
+  /// A scan's pose, and the mean of its rays' directions.
+  struct View {
+    Pose T_world_lidar;
+    Eigen::Vector3f mean_ray;
+  };
+
   bool has_moved() const;
+  void watch_view(const View& view);
+  bool seems_in_world_frame() const;
 
   PreprocessOptions preprocess_;
   CarrierWatch carrier_;
@@ -34,6 +43,9 @@ class ScanWatch {
   double farthest_m_ = 0;
   double widest_turn_rad_ = 0;
   Eigen::AlignedBox3d centres_m_;  ///< Around the medians of the scans' points.
+  std::optional<View> last_view_;  ///< From the last change of either kind.
+  int changes_of_pose_ = 0;
+  int changes_of_view_ = 0;  ///< While the pose stood.
 };
 
 }  // namespace rvoxel::calibration

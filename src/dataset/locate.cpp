@@ -9,6 +9,7 @@
 
 #include "config/presets.hpp"
 #include "dataset/layout.hpp"
+#include "io/bag/bag.hpp"
 
 namespace rvoxel::dataset {
 namespace {
@@ -85,6 +86,12 @@ RecordingFiles find_recording(const RunOptions& run) {
   return {sequence.path, {}, root, by_folder ? run.sequence : sequence.name};
 }
 
+/// Unlike the names of most files, those of topics have no dot.
+bool names_topic(const std::string& name, const std::filesystem::path& recording) {
+  return name.find('.') == std::string::npos && !io::is_present(name) &&
+         !io::bag_files_at(recording).empty();
+}
+
 void make_absolute(std::string& path) {
   if (!path.empty()) path = std::filesystem::absolute(path).string();
 }
@@ -96,7 +103,11 @@ RecordingFiles locate_recording(const RunOptions& run) {
   if (run.ground_truth.empty()) {
     recording.ground_truth =
         find_ground_truth(run.dataset, {recording.name, recording.path}, recording.data_root);
-  } else if (run.ground_truth != kNoGroundTruth) {
+  } else if (run.ground_truth == kNoGroundTruth) {
+    return recording;
+  } else if (names_topic(run.ground_truth, recording.path)) {
+    recording.ground_truth_topic = run.ground_truth;
+  } else {
     recording.ground_truth = run.ground_truth;
   }
   return recording;
@@ -107,7 +118,8 @@ Config with_absolute_paths(Config config, const RecordingFiles& recording) {
   make_absolute(config.run.data_root);
   make_absolute(config.run.path);
   make_absolute(config.input.imu_file);
-  if (config.run.ground_truth != kNoGroundTruth) make_absolute(config.run.ground_truth);
+  make_absolute(config.input.sensor_file);
+  if (!recording.ground_truth.empty()) make_absolute(config.run.ground_truth);
   return config;
 }
 

@@ -13,8 +13,9 @@ struct RecordingFiles {
   /// The user's file, or the data set's. Empty if there is none, or if it comes with the
   /// recording itself, as KITTI's does.
   std::filesystem::path ground_truth;
-  std::filesystem::path data_root;  ///< Empty for a recording given by its path.
-  std::string name;                 ///< The sequence, such as "04", or the path's stem.
+  std::filesystem::path data_root;      ///< Empty for a recording given by its path.
+  std::string name;                     ///< The sequence, such as "04", or the path's stem.
+  std::string ground_truth_topic = {};  ///< Where `run.ground_truth` names one, and no file.
 };
 
 /// Finds the recording that `run` names by a path, or by a data set and a sequence. Throws an

@@ -7,7 +7,9 @@
 #include <rvoxel/io/trajectory.hpp>
 
 #include "dataset/protocol.hpp"
+#include "io/bag/bag.hpp"
 #include "io/kitti/calibration.hpp"
+#include "io/ros/bag_recording.hpp"
 
 namespace rvoxel::dataset {
 namespace {
@@ -58,9 +60,14 @@ eval::EvalOptions protocol_of(const ScoreRequest& request, const Config& config,
   return options;
 }
 
-std::optional<eval::GroundTruth> given_ground_truth(const ScoreRequest& request) {
-  if (request.ground_truth.path.empty()) return std::nullopt;
-  eval::GroundTruth truth{trajectory_from(request.ground_truth), std::nullopt, request.first_row};
+std::optional<eval::GroundTruth> given_ground_truth(const ScoreRequest& request,
+                                                    const Config& config) {
+  const TrajectorySource& source = request.ground_truth;
+  if (source.path.empty()) return std::nullopt;
+  const bool is_bag = !source.poses && !io::bag_files_at(source.path).empty();
+  eval::GroundTruth truth{is_bag ? io::read_bag_truth(source.path, config.input.ground_truth_topic)
+                                 : trajectory_from(source),
+                          std::nullopt, request.first_row};
   if (!request.calibration.empty()) {
     truth.T_camera_lidar = io::read_kitti_calibration(request.calibration);
   }
@@ -80,7 +87,7 @@ Score score(const ScoreRequest& request) {
   }
   const std::optional<Pose> T_sensor_lidar = sensor_of_estimate(request, config, result.notes);
   if (T_sensor_lidar && estimate.has_rotations) move_to_lidar(estimate, *T_sensor_lidar);
-  const std::optional<eval::GroundTruth> truth = given_ground_truth(request);
+  const std::optional<eval::GroundTruth> truth = given_ground_truth(request, config);
   result.evaluation = eval::evaluate(estimate, truth, options);
   if (truth && !truth->trajectory.ends_only && result.evaluation.pairs.size() == 0) {
     throw InputError(fmt::format("{} against {}: {}", request.estimate.path.string(),

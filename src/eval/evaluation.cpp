@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <rvoxel/eval/evaluation.hpp>
 
 #include "core/time.hpp"
@@ -45,7 +46,8 @@ void score_against_path(const Trajectory& estimate, GroundTruth truth, const Eva
     return;
   }
   const Diagnosis diagnosis = diagnose(estimate, truth, options);
-  result.warnings = diagnosis.warnings;
+  result.warnings.insert(result.warnings.end(), diagnosis.warnings.begin(),
+                         diagnosis.warnings.end());
   if (diagnosis.can_be_scored) {
     score_path(estimate, truth, options, diagnosis.rotations_compare, result);
   }
@@ -60,6 +62,8 @@ Evaluation evaluate(const Trajectory& estimate, const std::optional<GroundTruth>
   result.alignment = options.align;
   result.estimate_poses = estimate.poses.size();
   result.reference_poses = truth ? truth->trajectory.poses.size() : 0;
+  result.warnings = estimate.warnings;
+  if (truth) std::ranges::copy(truth->trajectory.warnings, std::back_inserter(result.warnings));
   if (estimate.poses.empty()) return result;
   result.path_length_m = distances_along_m(estimate.poses).back();
 

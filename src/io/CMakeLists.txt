@@ -23,6 +23,7 @@ rvoxel_add_layer(
           cloud/cloud_decoder.cpp
           cloud/map_writers.cpp
           cloud/packed_cloud.cpp
+          cloud/planar_scan.cpp
           cloud/point_times.cpp
           csv/imu_csv.cpp
           csv/livox_csv.cpp
@@ -35,6 +36,7 @@ rvoxel_add_layer(
           folder/cloud_header.cpp
           folder/file_scans.cpp
           folder/listing.cpp
+          folder/name_times.cpp
           folder/pcd_header.cpp
           folder/ply_header.cpp
           folder/scan_file.cpp
@@ -47,10 +49,11 @@ rvoxel_add_layer(
           kitti/raw_drive.cpp
           pcl/loader.cpp
           ros/bag_recording.cpp
-          ros/cloud_frames.cpp
+          ros/bag_truth.cpp
           ros/messages.cpp
           ros/static_transforms.cpp
           ros/topic_choice.cpp
+          ros/topic_frames.cpp
           ros/topic_stream.cpp
           stream/even_stamps.cpp
           stream/findings.cpp
@@ -60,6 +63,7 @@ rvoxel_add_layer(
           stream/imu_units.cpp
           stream/scan_joiner.cpp
           stream/stamp_order.cpp
+          stream/steady_clock.cpp
           text/line_reader.cpp
           text/numbers.cpp
           text/row.cpp
@@ -68,7 +72,9 @@ rvoxel_add_layer(
           text/text_file.cpp
           text/words.cpp
           trajectory/columns.cpp
+          trajectory/fix_quality.cpp
           trajectory/reader.cpp
+          trajectory/rounding.cpp
           trajectory/writer.cpp
   USES rvoxel::core rvoxel::support
   PRIVATE fmt::fmt BZip2::BZip2 ${sqlite_target} TBB::tbb ${CMAKE_DL_LIBS}

@@ -36,7 +36,7 @@ constexpr std::pair<std::string_view, std::string_view> kForeignFormats[] = {
 };
 
 bool is_recording_folder(const std::filesystem::path& folder) {
-  if (is_kitti_drive(folder) || is_kitti_sequence(folder)) return true;
+  if (is_folder(folder / "velodyne_points") || is_kitti_sequence(folder)) return true;
   const Paths entries = list_folder(folder);
   return !scan_files(entries).empty() || !bag_files(entries).empty();
 }
@@ -62,6 +62,9 @@ std::filesystem::path recording_below(const Paths& entries, int depth) {
 Recording open_folder(const std::filesystem::path& folder, const InputOptions& options,
                       Findings& findings) {
   if (is_kitti_drive(folder)) return open_kitti_drive(folder, options, findings);
+  if (is_folder(folder / "velodyne_points")) {
+    return open_folder(folder / "velodyne_points", options, findings);
+  }
   const Paths entries = list_folder(folder);
   const Paths bags = bag_files(entries);
   Paths scans = scan_files(entries);
@@ -69,6 +72,9 @@ Recording open_folder(const std::filesystem::path& folder, const InputOptions& o
     return open_kitti_sequence(folder, options, findings);
   }
   if (!bags.empty() && scans.size() <= 2) return open_bag(folder, bags, options, findings);
+  if (scans.empty() && is_folder(folder / "data") && is_present(folder / "timestamps.txt")) {
+    scans = scan_files(list_folder(folder / "data"));
+  }
   if (!scans.empty()) return open_scan_files(std::move(scans), options, findings);
 
   const std::filesystem::path below = recording_below(entries, 2);

@@ -39,7 +39,9 @@ std::string preset_topics_warning(const Config& config) {
 OpenInput open_input(const dataset::RecordingFiles& recording, const Config& config,
                      UnfitImu unfit) {
   const Stopwatch opening;
-  const auto open = [&](const io::InputOptions& options, std::vector<std::string> warnings) {
+  const auto open = [&](io::InputOptions options, std::vector<std::string> warnings) {
+    if (!recording.ground_truth_topic.empty())
+      options.ground_truth_topic = recording.ground_truth_topic;
     std::unique_ptr<io::FrameSource> source = io::open_frames(recording.path, options);
     const std::optional<std::string> problem = source->imu_problem();
     if (problem && unfit == UnfitImu::kRefuse)

@@ -3,6 +3,8 @@
 #include <tbb/parallel_invoke.h>
 #include <tbb/task_group.h>
 
+#include <utility>
+
 namespace rvoxel::pipeline {
 
 ScanLoop::ScanLoop(const OpenInput& input, const Config& config, Odometry& odometry,
@@ -29,6 +31,7 @@ void ScanLoop::refill(Slot& slot) {
     const Stopwatch reading;
     const bool is_at_limit = reads_++ == max_scans_ && max_scans_ > 0;
     slot.is_filled = can_read_ && !is_at_limit && input_.source->next(slot.frame);
+    if (slot.is_filled) clock_.convert(slot.frame, slot.steady);
     slot.read_ms = reading.elapsed_ms();
   } catch (...) {
     slot.error = std::current_exception();
@@ -38,7 +41,11 @@ void ScanLoop::refill(Slot& slot) {
 
 void ScanLoop::prepare(Slot& slot) {
   try {
-    if (slot.is_filled) slot.prepared = odometry_.prepare(slot.frame.scan);
+    if (!slot.is_filled) return;
+    Scan& scan = slot.frame.scan;
+    const TimeNs recorded_ns = std::exchange(scan.time_ns, slot.steady.scan_ns);
+    slot.prepared = odometry_.prepare(scan);
+    scan.time_ns = recorded_ns;
   } catch (...) {
     slot.error = std::current_exception();
   }
@@ -77,8 +84,9 @@ bool ScanLoop::next() {
   tbb::task_group ahead;
   ahead.run([&] { refill(previous); });
   ahead.run([&] { prepare(following); });
-  for (const ImuSample& sample : current.frame.imu) odometry_.add_imu(sample);
+  for (const ImuSample& sample : current.steady.imu) odometry_.add_imu(sample);
   current.result = odometry_.process(current.prepared);
+  current.result->time_ns = current.frame.scan.time_ns;
   ahead.wait();
 
   const report::ScanRecord record = record_of(current);

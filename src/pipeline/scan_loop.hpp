@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/time.hpp"
+#include "io/stream/steady_clock.hpp"
 #include "pipeline/input.hpp"
 #include "pipeline/machine.hpp"
 #include "pipeline/scan_observer.hpp"
@@ -30,6 +31,7 @@ class ScanLoop {
   struct Slot {
     io::Frame frame;
     bool is_filled = false;  ///< False from the end of the recording on.
+    io::SteadyTimes steady;  ///< What the odometry gets in place of the frame's own times.
     PreparedScan prepared;
     std::exception_ptr error;
     double read_ms = 0;
@@ -49,6 +51,7 @@ class ScanLoop {
   std::size_t reads_ = 0;
   std::size_t solved_ = 0;
   bool can_read_ = true;
+  io::SteadyClock clock_;
   std::array<Slot, 3> slots_;
   Stopwatch since_last_pose_;
   MemoryGauge memory_;

@@ -56,6 +56,28 @@ TEST(ScanWatch, NamesCloudsThatWanderWhileThePosesStand) {
   EXPECT_THAT(warnings_of(3, 3, false), IsEmpty());
 }
 
+TEST(ScanWatch, NamesAViewThatSwingsWhileThePosesOnlyDrift) {
+  for (const bool is_in_world_frame : {true, false}) {
+    ScanWatch watch({});
+    for (int i = 0; i < 100; ++i) {
+      // The sensor turns on the spot, in a room too small for the clouds' centre to wander.
+      const float heading = 0.02F * static_cast<float>(i);
+      Scan scan;
+      for (int ray = -50; ray < 50; ++ray) {
+        const float azimuth = 0.01F * static_cast<float>(ray) + (is_in_world_frame ? heading : 0);
+        scan.points.push_back({0.7F * std::cos(azimuth), 0.7F * std::sin(azimuth), 0, 0});
+      }
+      ScanResult result;
+      result.T_world_lidar =
+          Eigen::AngleAxisd(is_in_world_frame ? 0 : heading, Eigen::Vector3d::UnitZ());
+      result.T_world_lidar.translation().x() = 0.005 * i;
+      watch.add(scan, result);
+    }
+    EXPECT_EQ(testing::Value(watch.warnings({}, {}), testing::Contains(says("world frame"))),
+              is_in_world_frame);
+  }
+}
+
 /// A robot drives along a corridor, with its LiDAR 0.3 m above the floor.
 std::vector<std::string> warnings_in_corridor(bool has_panel_behind) {
   Scan scan;

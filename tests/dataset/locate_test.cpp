@@ -89,5 +89,19 @@ TEST_F(Dataset, SaysWhereItLookedAndWhatIsThere) {
   EXPECT_THAT(refusal([&] { locate("", "04"); }), says("--dataset", "kitti"));
 }
 
+TEST_F(Dataset, TakesGroundTruthThatIsNoFileForABagsTopic) {
+  Config config;
+  config.run.path = root.write("walk.bag", "#ROSBAG V2.0\n");
+  config.run.ground_truth = "gnss/fix";
+  const RecordingFiles bag = locate_recording(config.run);
+  EXPECT_EQ(bag.ground_truth_topic, "gnss/fix");
+  EXPECT_EQ(with_absolute_paths(config, bag).run.ground_truth, "gnss/fix");
+  config.run.ground_truth = root.write("truth", "");
+  EXPECT_EQ(locate_recording(config.run).ground_truth, root / "truth");
+  config.run.ground_truth = "/fix";
+  config.run.path = root.write("points.csv", "");
+  EXPECT_EQ(locate_recording(config.run).ground_truth, "/fix");
+}
+
 }  // namespace
 }  // namespace rvoxel::dataset

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <rvoxel/core/error.hpp>
@@ -6,6 +7,7 @@
 #include "io/trajectory/writer.hpp"
 #include "paths.hpp"
 #include "support/files.hpp"
+#include "support/refusal.hpp"
 
 namespace rvoxel::test {
 namespace {
@@ -54,6 +56,9 @@ TEST(TrajectoryFiles, GiveTheSamePoseInEveryFormatAndSpelling) {
       "# time [tx ty tz] [qw qx qy qz]\n1624182042.516937017 1.5 2 -3 0.8 0 0 0.6\n",
       "# time east north up qx qy qz qw\n" + tum,
       "sec,nsec,x,y,z,qx,qy,qz,qw\n1624182042,516937017,1.5,2,-3,0,0,0.6,0.8\n",
+      "# timestamp_s id x y z\n" + tum,
+      "t x y z roll pitch yaw\n1624182042.516937017 1.5 2 -3 0 0 1.2870022175865687\n",
+      "t,x,y,z,yaw_deg,pitch_deg,roll_deg\n1624182042.516937017,1.5,2,-3,73.73979529168804,0,0\n",
       "1624182042516937017,0.28,-0.96,0,1.5,0.96,0.28,0,2,0,0,1,-3\n",
       "1624182042516937017,1.5,2,-3,0.8,0,0,0.6,0,0,0,0,0,0,0,0,0\n",
       ("#timestamp, p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x [], q_RS_y [], "
@@ -78,6 +83,76 @@ TEST(TrajectoryFiles, AreNotReadAgainstTheirHeader) {
     expect_refusal(std::string("time ") + position + " qw qx qy qz" + row, "not in metres");
   }
   expect_refusal("time east north up qw qx qy qz" + row, "no position");
+}
+
+TEST(TrajectoryFiles, AreNeverPlacedByAHeaderThatDoesNotFitTheRows) {
+  EXPECT_THAT(read_poses("# timestamp_s id x y z\n5 1 2 3 0 0 0 1\n").warnings,
+              testing::ElementsAre(says("poses.txt", "names 5 columns", "rows have 8")));
+  expect_refusal("time id x y z\n5 1 2 3 4 6\n", "names 5 columns, and the rows have 6");
+  expect_refusal("id time x y z\n5 1 2 3\n", "names 5 columns, and the rows have 4");
+  expect_refusal("time id x y z\n5 7 1 2 3 4 5 6\n", "the quaternion");
+  EXPECT_THAT(read_poses("t,x,y,z,note\n5,1,2,3,\n").warnings, testing::IsEmpty());
+  EXPECT_THAT(read_poses("t,x,y,z\n5,1,2,3,lost lock\n").warnings, testing::IsEmpty());
+}
+
+TEST(TrajectoryFiles, GiveEulerAnglesAsNcltAndBoreasMeanThem) {
+  // From SciPy's Rotation.from_euler("xyz", [0.1, 0.2, 0.3]).
+  const Eigen::Matrix3d expected =
+      Eigen::Quaterniond(0.98334744, 0.0342708, 0.10602051, 0.14357218).toRotationMatrix();
+  const Trajectory nclt =
+      read_poses("1326030975000000,nan,nan,nan,nan,nan,nan\n1326030975100000,1,2,3,0.1,0.2,0.3\n");
+  ASSERT_EQ(nclt.poses.size(), 1);
+  EXPECT_EQ(nclt.poses[0].time_ns, 1326030975100000000);
+  EXPECT_TRUE(nclt.poses[0].pose.linear().isApprox(expected, 1e-7));
+  EXPECT_THAT(nclt.warnings, testing::ElementsAre(says("NaN: 1", "line 1")));
+
+  const Trajectory boreas = read_poses(
+      "GPSTime,easting,northing,altitude,vel_east,vel_north,vel_up,roll,pitch,heading,angvel_z,"
+      "angvel_y,angvel_x\n1606417097528152,623425.5,4848820.9,153.9,7,8,9,0.1,0.2,0.3,0,0,0\n");
+  EXPECT_EQ(boreas.poses.at(0).time_ns, 1606417097528152000);
+  EXPECT_EQ(boreas.poses[0].pose.translation(), Eigen::Vector3d(623425.5, 4848820.9, 153.9));
+  EXPECT_TRUE(boreas.poses[0].pose.linear().isApprox(expected.transpose(), 1e-7));
+
+  const Trajectory unclear = read_poses("t x y z roll pitch yaw\n1 0 0 0 0 0 1\n2 0 0 0 0 0 90\n");
+  EXPECT_FALSE(unclear.has_rotations);
+  EXPECT_THAT(unclear.warnings, testing::ElementsAre(says("degrees", "yaw_deg")));
+  expect_refusal("1 2 3 0 0 0 1\n", "time x y z roll pitch yaw");
+  expect_refusal("1 2 3\nnan nan nan\n", "line 2: 'nan'");
+}
+
+TEST(TrajectoryFiles, NamePositionsThatLostTheirDigits) {
+  for (const unsigned seed : {1, 2, 3}) {
+    std::array<std::string, 4> files = {"", "", "", "t lat lon alt\n"};
+    for (int i = 0; const StampedPose& stamped : winding_path(200, seed).poses) {
+      const Eigen::Vector3d p = stamped.pose.translation() + Eigen::Vector3d(691e3, 5334e3, 500);
+      const Eigen::Vector3d f = p.cast<float>().cast<double>();
+      files[0] += fmt::format("{} {:.3f} {:.3f} {:.3f}\n", ++i, p.x(), p.y(), p.z());
+      files[1] += fmt::format("{} {:g} {:g} {:g}\n", i, p.x(), p.y(), p.z());
+      files[2] += fmt::format("{} {:.6f} {:.6f} {:.6f}\n", i, f.x(), f.y(), f.z());
+      files[3] += fmt::format("{} {:.5f} {:.5f} 0\n", i, p.y() / 111e3, p.x() / 74e3);
+    }
+    EXPECT_THAT(read_poses(files[0]).warnings, testing::IsEmpty());
+    EXPECT_THAT(read_poses(files[1]).warnings, testing::ElementsAre(says("rounded to steps of 1")));
+    EXPECT_THAT(read_poses(files[2]).warnings, testing::ElementsAre(says("steps of 0.5 m")));
+    EXPECT_THAT(read_poses(files[3]).warnings, testing::ElementsAre(says("steps of 1.1 m")));
+  }
+}
+
+TEST(TrajectoryFiles, LoseTheFixesThatSayThatTheyArePoor) {
+  const auto fixes = [](std::initializer_list<std::pair<int, double>> statuses_and_variances) {
+    std::string text = "t,status.status,latitude,longitude,altitude,position_covariance0\n";
+    for (int i = 0; const auto& [status, variance] : statuses_and_variances) {
+      text += fmt::format("{},{},48,11,500,{}\n", ++i, status, variance);
+    }
+    return read_poses(text);
+  };
+  for (const Trajectory& mixed :
+       {fixes({{2, 1e-4}, {2, 4}, {2, 4e-4}}), fixes({{2, 0}, {0, 0}, {2, 0}})}) {
+    EXPECT_EQ(mixed.poses.size(), 2);
+    EXPECT_THAT(mixed.warnings, testing::ElementsAre(says("1 of 3 fixes", "at 2.0")));
+  }
+  EXPECT_THAT(fixes({{0, 4}, {0, 9}}).warnings, testing::ElementsAre(says("only good to 2 m")));
+  EXPECT_THAT(fixes({{0, 0}, {1, 0}}).warnings, testing::IsEmpty());
 }
 
 TEST(TrajectoryFiles, MayHoldPositionsOnly) {

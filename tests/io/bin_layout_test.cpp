@@ -50,6 +50,7 @@ std::string packed(const std::vector<Shot>& shots, std::string_view record) {
       if (place_in("XYZI") < 4) bytes.put(static_cast<double>(floats[place_in("XYZI")]));
       if (place_in("UVW") < 3)
         bytes.put(static_cast<std::uint16_t>(std::lround(200 * (floats[place_in("UVW")] + 100))));
+      if (value == 'D') bytes.put(10 + p.x / 100);  // A Doppler speed.
       if (value == 'T') bytes.u32(std::lround(time_s * 1e9));
       if (value == 'R') bytes.put(static_cast<std::uint16_t>(ring));
       if (value == 'B') bytes.put(static_cast<std::uint8_t>(ring));
@@ -70,11 +71,19 @@ float farthest_miss_m(const Scan& scan, const std::vector<Shot>& shots) {
 }
 
 TEST(BinLayout, IsRecognisedByItsValuesThoughTheSizeDividesBy16) {
-  const std::pair<std::string, std::string> layouts[] = {
-      {"kitti", "xyzi"},          {"nuscenes", "xyzir"},         {"boreas", "xyzirt"},
-      {"nclt", "UVWBB"},          {"helipr-ouster", "xyziTRRR"}, {"helipr-velodyne", "xyziRt"},
-      {"helipr-avia", "xyzBBBT"}, {"vbr", "xyziTRBRT"},          {"xyz", "xyz"},
-      {"xyz-f64", "XYZ"},         {"xyzi-f64", "XYZI"}};
+  const std::pair<std::string, std::string> layouts[] = {{"kitti", "xyzi"},
+                                                         {"nuscenes", "xyzir"},
+                                                         {"boreas", "xyzirt"},
+                                                         {"nclt", "UVWBB"},
+                                                         {"helipr-ouster", "xyziTRRR"},
+                                                         {"helipr-velodyne", "xyziRt"},
+                                                         {"helipr-avia", "xyzBBBT"},
+                                                         {"vbr", "xyziTRBRT"},
+                                                         {"xyz", "xyz"},
+                                                         {"xyz-f64", "XYZ"},
+                                                         {"xyzi-f64", "XYZI"},
+                                                         {"helipr-aeva", "xyziDTBi"},
+                                                         {"helipr-aeva-25", "xyziDTB"}};
   const TempDir folder;
   for (const unsigned seed : {1, 2, 3}) {
     const std::vector<Shot> shots = room_shots(seed);
@@ -84,6 +93,9 @@ TEST(BinLayout, IsRecognisedByItsValuesThoughTheSizeDividesBy16) {
       EXPECT_LT(farthest_miss_m(scan, shots), 0.005) << name << ", seed " << seed;
       EXPECT_EQ(scan.point_times_s.empty(), record.find_first_of("tT") == std::string::npos)
           << name;
+      if (!scan.point_times_s.empty()) {
+        EXPECT_NEAR(scan.point_times_s.front(), -shots.back().time_s, 1e-6) << name;
+      }
       if (name == "kitti") continue;
       EXPECT_TRUE(mentions(joined(reading.info.notes), {"input.bin_layout=" + name + ")"}));
     }
@@ -92,10 +104,12 @@ TEST(BinLayout, IsRecognisedByItsValuesThoughTheSizeDividesBy16) {
 
 TEST(BinLayout, ASixthFloatThatIsNoTimeIsIgnored) {
   const TempDir folder;
-  const Scan scan =
-      read_all(folder.write("0.bin", packed(room_shots(1), "xyziri"))).frames.at(0).scan;
-  EXPECT_EQ(farthest_miss_m(scan, room_shots(1)), 0);
-  EXPECT_TRUE(scan.point_times_s.empty());
+  for (const char* record : {"xyziri", "xyzitt"}) {
+    const Scan scan =
+        read_all(folder.write("0.bin", packed(room_shots(1), record))).frames.at(0).scan;
+    EXPECT_EQ(farthest_miss_m(scan, room_shots(1)), 0);
+    EXPECT_TRUE(scan.point_times_s.empty());
+  }
 }
 
 TEST(BinLayout, AnUnknownOneIsRefusedUntilItIsStated) {

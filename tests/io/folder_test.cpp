@@ -319,5 +319,39 @@ TEST(MapWriters, APlaneBecomesTheRectangleThatItsPointsFill) {
                        {"end the name in .ply"}));
 }
 
+std::vector<TimeNs> times_in(const std::filesystem::path& folder) {
+  std::vector<TimeNs> times_ns;
+  for (const io::Frame& frame : read_all(folder).frames) times_ns.push_back(frame.scan.time_ns);
+  return times_ns;
+}
+
+TEST(NamesOfScans, GiveTheUnixTimesInsideThemButNoDatesOrCounters) {
+  const auto times_of = [](const char* first, const char* second) {
+    const TempDir folder;
+    for (const char* name : {first, second}) folder.write(name, one_point_at(1));
+    return times_in(folder.path());
+  };
+  const std::vector<TimeNs> stated = {1'583'836'591'082'000'000, 1'583'836'591'182'000'000};
+  EXPECT_EQ(times_of("n1-2020-01-02+0800__TOP__1583836591082000.pcd.bin",
+                     "n1-2020-01-02+0800__TOP__1583836591182000.pcd.bin"),
+            stated);
+  EXPECT_EQ(times_of("cloud_1583836591_082000000.bin", "cloud_1583836591_182000000.bin"), stated);
+  EXPECT_EQ(times_of("cloud_1583836591_82000000.bin", "cloud_1583836591_182000000.bin"), stated);
+  EXPECT_EQ(times_of("7_1583836591.082.bin", "8_1583836591.182.bin"), stated);
+  const std::vector<TimeNs> at_rate = {0, 100'000'000};
+  EXPECT_EQ(times_of("s_2023051012_001.bin", "s_2023051012_002.bin"), at_rate);
+  EXPECT_EQ(times_of("1_1583836591_a.bin", "2_1583836591_a.bin"), at_rate);
+}
+
+TEST(Kitti360, GivesItsStampsFromAnyOfItsThreeFolders) {
+  const TempDir drive;
+  drive.write("velodyne_points/data/0000000000.bin", one_point_at(1));
+  drive.write("velodyne_points/timestamps.txt", "1970-01-01 00:00:07.25\n");
+  for (const char* folder :
+       {".", "velodyne_points", "velodyne_points/data", "velodyne_points/data/"}) {
+    EXPECT_THAT(times_in(drive / folder), testing::ElementsAre(7'250'000'000)) << folder;
+  }
+}
+
 }  // namespace
 }  // namespace rvoxel::test

@@ -1,5 +1,7 @@
 // The frames that a bag's messages name, and the transforms between them.
 
+#include <random>
+
 #include "io/bag_writers.hpp"
 #include "io/reading.hpp"
 
@@ -97,6 +99,49 @@ TEST(Xcdr2, IsReadAndItsExtensibleKindIsRefusedByName) {
   const std::string refusal = refusal_of([&] { read_frames(messages, Wire::kCdr); });
   EXPECT_TRUE(mentions(refusal, {"a.mcap", "XCDR2 with extensible types"}));
   EXPECT_FALSE(mentions(refusal, {"damaged"}));
+}
+
+TEST(StaticTransforms, ALaterOneReplacesAnEarlierOne) {
+  BagMessages messages = recording_in({"lidar"});
+  for (const double x : {9, 1}) {
+    messages.push_back(static_transforms(Wire::kRos1, {{"frame", "lidar", {x, 0, 0, 0, 0, 0, 1}}}));
+  }
+  EXPECT_EQ(read_frames(messages).info.T_imu_lidar.value().translation().x(), 1);
+}
+
+TEST(ImuFrames, OfTwoImusOnOneTopicTheFirstIsTaken) {
+  BagMessages messages;
+  for (const BagMessage& message : short_recording(Wire::kRos1)) {
+    messages.push_back(message);
+    if (message.topic != "/imu") continue;
+    const std::string other = imu_message(Wire::kRos1, message.arrival_ns + 1'700'000, 0, -9.8);
+    messages.push_back({"/imu", kImuType, message.arrival_ns, replaced(other, "frame", "other")});
+  }
+  const Reading reading = read_frames(messages);
+  EXPECT_EQ(reading.imu.size(), 60);
+  for (const ImuSample& sample : reading.imu) EXPECT_EQ(sample.acceleration_m_s2.z(), 9.8);
+  EXPECT_TRUE(mentions(joined(reading.info.warnings), {"two IMUs", "'frame' and 'other'", "only"}));
+}
+
+TEST(StoredOrder, OfARos2BagDoesNotMatterWithinAFewMessages) {
+  const BagMessages sorted = short_recording(Wire::kCdr, 20);
+  const Reading expected = read_frames(sorted, Wire::kCdr);
+  for (const unsigned seed : {1, 2, 3}) {
+    BagMessages messages = sorted;
+    std::ranges::stable_sort(messages, {}, &BagMessage::topic);
+    std::mt19937 random(seed);
+    for (auto first = messages.begin() + 4; first != messages.end(); first += 8) {
+      std::shuffle(first, first + 8, random);
+    }
+    std::swap(messages[0], messages[1]);
+    // The first three clouds must be among the first three that are stored.
+    std::ranges::sort(messages.begin() + 196, messages.begin() + 204, {},
+                      [](const BagMessage& m) { return std::tie(m.topic, m.arrival_ns); });
+    const Reading reading = read_frames(messages, Wire::kCdr);
+    EXPECT_TRUE(same_scans(reading, expected)) << seed;
+    EXPECT_EQ(reading.imu.size(), expected.imu.size());
+    EXPECT_EQ(joined(reading.info.warnings), "");
+  }
 }
 
 }  // namespace

@@ -174,5 +174,34 @@ TEST_F(PointTimes, TheFieldAndItsUnitAreOpenToOverride) {
   EXPECT_TRUE(read(kOuster).frames.at(0).scan.point_times_s.empty());
 }
 
+TEST_F(PointTimes, SharesOfTheSweepAreRecognisedByTheStepBetweenScans) {
+  const Reading shares = read(Convention{"time", kF64, kScanNs, 0});
+  EXPECT_TRUE(same_scans(shares, read(kOuster)));
+  EXPECT_TRUE(mentions(joined(shares.info.warnings), {"from 0 to 1", "point_time_unit=s"}));
+}
+
+TEST_F(PointTimes, AFewStrayOnesCostOnlyTheirOwnPoints) {
+  for (const long double stray_ns : {4'292'967'296.0L, 1e9L}) {
+    const Reading reading = read([&](TimeNs start_ns) {
+      std::vector<CloudColumn> columns = kOuster.columns(start_ns);
+      if (start_ns == start_ns_ + 9 * kScanNs) columns.back().values[50] = stray_ns;
+      return point_cloud2(Wire::kCdr, start_ns, columns);
+    });
+    ASSERT_EQ(reading.frames.size(), 30);
+    EXPECT_EQ(reading.frames[9].scan.points.size(), 99);
+    EXPECT_EQ(reading.frames[9].scan.time_ns, start_ns_ + 9 * kScanNs + kLastPointNs);
+    EXPECT_TRUE(mentions(joined(reading.info.warnings), {"far outside their scan: 1", "'t'"}));
+  }
+}
+
+TEST_F(PointTimes, UnsignedOnesBeforeTheStampAreUnwrapped) {
+  const Reading reading = read([](TimeNs start_ns) {
+    std::vector<CloudColumn> columns = Convention{"t", kU32, 1, kScanNs / 2}.columns(start_ns);
+    for (long double& time_ns : columns.back().values) time_ns += time_ns < 0 ? 0x1p32L : 0;
+    return point_cloud2(Wire::kCdr, start_ns + kScanNs / 2, columns);
+  });
+  EXPECT_TRUE(same_scans(reading, read(kOuster)));
+}
+
 }  // namespace
 }  // namespace rvoxel::test

@@ -1,8 +1,11 @@
 #include <cmath>
 #include <numbers>
+#include <random>
 
 #include "io/bag_writers.hpp"
+#include "io/cloud/planar_scan.hpp"
 #include "io/reading.hpp"
+#include "io/stream/frame_source.hpp"
 
 namespace rvoxel::test {
 namespace {
@@ -15,6 +18,7 @@ struct Spinner {
   double direction = 1;
   double view_turns = 1;  ///< The rest of each turn gives no return.
   bool has_times = true;
+  int beams = 3;
 
   BagMessages messages(int turns) const {
     BagMessages all;
@@ -24,7 +28,7 @@ struct Spinner {
         const double share = static_cast<double>(i % kShotsInATurn) / kShotsInATurn;
         const auto azimuth = static_cast<float>(2 + direction * 2 * std::numbers::pi * share);
         if (share >= view_turns) continue;
-        points.push_back({{9 * std::cos(azimuth), 9 * std::sin(azimuth), 1, 0},
+        points.push_back({{9 * std::cos(azimuth), 9 * std::sin(azimuth), static_cast<float>(i % beams), 0},
                           kBagStartNs + i * kScanNs / kShotsInATurn});
       }
       const TimeNs stamp_ns = points.front().time_ns;
@@ -77,6 +81,36 @@ TEST(PartialScans, ANarrowViewIsNoneAndASettingKeepsThePieces) {
   io::InputOptions options;
   options.join_partial_scans = false;
   EXPECT_EQ(read_pieces(Spinner{300}.messages(3), options).frames.size(), 6);
+}
+
+TEST(PartialScans, TellHowManyCloudsMakeAScan) {
+  const TempDir folder;
+  const auto source =
+      io::open_frames(folder.write("a.bag", ros1_bag(Spinner{150}.messages(8))), {});
+  EXPECT_NEAR(source->clouds_per_scan(), 4, 0.01);
+  EXPECT_EQ(source->info().expected_scans, 8);
+}
+
+TEST(PlanarScans, AreNamedAsA2dLidarsInAnyAttitude) {
+  std::mt19937 random(1);
+  std::uniform_real_distribution<float> range_m(2, 20);
+  const auto scan_of = [&](int beams, float slope, const Eigen::Isometry3f& mounting) {
+    Scan scan;
+    for (int i = 0; i < 1024 * beams; ++i) {
+      const float azimuth = 0.004F * static_cast<float>(i) / static_cast<float>(beams);
+      const Eigen::Vector3f ray(std::cos(azimuth), std::sin(azimuth),
+                                slope * static_cast<float>(1 + i % beams));
+      const Eigen::Vector3f p = mounting * (range_m(random) * ray).eval();
+      scan.points.push_back({p.x(), p.y(), p.z(), 0});
+    }
+    return scan;
+  };
+  const Eigen::Isometry3f tilted(Eigen::AngleAxisf(0.7F, Eigen::Vector3f::UnitX()));
+  EXPECT_TRUE(io::is_from_2d_lidar(scan_of(1, 0.1F, tilted)));
+  EXPECT_TRUE(io::is_from_2d_lidar(scan_of(1, 0, Eigen::Translation3f(0, 0, 1) * tilted)));
+  for (const int beams : {2, 3, 16, 33})
+    EXPECT_FALSE(io::is_from_2d_lidar(scan_of(beams, 0.01F, tilted)));
+  EXPECT_TRUE(mentions(joined(read_pieces(Spinner{.beams = 1}.messages(2)).info.warnings), {"2D LiDAR"}));
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
 #include "io/bag_writers.hpp"
 #include "io/inspect.hpp"
 #include "io/reading.hpp"
+#include "io/ros/bag_recording.hpp"
+#include "io/stream/steady_clock.hpp"
 
 namespace rvoxel::test {
 namespace {
@@ -83,7 +85,7 @@ TEST_F(BagTopics, NavSatFixGivesEarthCentredPositionsWhereItHasAFix) {
       messages_.push_back({"/fix", "sensor_msgs/NavSatFix", kBagStartNs + scan * kScanNs,
                            fix.doubles(std::vector<double>(9)).put('\0').bytes()});
     };
-    add_fix(0, 2, {0, 90, 100});
+    add_fix(0, 0, {0, 90, 100});
     add_fix(1, -1, {48, 11, 500});
     add_fix(2, 0, {48, 11, std::nan("")});
     add_fix(3, 0, {90, 0, 0});
@@ -93,7 +95,43 @@ TEST_F(BagTopics, NavSatFixGivesEarthCentredPositionsWhereItHasAFix) {
     EXPECT_FALSE(truth.has_rotations);
     EXPECT_LT((truth.poses[0].pose.translation() - Eigen::Vector3d(0, 6'378'237, 0)).norm(), 1e-6);
     EXPECT_NEAR(truth.poses[1].pose.translation().z(), 6'356'752.3142, 1e-4);
-    EXPECT_TRUE(mentions(joined(reading.info.warnings), {"hold no fix: 2"}));
+    EXPECT_TRUE(mentions(joined(reading.info.warnings), {"hold no fix: 1", "altitude is NaN"}));
+  }
+}
+
+TEST_F(BagTopics, FixesThatSayThatTheyArePoorAreLeftOut) {
+  for (TimeNs i = 0; i < 6; ++i) {
+    const double variance_m2 = i == 3 ? 2 : 1e-4;
+    WireWriter fix;
+    fix.header(kBagStartNs + i * kScanNs).put('\2').put(std::uint16_t{1}).doubles({48, 11, 500});
+    fix.doubles({variance_m2, 0, 0, 0, variance_m2, 0, 0, 0, variance_m2}).put('\2');
+    messages_.push_back({"/fix", "sensor_msgs/NavSatFix", kBagStartNs + i * kScanNs, fix.bytes()});
+  }
+  options_.ground_truth_topic = "/fix";
+  for (const Trajectory& truth : {read().ground_truth.value(), io::read_bag_truth(bag(), "")}) {
+    EXPECT_EQ(truth.poses.size(), 5);
+    EXPECT_TRUE(mentions(joined(truth.warnings), {"1 of 6 fixes", "1700000000.423456"}));
+  }
+}
+
+TEST_F(BagTopics, AStepOfTheClockIsNamedAndCanBeTakenOut) {
+  const Reading expected = read();
+  constexpr TimeNs kStepNs = TimeNs{900} * 864'000 * kScanNs;
+  for (std::size_t i = 33; i < messages_.size(); ++i) {
+    BagMessage& message = messages_[i];
+    message.arrival_ns += kStepNs;
+    message.data = message.topic == "/imu"
+                       ? imu_message(Wire::kRos1, message.arrival_ns)
+                       : ouster_cloud(Wire::kRos1, message.arrival_ns - kScanNs);
+  }
+  const Reading stepped = read();
+  EXPECT_TRUE(mentions(joined(stepped.info.warnings), {"steps of the clock", "21600.0 hours"}));
+  io::SteadyClock clock;
+  io::SteadyTimes steady;
+  for (std::size_t i = 0; i < 6; ++i) {
+    clock.convert(stepped.frames.at(i), steady);
+    EXPECT_EQ(steady.scan_ns, expected.frames[i].scan.time_ns);
+    EXPECT_EQ(steady.imu.back().time_ns, expected.frames[i].imu.back().time_ns);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rvoxel/core/types.hpp>
+#include <string>
 #include <vector>
 
 namespace rvoxel {
@@ -19,6 +20,8 @@ struct Trajectory {
   bool has_rotations = true;
   /// True for ground truth that holds only the poses at a recording's start and end.
   bool ends_only = false;
+  /// What its reader left out or doubts. Scoring passes these on.
+  std::vector<std::string> warnings = {};
 };
 
 }  // namespace rvoxel

@@ -33,6 +33,8 @@ struct InputOptions {
   std::string bin_layout = "auto";
   bool join_partial_scans = true;
   bool negate_acceleration = false;
+  std::string sensor_model = "auto";
+  std::string sensor_file;
 };
 
 /// A scan with the IMU samples that no earlier frame held, up to the first one after its last
@@ -42,7 +44,7 @@ struct Frame {
   std::vector<ImuSample> imu;
 };
 
-/// A topic of a bag.
+/// A topic of a bag, or one sender's packets to one port in a capture.
 struct TopicSummary {
   std::string name;
   std::string type;

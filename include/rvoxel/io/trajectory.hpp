@@ -6,8 +6,9 @@
 namespace rvoxel::io {
 
 /// Reads poses or ground truth in a format recognised by content: TUM, KITTI, EuRoC, `rostopic` or
-/// other CSV with named columns, rows of time and position, or M3DGR's start-to-end transform.
-/// Columns named latitude, longitude and height become Earth-centred positions. Throws InputError.
+/// other CSV with named columns, NCLT, Boreas, rows of time and position, or M3DGR's start-to-end
+/// transform. Columns named latitude, longitude and height become Earth-centred positions. Rows
+/// that were left out are named in the result's `warnings`. Throws InputError.
 Trajectory read_trajectory(const std::filesystem::path& path);
 
 }  // namespace rvoxel::io

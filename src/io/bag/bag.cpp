@@ -49,6 +49,13 @@ Paths bag_files(const Paths& entries) {
   return files;
 }
 
+Paths bag_files_at(const std::filesystem::path& path) {
+  if (path.filename() == "metadata.yaml") return bag_files_at(absolute(path).parent_path());
+  if (is_folder(path)) return bag_files(list_folder(path));
+  std::error_code absent;
+  return is_regular_file(path, absent) && is_bag_file(path) ? Paths{path} : Paths{};
+}
+
 Bag::Bag(const Paths& paths, Findings& findings) {
   for (const std::filesystem::path& path : paths) {
     try {
@@ -116,22 +123,79 @@ std::vector<TopicSummary> Bag::topics() const {
   return topics;
 }
 
-bool TopicReader::next(Message& message) {
-  while (!cursor_ || !cursor_->next(message)) {
-    if (next_part_ == bag_->parts_.size()) return false;
-    cursor_ = bag_->parts_[next_part_++].file->read(topic_);
-    messages_ = 0;
+TopicReader::TopicReader(std::shared_ptr<Bag> bag, std::string topic)
+    : bag_(std::move(bag)), topic_(std::move(topic)) {
+  for (const TopicSummary& summary : bag_->topics()) {
+    if (summary.name == topic_ && summary.rate_hz)
+      period_ns_ = to_nanoseconds(1 / *summary.rate_hz);
   }
-  ++messages_;
+}
+
+bool TopicReader::next(Message& message) {
+  if (!read_in_order(message)) return false;
+  last_arrival_ns_ = message.arrival_ns;
   if (message.channel->encoding == Encoding::kCdr && message.data.starts_with(kZstdMagic)) {
-    unpacked_ = decompress("zstd", message.data, kMaxMessageBytes);
-    message.data = unpacked_;
+    bytes_ = decompress("zstd", message.data, kMaxMessageBytes);
+    message.data = bytes_;
   }
   return true;
 }
 
+bool TopicReader::read_stored(Message& message) {
+  while (!cursor_ || !cursor_->next(message)) {
+    if (next_part_ == bag_->parts_.size()) return false;
+    stored_ = {next_part_++, 0};
+    cursor_ = bag_->parts_[stored_.part].file->read(topic_);
+  }
+  ++stored_.message;
+  return true;
+}
+
+// Holding a message costs a copy, so we read ahead only while one seems to be missing.
+bool TopicReader::read_in_order(Message& message) {
+  if (held_.empty()) {
+    if (!read_stored(message)) return false;
+    given_ = stored_;
+    if (!may_be_early(message)) return true;
+    hold(message);
+  }
+  // About one for each of a recorder's threads. Every first look at a topic pays for the start.
+  const std::size_t most_held = last_arrival_ns_ ? 16 : 3;
+  constexpr std::size_t kMostHeldBytes = 64 * kMiB;
+  for (Message later; held_.size() < most_held && may_be_early(held_.front().message) &&
+                      held_.size() * held_.back().bytes.size() < kMostHeldBytes &&
+                      read_stored(later);) {
+    hold(later);
+  }
+  Held& first = held_.front();
+  bytes_ = std::move(first.bytes);
+  message = {first.message.channel, first.message.arrival_ns, bytes_};
+  given_ = first.place;
+  held_.pop_front();
+  return true;
+}
+
+// Small messages arrive in bursts, where no gap shows a missing one, and cost little to hold.
+bool TopicReader::may_be_early(const Message& message) const {
+  constexpr std::size_t kSmallBytes = 1024;
+  return message.channel->encoding == Encoding::kCdr &&
+         (!last_arrival_ns_ || message.data.size() < kSmallBytes ||
+          message.arrival_ns - *last_arrival_ns_ > period_ns_ + period_ns_ / 4);
+}
+
+// A message from before the last one shows that the clock was set back, and keeps its place.
+void TopicReader::hold(const Message& message) {
+  auto place = held_.end();
+  while (place != held_.begin() && message.arrival_ns >= last_arrival_ns_ &&
+         message.arrival_ns < std::prev(place)->message.arrival_ns) {
+    --place;
+  }
+  held_.insert(place, {message, std::string(message.data), stored_});
+}
+
 std::string TopicReader::place() const {
-  return fmt::format("{}, message {} of {}", bag_->parts_[next_part_ - 1].name, messages_, topic_);
+  return fmt::format("{}, message {} of {}", bag_->parts_[given_.part].name, given_.message,
+                     topic_);
 }
 
 }  // namespace rvoxel::io

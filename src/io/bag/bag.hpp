@@ -1,6 +1,8 @@
 #pragma once
 
+#include <deque>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,6 +13,9 @@ namespace rvoxel::io {
 
 /// Those of a folder's entries that are a bag's files.
 Paths bag_files(const Paths& entries);
+
+/// The files of the bag that a file or a folder is. Empty for anything else.
+Paths bag_files_at(const std::filesystem::path& path);
 
 /// One recording, in one file or split into several.
 class Bag {
@@ -38,10 +43,11 @@ class Bag {
 };
 
 /// One topic's messages through all files of a bag, unpacked where they are compressed singly.
+/// ROS 2's recorder compresses them on several threads and stores them as they finish, so its
+/// messages are put back in the order of their arrival.
 class TopicReader {
  public:
-  TopicReader(std::shared_ptr<Bag> bag, std::string topic)
-      : bag_(std::move(bag)), topic_(std::move(topic)) {}
+  TopicReader(std::shared_ptr<Bag> bag, std::string topic);
 
   /// False at the end. Throws DamageError for a message that does not unpack; reading can go on.
   bool next(Message& message);
@@ -52,12 +58,33 @@ class TopicReader {
   std::string place() const;
 
  private:
+  struct Place {
+    std::size_t part = 0;
+    std::size_t message = 0;  ///< From 1.
+  };
+
+  /// A message that was read before its turn.
+  struct Held {
+    Message message;
+    std::string bytes;
+    Place place;
+  };
+
+  bool read_stored(Message& message);
+  bool read_in_order(Message& message);
+  bool may_be_early(const Message& message) const;
+  void hold(const Message& message);
+
   std::shared_ptr<Bag> bag_;
   std::string topic_;
   std::size_t next_part_ = 0;
   std::unique_ptr<MessageCursor> cursor_;
-  std::size_t messages_ = 0;
-  std::string unpacked_;
+  Place stored_;
+  Place given_;
+  TimeNs period_ns_ = 0;
+  std::optional<TimeNs> last_arrival_ns_;
+  std::deque<Held> held_;
+  std::string bytes_;  ///< Of the last message, if it was held or unpacked.
 };
 
 }  // namespace rvoxel::io

@@ -16,6 +16,8 @@ class CloudDecoder {
         findings_(findings),
         clock_(options, stamps, findings) {}
 
+  void set_scan_period(double period_s) { clock_.set_scan_period(period_s); }
+
   /// Throws an InputError or a DamageError that does not name the place yet.
   void decode(const PackedCloud& cloud, TimeNs stamp_ns, Scan& scan);
 

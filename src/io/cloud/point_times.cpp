@@ -16,6 +16,8 @@ namespace {
 
 /// Units are a thousandfold apart, so just one makes a scan last between 1.5 ms and this.
 constexpr double kLongestScanS = 1.5;
+/// A time is stray if it lies this far from nearly all others of its scan.
+constexpr double kStrayS = 0.2;
 constexpr std::array<std::string_view, 4> kOriginNames = {"header", "absolute", "scan_start",
                                                           "scan_end"};
 
@@ -64,6 +66,8 @@ PointClock::PointClock(const InputOptions& options, StampKind stamps, Findings& 
 
 void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
   std::vector<double>& values = times.values;
+  convert_shares_of_sweep(times);
+  unwrap_times(times);
   const Interval shots = extent(values);
   keep_points(scan.points, values, [&](std::size_t i) { return has_return(scan.points[i]); });
   Interval returns = extent(values);
@@ -78,14 +82,14 @@ void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
   }
 
   // A recording's first cloud may be a sliver of a scan, and mislead the inference.
-  const auto too_long = [&] {
-    return (returns.last - returns.first) * seconds_per(*unit_) > kLongestScanS;
-  };
-  if (!unit_ || too_long()) unit_ = infer_unit(stamp_ns, times);
-  if (too_long() || !std::ranges::all_of(values, [](double t) { return std::isfinite(t); })) {
+  const auto span_s = [&] { return (returns.last - returns.first) * seconds_per(*unit_); };
+  if (!unit_ || span_s() > kLongestScanS) unit_ = infer_unit(stamp_ns, times);
+  if (span_s() > std::min(kLongestScanS, last_span_s_ + kStrayS) ||
+      !std::ranges::all_of(values, [](double t) { return std::isfinite(t); })) {
     drop_far_times(stamp_ns, times, scan);
     returns = extent(values);
   }
+  last_span_s_ = span_s();
 
   const TimeNs base_ns = first_point_time(stamp_ns, times, returns, shots);
   const double unit_ns = nanoseconds_per(*unit_);
@@ -155,18 +159,62 @@ PointClock::Origin PointClock::infer_origin(TimeNs stamp_ns, FieldType type, Int
                                                                     : Origin::kScanStart);
 }
 
+void PointClock::convert_shares_of_sweep(RawTimes& times) {
+  constexpr double kLongestPeriodS = 0.4;  // Beyond it, the values could be seconds.
+  if (set_unit_ || times.unit || !is_floating(times.type)) return;
+  if (!has_shares_) {
+    if (period_s_ <= 0 || period_s_ > kLongestPeriodS) return;
+    const auto [first, last] = extent(times.values);
+    // One stray time of about a second does not make shares.
+    if (first < 0 || first > 0.2 || last < 0.8 || last > 1.001 ||
+        central_extent(times.values).last < 0.7) {
+      return;
+    }
+    has_shares_ = true;
+    unit_ = TimeUnit::kSeconds;
+    findings_.warn(fmt::format(
+        "the point times in field '{}' run from 0 to 1, but a scan cannot last a second when scans "
+        "are {:.3g} s apart, so they are taken as shares of the sweep; if they are seconds, set "
+        "input.point_time_unit=s",
+        times.name, period_s_));
+  }
+  for (double& value : times.values) value *= period_s_;
+}
+
+// An unsigned time wraps round where it lies before the stamp, or where its counter overflows. If
+// only a few do, they may as well be damaged, and are left to be dropped.
+void PointClock::unwrap_times(RawTimes& times) {
+  constexpr double kRange = 4'294'967'296;
+  if (times.type != FieldType::kUint32) return;
+  std::vector<double>& values = times.values;
+  const auto high = std::ranges::count_if(values, [](double t) { return t > 0.75 * kRange; });
+  if (20 * high <= std::ssize(values)) return;
+  const auto low = std::ranges::count_if(values, [](double t) { return t < 0.25 * kRange; });
+  // Shots without a return may have the time zero.
+  if (high + low < std::ssize(values) || 20 * (low - std::ranges::count(values, 0)) <= high) return;
+  for (double& value : values) value -= value > kRange / 2 ? kRange : 0;
+  findings_.note(fmt::format(
+      "point times: those in field '{}' that wrap round at 2^32 are unwrapped", times.name));
+}
+
 void PointClock::drop_far_times(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
-  constexpr double kFarS = 5;
-  std::vector<double> finite = times.values;
-  std::erase_if(finite, [](double value) { return !std::isfinite(value); });
-  const auto median = finite.begin() + std::ssize(finite) / 2;
-  std::ranges::nth_element(finite, median);
-  const std::size_t dropped = keep_points(scan.points, times.values, [&](std::size_t i) {
-    return std::abs(times.values[i] - *median) * seconds_per(*unit_) <= kFarS;
-  });
-  if (dropped == 0) return;
-  findings_.count("points dropped because their time lies far outside their scan",
-                  "is in the scan at " + stamp_text(stamp_ns), dropped);
+  constexpr double kFarS = 5;  // Bounds a scan whose unit is wrong.
+  const double unit_s = seconds_per(*unit_);
+  const Interval central = central_extent(times.values);
+  const double span_s = (central.last - central.first) * unit_s;
+  const double margin_s = std::max(span_s, kStrayS);
+  const auto is_near = [&](double time) {
+    const double since_first_s = (time - central.first) * unit_s;
+    return since_first_s >= -std::min(margin_s, kFarS) &&
+           since_first_s <= std::min(span_s + margin_s, kFarS);
+  };
+  const auto stray = std::ranges::find_if_not(times.values, is_near);
+  if (stray == times.values.end()) return;
+  const std::string first = fmt::format("is {:.6g} s in field '{}' of the scan at {}",
+                                        *stray * unit_s, times.name, stamp_text(stamp_ns));
+  const std::size_t dropped = keep_points(scan.points, times.values,
+                                          [&](std::size_t i) { return is_near(times.values[i]); });
+  findings_.count("points dropped because their time lies far outside their scan", first, dropped);
 }
 
 TimeNs PointClock::first_point_time(TimeNs stamp_ns, const RawTimes& times, Interval returns,

@@ -35,6 +35,9 @@ class PointClock {
  public:
   PointClock(const InputOptions& options, StampKind stamps, Findings& findings);
 
+  /// With the interval between clouds, times that are a share of the sweep can be recognised.
+  void set_scan_period(double period_s) { period_s_ = period_s; }
+
   /// Removes the points without a return or a usable time, and times the rest. `times.values` is
   /// empty for a cloud without a time field.
   void apply(TimeNs stamp_ns, RawTimes& times, Scan& scan);
@@ -57,6 +60,8 @@ class PointClock {
   static Interval central_extent(std::vector<double> values);
   TimeUnit infer_unit(TimeNs stamp_ns, const RawTimes& times) const;
   Origin infer_origin(TimeNs stamp_ns, FieldType type, Interval times_s);
+  void convert_shares_of_sweep(RawTimes& times);
+  void unwrap_times(RawTimes& times);
   void drop_far_times(TimeNs stamp_ns, RawTimes& times, Scan& scan);
   TimeNs first_point_time(TimeNs stamp_ns, const RawTimes& times, Interval returns, Interval shots);
   void describe(const std::string& field, Origin origin);
@@ -67,6 +72,9 @@ class PointClock {
   std::optional<TimeUnit> unit_;
   std::optional<Origin> origin_;
   std::optional<Undecided> undecided_;
+  double period_s_ = 0;
+  bool has_shares_ = false;
+  double last_span_s_ = 0;
   TimeNs end_after_stamp_ns_ = 0;  ///< Of the last timed scan; it places scans without points.
 };
 

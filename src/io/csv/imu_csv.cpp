@@ -140,6 +140,7 @@ ImuChannel open_imu_csv(const std::filesystem::path& path, Findings& findings) {
                     path.string(),
                     columns ? "a time column" : "three gyroscope and three accelerometer columns"));
   }
+  table->require_header_to_fit_rows();
   ImuChannel channel;
   channel.name = path.string();
   channel.angular_rate_unit = stated_rate_unit(*table, columns->angular_rate[0]);

@@ -21,6 +21,8 @@ constexpr std::pair<std::string_view, std::string_view> kBinLayouts[] = {
     {"helipr-velodyne", "x,y,z,intensity,ring:u16,time_s"},
     {"helipr-avia", "x,y,z,reflectivity:u8,tag:u8,line:u8,time_ns:u32"},
     {"vbr", "x,y,z,intensity,time_ns:u32,reflectivity:u16,ring:u8,ambient:u16,range:u32"},
+    {"helipr-aeva", "x,y,z,reflectivity,velocity,time_ns:i32,line:u8,intensity"},
+    {"helipr-aeva-25", "x,y,z,reflectivity,velocity,time_ns:i32,line:u8"},
     {"xyz", "x,y,z"},
     {"xyz-f64", "x:f64,y:f64,z:f64"},
     {"xyzi-f64", "x:f64,y:f64,z:f64,intensity:f64"},
@@ -76,6 +78,15 @@ BinLayout layout_of_fields(std::string_view name, std::string_view list) {
 }
 
 }  // namespace
+
+PackedCloud BinLayout::cloud_of(std::string_view records) const {
+  PackedCloud cloud;
+  cloud.fields = fields;
+  cloud.width = records.size() / point_bytes;
+  cloud.point_step = point_bytes;
+  cloud.data = records;
+  return cloud;
+}
 
 std::string BinLayout::field_list() const {
   std::string list;

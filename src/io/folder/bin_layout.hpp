@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/cloud/point_field.hpp"
+#include "io/cloud/packed_cloud.hpp"
 
 namespace rvoxel::io {
 
@@ -13,6 +13,9 @@ struct BinLayout {
   std::string name;  ///< As `input.bin_layout` takes it.
   std::vector<PointField> fields;
   std::size_t point_bytes = 0;
+
+  /// It refers to `records`.
+  PackedCloud cloud_of(std::string_view records) const;
 
   /// "x:f32,y:f32,z:f32"
   std::string field_list() const;

@@ -42,6 +42,11 @@ class Excerpt {
     return starts;
   }
 
+  PackedCloud as_cloud(const BinLayout& layout) const {
+    const std::size_t size = layout.point_bytes;
+    return layout.cloud_of(std::string_view(bytes_).substr((size - offset_ % size) % size));
+  }
+
   /// Shots without a return are stored as zeros or NaN, which look alike in every layout.
   bool is_telling() const {
     const auto has_value = [](const char* word) { return std::isnormal(load<float>(word)); };
@@ -153,11 +158,14 @@ bool is_like_nclt(const Excerpt& excerpt) {
 
 /// Null if no named layout fits.
 const BinLayout* layout_in(const Excerpt& excerpt) {
-  const auto named = [](FieldType type, std::size_t bytes) -> const BinLayout* {
+  // Of layouts of one length, that is right which has times where it says.
+  const auto named = [&](FieldType type, std::size_t bytes) {
+    const BinLayout* found = nullptr;
     for (const BinLayout& layout : named_bin_layouts()) {
-      if (layout.fields.front().type == type && layout.point_bytes == bytes) return &layout;
+      if (layout.fields.front().type != type || layout.point_bytes != bytes) continue;
+      if (found == nullptr || span_of_point_times_s(excerpt.as_cloud(layout))) found = &layout;
     }
-    return nullptr;
+    return found;
   };
   if (is_like_nclt(excerpt)) return named(FieldType::kUint16, 8);
   const std::size_t bytes = record_length<float>(excerpt);
@@ -173,6 +181,27 @@ const BinLayout* layout_in(const Excerpt& excerpt) {
 }
 
 }  // namespace
+
+// Read as an integer, a float such as a speed is at least some tenths of a second. Read as a float,
+// a curvature can pass for a time, but a normal does not pass for the number of a ring.
+std::optional<double> span_of_point_times_s(const PackedCloud& cloud) {
+  constexpr double kLongestSweepS = 0.25;
+  const PointField* field = cloud.find({"times", "timens"});
+  if (field == nullptr || cloud.width == 0) return std::nullopt;
+  std::vector<double> values;
+  if (const PointField* ring = cloud.find({"ring"}); ring != nullptr && is_floating(ring->type)) {
+    unpack_field(cloud, *ring, values);
+    const auto has_fraction = [](double value) { return std::abs(value - std::trunc(value)) > 0; };
+    if (std::ranges::any_of(values, has_fraction)) return std::nullopt;
+  }
+  unpack_field(cloud, *field, values);
+  const double unit_s = is_floating(field->type) ? 1 : 1e-9;
+  const auto [first, last] = std::ranges::minmax(values);
+  const double span_s = (last - first) * unit_s;
+  const bool is_offset =
+      is_floating(field->type) || std::max(-first, last) * unit_s < kLongestSweepS;
+  return is_offset && span_s > 0 && span_s < kLongestSweepS ? std::optional(span_s) : std::nullopt;
+}
 
 BinLayout recognise_bin_layout(const Paths& files) {
   const BinLayout* found = nullptr;

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "io/bytes.hpp"
 #include "io/damage.hpp"
 #include "io/folder/bin_recognition.hpp"
@@ -84,29 +82,17 @@ void ScanFileReader::read_bin(const std::filesystem::path& path, Scan& scan) {
   }
   if (is_like_point) return;
 
-  PackedCloud cloud;
-  cloud.fields = layout_.fields;
-  cloud.width = count;
-  cloud.point_step = layout_.point_bytes;
-  cloud.data = bytes_;
+  const PackedCloud cloud = layout_.cloud_of(bytes_);
   if (layout_.name == "nclt") return unpack_nclt(cloud, scan.points);
-  if (!is_layout_set_ && !has_point_times(cloud)) return unpack_points(cloud, scan.points);
+  constexpr double kShortestSweepS = 0.005;
+  if (!is_layout_set_ && span_of_point_times_s(cloud).value_or(0) < kShortestSweepS) {
+    return unpack_points(cloud, scan.points);
+  }
   try {
     decoder_.decode(cloud, scan.time_ns, scan);
   } catch (const InputError& error) {
     throw InputError(path.string() + ": " + error.what());
   }
-}
-
-// A layout is recognised by its length, so its field of times may hold something else, such as a
-// colour or a normal. Times span about a scan.
-bool ScanFileReader::has_point_times(const PackedCloud& cloud) {
-  const PointField* field = cloud.find({"times", "timens"});
-  if (field == nullptr || cloud.width == 0) return false;
-  unpack_field(cloud, *field, times_);
-  const auto [first, last] = std::ranges::minmax(times_);
-  const double span_s = (last - first) * (is_floating(field->type) ? 1 : 1e-9);
-  return span_s > 0.005 && span_s < 0.25;
 }
 
 }  // namespace rvoxel::io

@@ -15,18 +15,18 @@ class ScanFileReader {
   ScanFileReader(const Paths& files, const InputOptions& options, StampKind stamps,
                  Findings& findings);
 
+  void set_scan_period(double period_s) { decoder_.set_scan_period(period_s); }
+
   /// `scan.time_ns` holds the file's stamp. Point times move it to the last point.
   void read(const std::filesystem::path& file, Scan& scan);
 
  private:
   void read_bin(const std::filesystem::path& path, Scan& scan);
-  bool has_point_times(const PackedCloud& cloud);
 
   CloudDecoder decoder_;
   BinLayout layout_;
   bool is_layout_set_;
   std::string bytes_;
-  std::vector<double> times_;
 };
 
 }  // namespace rvoxel::io

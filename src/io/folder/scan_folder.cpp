@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
 
 #include "core/time.hpp"
 #include "io/damage.hpp"
 #include "io/folder/file_scans.hpp"
+#include "io/folder/name_times.hpp"
 #include "io/folder/scan_times.hpp"
 #include "io/text/words.hpp"
 
@@ -51,40 +51,6 @@ void drop_unnumbered(Paths& files, Findings& findings) {
   std::erase_if(files, unnumbered);
 }
 
-/// Names with a decimal point are seconds. Whole numbers are times if they are Unix times, or as
-/// far apart as scans are in nanoseconds.
-std::optional<TimeUnit> time_unit_of_names(const Paths& files) {
-  const auto has_point = [](const std::filesystem::path& file) {
-    return file.stem().has_extension();
-  };
-  if (std::ranges::any_of(files, has_point)) return TimeUnit::kSeconds;
-  const double first = parse_number(files.front().stem().string()).value_or(0);
-  const double last = parse_number(files.back().stem().string()).value_or(0);
-  const double interval = (last - first) / std::max(static_cast<double>(files.size()) - 1, 1.0);
-  if (interval >= 1e7 && interval < 1e10) return TimeUnit::kNanoseconds;
-  return time_unit_of_unix_stamp(first);
-}
-
-/// For names such as 1624182042.316865.pcd, puts the files in the order of these times and returns
-/// them. Empty for other names.
-std::vector<TimeNs> order_by_times_in_names(Paths& files) {
-  const std::optional<TimeUnit> unit = time_unit_of_names(files);
-  if (!unit) return {};
-  std::multimap<TimeNs, std::filesystem::path> ordered;
-  for (const std::filesystem::path& file : files) {
-    const std::optional<Stamp> stamp = parse_stamp(file.stem().string(), *unit);
-    if (!stamp) return {};
-    ordered.emplace(stamp->time_ns, file);
-  }
-  files.clear();
-  std::vector<TimeNs> times_ns;
-  for (const auto& [time_ns, file] : ordered) {
-    times_ns.push_back(time_ns);
-    files.push_back(file);
-  }
-  return times_ns;
-}
-
 /// Milliseconds that count from the start of a recording pass for seconds.
 void warn_if_not_seconds(const std::vector<TimeNs>& times_ns, const std::filesystem::path& path,
                          Findings& findings) {
@@ -99,20 +65,29 @@ void warn_if_not_seconds(const std::vector<TimeNs>& times_ns, const std::filesys
       path.string(), to_seconds(times_ns[1] - times_ns[0])));
 }
 
-std::vector<TimeNs> recorded_times(Paths& files, Findings& findings) {
-  if (std::vector<TimeNs> times_ns = order_by_times_in_names(files); !times_ns.empty()) {
-    findings.note("scan times: from the files' names");
-    return times_ns;
-  }
+/// Empty without one. KITTI-360 keeps it beside the scans' folder.
+std::filesystem::path file_of_times(const std::filesystem::path& scan) {
+  const std::filesystem::path folder =
+      std::filesystem::absolute(scan).lexically_normal().parent_path();
   for (const char* name : {"times.txt", "timestamps.txt"}) {
-    const std::filesystem::path path = files.front().parent_path() / name;
-    if (!is_present(path)) continue;
+    if (is_present(scan.parent_path() / name)) return scan.parent_path() / name;
+  }
+  const std::filesystem::path above = folder.parent_path() / "timestamps.txt";
+  return folder.filename() == "data" && is_present(above) ? above : "";
+}
+
+std::vector<TimeNs> recorded_times(Paths& files, Findings& findings) {
+  std::vector<TimeNs> times_ns = order_by_names_as_times(files);
+  if (const std::filesystem::path path = file_of_times(files.front());
+      times_ns.empty() && !path.empty()) {
     findings.note("scan times: from " + path.string());
-    std::vector<TimeNs> times_ns = read_times_of(files, path);
+    times_ns = read_times_of(files, path);
     warn_if_not_seconds(times_ns, path, findings);
     return times_ns;
   }
-  return {};
+  if (times_ns.empty()) times_ns = order_by_times_inside_names(files);
+  if (!times_ns.empty()) findings.note("scan times: from the files' names");
+  return times_ns;
 }
 
 }  // namespace
@@ -135,6 +110,7 @@ Recording open_scan_files(Paths files, const InputOptions& options, Findings& fi
     times_ns = times_at_rate(files, options.rate_hz, findings);
   }
   ScanFileReader reader(files, options, stamps, findings);
+  if (times_ns.size() > 1) reader.set_scan_period(to_seconds(times_ns[1] - times_ns[0]));
   auto scans =
       std::make_unique<FileScans>(std::move(files), std::move(reader), std::move(times_ns));
   return {std::make_unique<RecordedScans>(std::move(scans), findings)};

@@ -44,6 +44,7 @@ std::vector<TimeNs> read_date_times(const std::filesystem::path& path) {
 std::vector<TimeNs> read_number_times(const std::filesystem::path& path) {
   TableReader table(path);
   const std::optional<std::size_t> named = table.column({"time", "timestamp", "times", "t"});
+  if (named && table.headings().size() > 1) table.require_header_to_fit_rows();
   const std::size_t column = named.value_or(0);
   std::optional<TimeUnit> unit;
   if (column < table.headings().size()) unit = time_unit_in_name(table.headings()[column]);

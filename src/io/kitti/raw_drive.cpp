@@ -123,7 +123,9 @@ OxtsTrack read_usable_oxts(const std::filesystem::path& drive, bool use_imu, Fin
 }  // namespace
 
 bool is_kitti_drive(const std::filesystem::path& folder) {
-  return is_folder(folder / "velodyne_points") || is_folder(folder / "oxts");
+  // KITTI-360's drives have neither.
+  return is_present(folder / "velodyne_points" / "timestamps_start.txt") ||
+         is_folder(folder / "oxts");
 }
 
 Recording open_kitti_drive(const std::filesystem::path& folder, const InputOptions& options,

@@ -7,83 +7,37 @@
 #include "core/time.hpp"
 #include "io/cloud/cloud_decoder.hpp"
 #include "io/limits.hpp"
-#include "io/ros/cloud_frames.hpp"
+#include "io/ros/bag_truth.hpp"
 #include "io/ros/messages.hpp"
 #include "io/ros/static_transforms.hpp"
 #include "io/ros/topic_choice.hpp"
+#include "io/ros/topic_frames.hpp"
 #include "io/ros/topic_stream.hpp"
 #include "io/stream/even_stamps.hpp"
-#include "io/stream/stamp_order.hpp"
 
 namespace rvoxel::io {
 namespace {
 
 class BagImu : public ImuStream {
  public:
-  explicit BagImu(TopicStream topic) : topic_(std::move(topic)) {}
+  BagImu(TopicStream topic, TopicFrames frames)
+      : topic_(std::move(topic)), frames_(std::move(frames)) {}
 
   bool next(ImuSample& sample) override {
-    return topic_.next([&](const Message& message) {
+    bool is_admitted = false;
+    const auto decode = [&](const Message& message) {
       sample = decode_imu(message);
       sample.time_ns = topic_.time_of(message, sample.time_ns);
-    });
-  }
-
- private:
-  TopicStream topic_;
-};
-
-/// Gathers ground truth in step with the scans.
-class BagTruth {
- public:
-  BagTruth(TopicStream topic, Findings& findings)
-      : topic_(std::move(topic)),
-        findings_(findings),
-        ordered_([this](PoseReading& reading) { return read(reading); },
-                 {"ground-truth poses", {.periods = 10, .shortest_ns = kNsPerSecond}, findings}) {}
-
-  void read_past(TimeNs time_ns) {
-    std::vector<StampedPose>& poses = trajectory_.poses;
-    PoseReading reading;
-    while ((poses.empty() || poses.back().time_ns <= time_ns) && ordered_.next(reading)) {
-      poses.push_back({reading.time_ns, reading.pose});
-      if (!reading.has_rotation) trajectory_.has_rotations = false;
-    }
-  }
-
-  const Trajectory& trajectory() const { return trajectory_; }
-
- private:
-  /// Passes over messages without a fix, and over those that were recorded twice.
-  bool read(PoseReading& reading) {
-    std::optional<PoseReading> next;
-    const auto decode = [&](const Message& message) {
-      next = decode_pose(message);
-      if (next) {
-        next->time_ns = topic_.time_of(message, next->time_ns);
-      } else {
-        findings_.count("ground-truth messages left out because they hold no fix",
-                        "arrived at " + stamp_text(message.arrival_ns));
-      }
+      is_admitted = frames_.admits(header_frame(message));
     };
-    while (topic_.next(decode)) {
-      if (!next || is_repeat(*next)) continue;
-      reading = last_.emplace(*next);
-      return true;
+    while (!is_admitted && topic_.next(decode)) {
     }
-    return false;
+    return is_admitted;
   }
 
-  bool is_repeat(const PoseReading& reading) const {
-    return last_ && last_->time_ns == reading.time_ns &&
-           last_->pose.matrix() == reading.pose.matrix();
-  }
-
+ private:
   TopicStream topic_;
-  Findings& findings_;
-  std::optional<PoseReading> last_;
-  InOrder<PoseReading> ordered_;
-  Trajectory trajectory_;
+  TopicFrames frames_;
 };
 
 /// A CustomMsg's offsets count from its timebase. Where that is on another clock than the header,
@@ -120,7 +74,7 @@ EvenStamps even_stamps_of(const std::shared_ptr<Bag>& bag, const std::string& to
 
 class BagScans : public ScanStream {
  public:
-  BagScans(TopicStream topic, const TopicSummary& summary, CloudFrames frames,
+  BagScans(TopicStream topic, const TopicSummary& summary, TopicFrames frames,
            std::unique_ptr<BagTruth> truth, EvenStamps even, const InputOptions& options,
            Findings& findings)
       : topic_(std::move(topic)),
@@ -129,7 +83,9 @@ class BagScans : public ScanStream {
         even_(std::move(even)),
         origin_(options.point_time_origin),
         findings_(findings),
-        decoder_(options_for(summary, options), StampKind::kRecorded, findings) {}
+        decoder_(options_for(summary, options), StampKind::kRecorded, findings) {
+    decoder_.set_scan_period(topic_.period_s() * frames_.messages_per_admitted());
+  }
 
   bool next(Scan& scan) override {
     bool is_decoded = false;
@@ -150,9 +106,10 @@ class BagScans : public ScanStream {
     return topic_.next([](const Message& /*ignored*/) {});
   }
 
+  double skips_per_scan() const override { return frames_.messages_per_admitted(); }
+
   std::optional<Trajectory> ground_truth() const override {
-    if (!truth_ || truth_->trajectory().poses.empty()) return std::nullopt;
-    return truth_->trajectory();
+    return truth_ ? truth_->trajectory() : std::nullopt;
   }
 
   /// Of the last scan.
@@ -173,7 +130,7 @@ class BagScans : public ScanStream {
   }
 
   TopicStream topic_;
-  CloudFrames frames_;
+  TopicFrames frames_;
   std::unique_ptr<BagTruth> truth_;
   EvenStamps even_;
   std::string origin_;
@@ -189,8 +146,9 @@ std::optional<double> lead_of_clouds_s(const std::shared_ptr<Bag>& bag, const To
   Findings reported_later;
   std::vector<double> leads_s;
   try {
-    BagScans scans({bag, lidar.name, reported_later}, lidar, {bag, lidar.name, reported_later},
-                   nullptr, EvenStamps({}), options, reported_later);
+    BagScans scans({bag, lidar.name, reported_later}, lidar,
+                   {bag, lidar.name, Content::kCloud, reported_later}, nullptr, EvenStamps({}),
+                   options, reported_later);
     for (Scan scan; leads_s.size() < 3 && scans.next(scan);) {
       leads_s.push_back(to_seconds(scan.time_ns - scans.arrival_ns()));
     }
@@ -202,14 +160,16 @@ std::optional<double> lead_of_clouds_s(const std::shared_ptr<Bag>& bag, const To
   return leads_s[leads_s.size() / 2];
 }
 
-ImuChannel open_imu_topic(TopicStream topic, const std::string& name,
-                          std::optional<double> lidar_lead_s) {
+ImuChannel open_imu_topic(const std::shared_ptr<Bag>& bag, const std::string& name,
+                          std::optional<double> lidar_lead_s, Findings& findings) {
+  TopicStream topic(bag, name, findings);
   ImuChannel channel;
   channel.name = name;
   channel.lidar_lead_s = lidar_lead_s;
   const std::optional<double> imu_lead_s = topic.clock_lead_s();
   if (lidar_lead_s && imu_lead_s) channel.clock_offset_s = *lidar_lead_s - *imu_lead_s;
-  channel.samples = std::make_unique<BagImu>(std::move(topic));
+  channel.samples =
+      std::make_unique<BagImu>(std::move(topic), TopicFrames(bag, name, Content::kImu, findings));
   return channel;
 }
 
@@ -227,10 +187,10 @@ Recording open_bag(const std::filesystem::path& path, const Paths& files,
   Recording recording;
   recording.duration_s = bag->duration_s();
   TopicStream lidar(bag, topics.lidar.name, findings);
-  CloudFrames frames(bag, topics.lidar.name, findings);
+  TopicFrames frames(bag, topics.lidar.name, Content::kCloud, findings);
   if (const auto& imu = topics.imu) {
-    recording.imu = open_imu_topic({bag, imu->name, findings}, imu->name,
-                                   lead_of_clouds_s(bag, topics.lidar, options));
+    recording.imu =
+        open_imu_topic(bag, imu->name, lead_of_clouds_s(bag, topics.lidar, options), findings);
     info.T_imu_lidar = read_static_extrinsic(bag, frames.chosen(), imu->name, findings);
   }
   std::unique_ptr<BagTruth> truth;
@@ -243,6 +203,19 @@ Recording open_bag(const std::filesystem::path& path, const Paths& files,
       std::make_unique<BagScans>(std::move(lidar), topics.lidar, std::move(frames),
                                  std::move(truth), std::move(even), options, findings);
   return recording;
+}
+
+Trajectory read_bag_truth(const std::filesystem::path& path, const std::string& topic) {
+  Findings findings;
+  const auto bag = std::make_shared<Bag>(bag_files_at(path), findings);
+  const std::string name = choose_pose_topic(path.string(), bag->topics(), topic).name;
+  BagTruth truth({bag, name, findings}, findings);
+  truth.read_past(kMaxStampNs);
+  Trajectory poses = truth.trajectory().value_or(Trajectory());
+  std::ranges::copy(findings.info().warnings, std::back_inserter(poses.warnings));
+  if (!poses.poses.empty()) return poses;
+  throw InputError(fmt::format("{}: {} holds no position{}; give other ground truth", path.string(),
+                               name, poses.warnings.empty() ? "" : " (" + poses.warnings[0] + ")"));
 }
 
 }  // namespace rvoxel::io

@@ -12,4 +12,8 @@ namespace rvoxel::io {
 Recording open_bag(const std::filesystem::path& path, const Paths& files,
                    const InputOptions& options, Findings& findings);
 
+/// The poses on one topic of a bag. An empty `topic` takes the only one, or the only one that is
+/// named as ground truth. Throws InputError.
+Trajectory read_bag_truth(const std::filesystem::path& path, const std::string& topic);
+
 }  // namespace rvoxel::io

@@ -113,12 +113,20 @@ StampedCloud decode_livox_custom(MessageBody& body) {
 std::optional<PoseReading> decode_nav_sat_fix(MessageBody& body) {
   const auto status = body.read<std::int8_t>();
   body.read<std::uint16_t>();  // service
-  const Eigen::Vector3d place = body.vector();
+  Eigen::Vector3d place = body.vector();
+  const bool lacks_altitude = std::isnan(place.z());
+  if (lacks_altitude) place.z() = 0;
   if (status < 0 || !wgs84::is_fix(place)) return std::nullopt;
   if (!wgs84::is_place(place[0], place[1]))
     throw DamageError("its latitude or longitude is impossible");
-  return PoseReading{body.time_ns(),
-                     Pose(Eigen::Translation3d(wgs84::T_earth_local(place).translation()))};
+  FixQuality quality = {status};
+  for (int row = 0; row < 3; ++row) quality.variance_m2 += body.vector()[row];
+  const bool is_covariance_known = body.read<std::uint8_t>() != 0;
+  if (!is_covariance_known) quality.variance_m2 = 0;
+  return PoseReading{.time_ns = body.time_ns(),
+                     .pose = Pose(Eigen::Translation3d(wgs84::T_earth_local(place).translation())),
+                     .fix = quality,
+                     .lacks_altitude = lacks_altitude};
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 
 #include "io/bag/bag_file.hpp"
 #include "io/cloud/packed_cloud.hpp"
+#include "io/trajectory/fix_quality.hpp"
 
 // The ROS messages that rvoxel understands, in either encoding. The decoders throw DamageError.
 
@@ -37,6 +38,8 @@ struct PoseReading {
   TimeNs time_ns = 0;
   Pose pose = Pose::Identity();
   bool has_rotation = false;
+  std::optional<FixQuality> fix = std::nullopt;  ///< Of a NavSatFix.
+  bool lacks_altitude = false;                   ///< The position is then at an altitude of zero.
 };
 
 /// PoseStamped, PoseWithCovarianceStamped, Odometry, TransformStamped, PointStamped or NavSatFix.

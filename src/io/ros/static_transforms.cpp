@@ -48,9 +48,8 @@ std::optional<Pose> find_in_topic(const std::shared_ptr<Bag>& bag, const TopicSu
   for (std::size_t i = 0; i < std::min(topic.messages, kMostMessages) && reader.next(message);
        ++i) {
     for (const FrameLink& link : decode_transforms(message)) tree.add(link);
-    if (std::optional<Pose> found = tree.between(imu_frame, lidar_frame)) return found;
   }
-  return std::nullopt;
+  return tree.between(imu_frame, lidar_frame);
 }
 
 }  // namespace

@@ -20,7 +20,8 @@ struct Role {
 
 constexpr Role kLidarRole = {Content::kCloud, "point cloud", "--lidar-topic"};
 constexpr Role kImuRole = {Content::kImu, "IMU", "--imu-topic (or give --no-imu)"};
-constexpr Role kTruthRole = {Content::kPose, "pose", "input.ground_truth_topic"};
+constexpr Role kTruthRole = {Content::kPose, "pose",
+                             "--gt (a topic or a file) or input.ground_truth_topic"};
 
 std::string topic_lines(const Topics& topics) {
   constexpr std::size_t kMostLines = 100;
@@ -88,8 +89,13 @@ class TopicChooser {
                                     : "holds no readable message" + damage;
       refuse(state + "; record or copy it again");
     }
+    const auto is_planar = [](const TopicSummary& topic) {
+      return topic.type.ends_with("LaserScan");
+    };
     const std::string_view fix =
-        holding(Content::kRawPackets).empty()
+        std::ranges::any_of(topics_, is_planar)
+            ? "its LaserScan is a 2D LiDAR's, and rvoxel needs a 3D LiDAR"
+        : holding(Content::kRawPackets).empty()
             ? "give a bag that has one"
             : "it holds a driver's raw packets: convert them by playing the bag through that "
               "driver "
@@ -117,8 +123,8 @@ std::optional<TopicSummary> choose_ground_truth(const TopicChooser& chooser,
     return *std::ranges::find_if(poses, is_named_as_truth);
   }
   if (!poses.empty()) {
-    findings.note(fmt::format("to score against a pose topic, such as {}, set {}",
-                              poses.front().name, kTruthRole.option));
+    findings.note(
+        fmt::format("to score against a pose topic, name it, as in --gt {}", poses.front().name));
   }
   return std::nullopt;
 }
@@ -141,6 +147,18 @@ TopicChoice choose_topics(const std::string& bag_name, const InputOptions& optio
   choice.ground_truth = choose_ground_truth(chooser, options.ground_truth_topic, findings);
   if (choice.ground_truth) findings.note("ground truth topic: " + choice.ground_truth->name);
   return choice;
+}
+
+TopicSummary choose_pose_topic(const std::string& bag_name, const Topics& topics,
+                               const std::string& named) {
+  const TopicChooser chooser(bag_name, topics);
+  Findings unheard;
+  std::optional<TopicSummary> topic;
+  if (named.empty()) topic = choose_ground_truth(chooser, named, unheard);
+  if (!topic) topic = chooser.choose({Content::kPose, "pose", "input.ground_truth_topic"}, named);
+  if (topic) return *topic;
+  throw TopicError(fmt::format("{}: has no pose topic; give other ground truth. Its topics:{}",
+                               bag_name, topic_lines(topics)));
 }
 
 }  // namespace rvoxel::io

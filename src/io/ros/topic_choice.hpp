@@ -18,4 +18,9 @@ struct TopicChoice {
 TopicChoice choose_topics(const std::string& bag_name, const InputOptions& options,
                           Findings& findings);
 
+/// For a bag that was given as ground truth: the topic that is `named`, or else the one that is
+/// named as ground truth, or else the only one of poses.
+TopicSummary choose_pose_topic(const std::string& bag_name, const std::vector<TopicSummary>& topics,
+                               const std::string& named);
+
 }  // namespace rvoxel::io

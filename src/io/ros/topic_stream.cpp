@@ -25,12 +25,18 @@ TopicStream::TopicStream(const std::shared_ptr<Bag>& bag, const std::string& top
 void TopicStream::probe_stamps(TopicReader reader) {
   int zeros = 0;
   std::vector<double> leads_s;
+  std::vector<TimeNs> stamps_ns;
   for (Message message; leads_s.size() < 3 && reader.next(message);) {
     const TimeNs stamp_ns = header_stamp(message);
+    stamps_ns.push_back(stamp_ns);
     if (stamp_ns == 0) ++zeros;
     leads_s.push_back(to_seconds(stamp_ns - message.arrival_ns));
   }
   if (leads_s.empty()) return;
+  if (stamps_ns.size() == 3) {
+    // The shorter, in case a message was lost.
+    period_s_ = to_seconds(std::min(stamps_ns[1] - stamps_ns[0], stamps_ns[2] - stamps_ns[1]));
+  }
   std::ranges::sort(leads_s);
   clock_lead_s_ = leads_s[leads_s.size() / 2];
   if (zeros < 2 || zeros < std::ssize(leads_s)) return;

@@ -24,6 +24,9 @@ class TopicStream {
   /// How far the stamps' clock is ahead of the recorder's.
   std::optional<double> clock_lead_s() const { return clock_lead_s_; }
 
+  /// The interval between the first stamps; zero if there are too few.
+  double period_s() const { return period_s_; }
+
  private:
   void probe_stamps(TopicReader reader);
 
@@ -31,6 +34,7 @@ class TopicStream {
   Findings& findings_;
   bool stamps_unset_ = false;
   std::optional<double> clock_lead_s_;
+  double period_s_ = 0;
 };
 
 }  // namespace rvoxel::io

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/time.hpp"
+#include "io/cloud/planar_scan.hpp"
 #include "io/stream/scan_joiner.hpp"
 
 namespace rvoxel::io {
@@ -24,11 +25,18 @@ FrameSource::FrameSource(const std::filesystem::path& path, const InputOptions& 
           },
           {"scans", GapRule(), *findings_}) {
   read_first_scan(path, options.first_scan);
+  if (is_from_2d_lidar(*first_)) {
+    findings_->warn(
+        "the points of a scan lie in one plane or on one cone, as a 2D LiDAR's do; they do not fix "
+        "the height, the roll and the pitch, so the poses will be wrong; give a 3D LiDAR's scans");
+  }
 
   std::optional<std::size_t>& expected = findings_->info().expected_scans;
+  const auto clouds = static_cast<double>(expected.value_or(0));
   const double duration_s =
-      std::max(recording.duration_s, static_cast<double>(expected.value_or(0)) / options.rate_hz);
-  if (expected) *expected -= std::min(*expected, static_cast<std::size_t>(options.first_scan));
+      std::max(recording.duration_s, clouds / clouds_per_scan() / options.rate_hz);
+  if (expected)
+    expected = std::lround(std::max(clouds - options.first_scan, 0.0) / clouds_per_scan());
   if (recording.imu.samples) start_imu(std::move(recording.imu), options, duration_s);
 }
 

@@ -26,6 +26,10 @@ class FrameSource : public Source {
   /// Why the IMU cannot be used, with the fix. Frames then come without its samples.
   const std::optional<std::string>& imu_problem() const { return imu_problem_; }
 
+  /// `input.first_scan` counts recorded clouds. There are several for each scan where they are
+  /// joined, or where another LiDAR shares their topic.
+  double clouds_per_scan() const { return scans_->skips_per_scan(); }
+
   /// Null without an IMU.
   ImuFeed* imu() { return imu_.get(); }
 

@@ -15,11 +15,14 @@ class ScanStream {
   /// Fills `scan`, reusing its buffers. False at the end.
   virtual bool next(Scan& scan) = 0;
 
-  /// Passes over one scan, without decoding it if the format allows.
+  /// Passes over one recorded cloud, without decoding it if the format allows.
   virtual bool skip() {
     Scan ignored;
     return next(ignored);
   }
+
+  /// How many calls of `skip` pass over what one call of `next` gives. Known after the first scan.
+  virtual double skips_per_scan() const { return 1; }
 
   virtual std::optional<Trajectory> ground_truth() const { return std::nullopt; }
 };

@@ -117,14 +117,13 @@ void ScanJoiner::look_at_first_pieces() {
     spin.piece_turns += fraction_of(after.start - before.start) / kSteps;
     spin.piece_s += interval_s / kSteps;
   }
+  constexpr double kLeastTurnsOfAPiece = 1e-4;
+  if (spin.piece_turns < kLeastTurnsOfAPiece) return;
   spin_ = spin;
   findings_.note(fmt::format(
       "partial scans: each cloud holds {:.0f}° of a turn, so they are joined into whole scans "
       "(input.join_partial_scans)",
       360 * spin.piece_turns));
-  if (std::optional<std::size_t>& expected = findings_.info().expected_scans) {
-    expected = std::lround(static_cast<double>(*expected) * spin.piece_turns);
-  }
 }
 
 bool ScanJoiner::next_piece(Scan& piece) {

@@ -19,6 +19,9 @@ class ScanJoiner : public ScanStream {
 
   bool next(Scan& scan) override;
   bool skip() override { return pieces_->skip(); }
+  double skips_per_scan() const override {
+    return pieces_->skips_per_scan() / (spin_ ? spin_->piece_turns : 1);
+  }
   std::optional<Trajectory> ground_truth() const override { return pieces_->ground_truth(); }
 
  private:

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/time.hpp"
+#include "io/stream/steady_clock.hpp"
 
 namespace rvoxel::io {
 
@@ -25,7 +26,15 @@ bool StampJudge::accept(TimeNs time_ns, std::optional<TimeNs> following_ns) {
   }
   if (last_ns_) {
     const TimeNs interval_ns = time_ns - *last_ns_;
-    if (is_gap(interval_ns)) {
+    if (interval_ns >= kShortestClockStepNs) {
+      constexpr double kHourS = 3600;
+      findings_.count(
+          fmt::format("steps of the clock between {}, across which the motion is taken to go on "
+                      "(if the recording paused, run its parts separately)",
+                      items_),
+          fmt::format("sets it {:.1f} hours ahead at {}", to_seconds(interval_ns) / kHourS,
+                      stamp_text(*last_ns_)));
+    } else if (is_gap(interval_ns)) {
       findings_.count(
           "gaps between " + items_,
           fmt::format("lasts {:.3f} s from {}", to_seconds(interval_ns), stamp_text(*last_ns_)));

@@ -50,6 +50,23 @@ std::optional<std::size_t> TableReader::column(std::initializer_list<std::string
   return std::nullopt;
 }
 
+// Some rows may end in a note or in empty cells, and a damaged one is refused in its turn.
+bool TableReader::header_fits_rows() const {
+  const std::vector<Row> rows = first_rows();
+  return rows.empty() || std::ranges::any_of(rows, [&](const Row& row) {
+           const Width width = width_of(row);
+           return headings().size() >= width.to_last_number &&
+                  headings().size() <= width.with_empty;
+         });
+}
+
+void TableReader::require_header_to_fit_rows() const {
+  if (header_fits_rows()) return;
+  throw InputError(fmt::format(
+      "{}: the header names {} columns, and the rows have {}; give each column one name",
+      path().string(), headings().size(), first_rows().front().size()));
+}
+
 void TableReader::require_metres(std::size_t column) const {
   std::string heading = to_lower(headings().at(column));
   heading.resize(heading.find_last_not_of(" ])") + 1);
@@ -85,11 +102,16 @@ bool TableReader::next_line() {
   return true;
 }
 
-void TableReader::check_other_width() {
-  Width width = {row_.size(), row_.size_with_empty(), row_.size()};
-  while (width.to_last_number > 0 && !parse_number(row_[width.to_last_number - 1])) {
+TableReader::Width TableReader::width_of(const Row& row) {
+  Width width = {row.size(), row.size_with_empty(), row.size()};
+  while (width.to_last_number > 0 && !parse_number(row[width.to_last_number - 1])) {
     --width.to_last_number;
   }
+  return width;
+}
+
+void TableReader::check_other_width() {
+  const Width width = width_of(row_);
   if (usual_.cells == 0) usual_ = width;
   // Some rows may end in a note, or in empty cells; but a last line has more likely lost those.
   if (width.to_last_number == usual_.to_last_number) return;

@@ -38,6 +38,11 @@ class TableReader {
   /// that has it twice.
   std::optional<std::size_t> column(std::initializer_list<std::string_view> keys) const;
 
+  /// Whether the header has one name for each cell of the first rows. If not, it is stale or a
+  /// title, and must not place the columns.
+  bool header_fits_rows() const;
+  void require_header_to_fit_rows() const;
+
   /// Refuses a column whose heading states another unit of length.
   void require_metres(std::size_t column) const;
 
@@ -74,6 +79,7 @@ class TableReader {
     std::size_t to_last_number = 0;
   };
 
+  static Width width_of(const Row& row);
   bool next_line();
   void check_other_width();
   void check_decimal_mark(std::size_t column);

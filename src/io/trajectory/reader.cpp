@@ -1,11 +1,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numbers>
 #include <rvoxel/core/error.hpp>
 #include <rvoxel/io/trajectory.hpp>
 
+#include "core/so3.hpp"
 #include "core/time.hpp"
 #include "io/trajectory/columns.hpp"
+#include "io/trajectory/fix_quality.hpp"
+#include "io/trajectory/rounding.hpp"
 #include "support/geodesy.hpp"
 
 namespace rvoxel::io {
@@ -34,13 +38,27 @@ double coordinate_m(TableReader& table, std::size_t column) {
   return value;
 }
 
+bool has_euler_angles(const PoseColumns& columns) {
+  return columns.rotation_form == RotationForm::kEuler ||
+         columns.rotation_form == RotationForm::kBoreas;
+}
+
 /// Nothing for position-only rows, which includes the quaternion 0 0 0 0.
 std::optional<Eigen::Matrix3d> rotation_in_row(TableReader& table, const PoseColumns& columns) {
   std::array<double, 9> values = {};
   for (std::size_t i = 0; i < columns.rotation.size(); ++i) {
     values.at(i) = table.number(columns.rotation[i]);
   }
-  if (columns.rotation.size() == values.size()) {
+  if (has_euler_angles(columns)) {
+    const Eigen::Vector3d rad =
+        columns.radians_per_unit.value_or(1) * Eigen::Vector3d(values.data());
+    if (rad.cwiseAbs().maxCoeff() > 1e6) table.refuse("holds no angles; check the columns' order");
+    const Eigen::Matrix3d matrix =
+        so3::exp({0, 0, rad.z()}) * so3::exp({0, rad.y(), 0}) * so3::exp({rad.x(), 0, 0});
+    return columns.rotation_form == RotationForm::kBoreas ? Eigen::Matrix3d(matrix.transpose())
+                                                          : matrix;
+  }
+  if (columns.rotation_form == RotationForm::kMatrix) {
     const Eigen::Matrix3d matrix = Eigen::Matrix3d(values.data()).transpose();
     if (!is_rotation(matrix)) {
       table.refuse("the row holds no rotation; KITTI's format is a 3×4 matrix [R t], row by row");
@@ -81,6 +99,12 @@ class PoseRows {
  public:
   explicit PoseRows(TableReader& table) : table_(table), columns_(find_pose_columns(table)) {
     trajectory_.has_times = columns_.time.has_value();
+    if (!columns_.ignores_header) return;
+    warn(
+        fmt::format("the header names {} columns and the rows have {}, so it is passed over, and "
+                    "the rows are read as {}",
+                    table.headings().size(), table.row().size(),
+                    table.row().size() == 8 ? "time x y z qx qy qz qw" : "matrices"));
   }
 
   void add_row() {
@@ -90,7 +114,10 @@ class PoseRows {
     }
     table_.require_usual_width();
     const std::optional<Pose> place = position_in_row();
-    if (!place) return;
+    if (!place) {
+      if (empty_rows_++ == 0) first_empty_line_ = table_.line().number;
+      return;
+    }
     StampedPose stamped{row_time_ns(), Pose(Eigen::Translation3d(place->translation()))};
     const std::optional<Eigen::Matrix3d> rotation = rotation_in_row(table_, columns_);
     if (rotation) stamped.pose.linear() = place->linear() * *rotation;
@@ -103,6 +130,7 @@ class PoseRows {
       first_repeat_line_ = table_.line().number;
     }
     trajectory_.poses.push_back(stamped);
+    watch_row();
   }
 
   /// Rows that are wholly equal are one row. Recorders also swap a message now and then, or give
@@ -110,8 +138,11 @@ class PoseRows {
   Trajectory finish() {
     std::vector<StampedPose>& poses = trajectory_.poses;
     if (poses.empty()) {
-      throw InputError(table_.path().string() + ": no row holds a fix; give other ground truth");
+      throw InputError(table_.path().string() +
+                       ": no row holds a fix or a position; give another file");
     }
+    drop_poor_fixes(qualities_, trajectory_);
+    warn_of_rows();
     std::stable_sort(poses.begin(), poses.end(),
                      [](const auto& a, const auto& b) { return a.time_ns < b.time_ns; });
     poses.erase(std::unique(poses.begin(), poses.end(), are_equal), poses.end());
@@ -133,9 +164,58 @@ class PoseRows {
     return a.time_ns == b.time_ns && a.pose.matrix() == b.pose.matrix();
   }
 
-  /// With the axes to which the row's rotation refers.
+  void warn(const std::string& text) {
+    trajectory_.warnings.push_back(table_.path().string() + ": " + text);
+  }
+
+  /// Gathers what only all rows together show.
+  void watch_row() {
+    const auto value = [&](std::size_t axis) { return table_.number(columns_.position.at(axis)); };
+    if (columns_.degrees_per_unit) {
+      // Along a meridian. Longitudes are rounded as finely as latitudes, or more so.
+      constexpr double kMetresPerDegree = 111'195;
+      rounding_.add({kMetresPerDegree * *columns_.degrees_per_unit * value(0), 0, 0});
+      FixQuality& quality = qualities_.emplace_back();
+      if (columns_.fix_status) quality.status = table_.number(*columns_.fix_status) < 2 ? 0 : 2;
+      for (const std::size_t column : columns_.fix_variances) {
+        quality.variance_m2 += table_.any_number(column);
+      }
+    } else {
+      rounding_.add(trajectory_.poses.back().pose.translation());
+    }
+    if (!has_euler_angles(columns_) || columns_.radians_per_unit) return;
+    for (const std::size_t column : columns_.rotation) {
+      largest_angle_ = std::max(largest_angle_, std::abs(table_.number(column)));
+    }
+  }
+
+  void warn_of_rows() {
+    if (empty_rows_ > 0) {
+      warn(fmt::format("rows left out because they hold {}: {}; the first is line {}",
+                       columns_.degrees_per_unit ? "no fix or no altitude" : "NaN", empty_rows_,
+                       first_empty_line_));
+    }
+    if (const std::optional<double> grid_m = rounding_.grid_m()) {
+      warn(
+          fmt::format("the positions are rounded to steps of {:.2g} m, which counts as error; "
+                      "export them again with all their digits",
+                      *grid_m));
+    }
+    if (largest_angle_ > 2 * std::numbers::pi + kRotationTolerance) {
+      warn(
+          "the angles exceed 2π and may be in degrees, so only the positions are read; state the "
+          "unit in a header, as in yaw_deg or yaw_rad");
+      trajectory_.has_rotations = false;
+      for (StampedPose& stamped : trajectory_.poses) stamped.pose.linear().setIdentity();
+    }
+  }
+
+  /// With the axes to which the row's rotation refers. Nothing for a row that is to be left out,
+  /// which takes stamps: rows without them pair by their number.
   std::optional<Pose> position_in_row() {
     if (columns_.degrees_per_unit) return place_in_row(table_, columns_);
+    const auto is_nan = [&](std::size_t column) { return std::isnan(table_.any_number(column)); };
+    if (columns_.time && std::ranges::all_of(columns_.position, is_nan)) return std::nullopt;
     Pose place = Pose::Identity();
     for (int i = 0; i < 3; ++i)
       place.translation()[i] = coordinate_m(table_, columns_.position.at(i));
@@ -163,6 +243,11 @@ class PoseRows {
   PoseColumns columns_;
   Trajectory trajectory_;
   std::size_t first_repeat_line_ = 0;
+  std::size_t empty_rows_ = 0;
+  std::size_t first_empty_line_ = 0;
+  std::vector<FixQuality> qualities_;
+  RoundingWatch rounding_;
+  double largest_angle_ = 0;  ///< Of Euler angles without a stated unit.
 };
 
 /// "bag_time: 383s" gives 383 s. Nothing for another line.
