@@ -20,6 +20,7 @@ dependencies:
   - gtest
   - libdeflate
   - libhwy>=1.0
+  - libpcap>=1.10
   - libsqlite
   - lz4-c
   - nlohmann_json

@@ -43,6 +43,7 @@ if(RVOXEL_BUILD_PIPELINE OR RVOXEL_BUILD_TOOLS)
   rvoxel_find_package(libsqlite3-dev SQLite3)
   rvoxel_find_library(deflate libdeflate.h) # For its CRC-32, which uses the CPU's instructions.
   rvoxel_find_library(lz4 lz4frame.h)
+  rvoxel_find_library(pcap pcap/pcap.h)
   rvoxel_find_library(zstd zstd.h)
   if(TARGET SQLite3::SQLite3) # Its name since CMake 4.3.
     set(sqlite_target SQLite3::SQLite3)
