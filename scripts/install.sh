@@ -7,7 +7,8 @@
 #   test       what the Python package needs, and the independent tools that tests compare with
 #   lint       the linters
 #   benchmark  the odometry packages that scripts/benchmark.py compares with
-#   ci         test, lint, Clang for the sanitizers, and the programs that some tests need
+#   decoders   test, and the packet decoders that tests compare with, in .venv/decoders
+#   ci         test, lint, decoders, Clang for the sanitizers, and the programs that some tests need
 #   wheel      the tools for scripts/build_wheel.sh
 #   slurm      the daemons for scripts/test_slurm.sh
 #
@@ -22,10 +23,11 @@ packages=(
   g++ cmake ninja-build pkg-config
   libbenchmark-dev libbz2-dev libcli11-dev libeigen3-dev libembree-dev libfmt-dev libgmock-dev
   libgtest-dev libhwy-dev liblz4-dev libspdlog-dev libsqlite3-dev libtbb-dev libzstd-dev
-  libceres-dev libdeflate-dev nlohmann-json3-dev python3-dev
+  libceres-dev libdeflate-dev libpcap-dev nlohmann-json3-dev python3-dev
 )
 [[ ${RVOXEL_WITH_PCL:-} == OFF ]] || packages+=(libpcl-dev)
 requirements=()
+wants_decoders=
 
 add_group() {
   case $1 in
@@ -36,8 +38,14 @@ add_group() {
       # Debian 12 and 13 have it. Elsewhere, scripts/lint.sh makes do with the default version.
       if grep -qsx ID=debian /etc/os-release; then packages+=(clang-tidy-22); fi
       ;;
+    decoders)
+      wants_decoders=yes
+      add_group test
+      return
+      ;;
     ci)
       add_group lint
+      add_group decoders
       packages+=(chromium clang dpkg-dev file libclang-rt-dev)
       return
       ;;
@@ -45,7 +53,7 @@ add_group() {
       packages+=(iproute2 munge slurm-client slurmctld slurmd)
       return
       ;;
-    *) fail "unknown group \"$1\"; choose build, test, lint, benchmark, ci, wheel or slurm" ;;
+    *) fail "unknown group \"$1\"; choose build, test, lint, benchmark, decoders, ci, wheel or slurm" ;;
   esac
   requirements+=(-r "scripts/requirements/$1.txt")
 }
@@ -112,6 +120,13 @@ start_pip() {
   trap 'kill "$pip_job" 2>/dev/null || true' EXIT
 }
 
+# ouster-sdk needs an older rosbags than the other tests do.
+install_decoders() {
+  local python=.venv/decoders/bin/python
+  "$python" -m pip --version &>/dev/null || python3 -m venv --clear .venv/decoders
+  "$python" -m pip install --quiet --disable-pip-version-check -r scripts/requirements/decoders.txt >&2
+}
+
 pip_job=
 for group in "$@"; do add_group "$group"; done
 if uses_apt; then
@@ -123,3 +138,4 @@ fi
 install_system_packages "${packages[@]}"
 [[ -z $pip_job ]] || wait "$pip_job"
 trap - EXIT
+[[ -z $wants_decoders ]] || install_decoders
