@@ -7,12 +7,14 @@
 namespace {
 
 constexpr const char* kExamples = R"(Examples:
-  rvoxel_sweep --dataset kitti --seq 00,01 --method paper,voxelmap --seed 42,1,2,3,4 --out seeds
-  rvoxel_sweep --input walk.bag --vary map.voxel_size_m=1,2,3 --out sizes
+  rvoxel_sweep --dataset kitti --seq 00,01 --method paper,voxelmap --repeats 5 --out kitti
+  rvoxel_sweep --input walk.bag --vary map.voxel_size_m=1,2,3 --repeats 5 --out sizes
+  rvoxel_sweep --input a/scans --gt a.tum --input b/scans --gt b.tum --out both
   rvoxel_sweep --dataset kitti --seq 04 --method default --out peers \
       --external 'kiss-icp=scripts/run_kiss_icp.py {input} {output}'
   rvoxel_sweep configs/experiments/kitti_accuracy.json --out kitti --slurm
-  rvoxel_sweep check seeds --baseline baseline.json --junit check.xml
+  rvoxel_sweep check kitti --baseline baseline.json --junit check.xml
+  rvoxel_sweep check kitti --require 'paper better than voxelmap'
 
 Call it again to resume. Exit codes: 0 done, 1 a job or the check failed, 2 bad usage or input.)";
 
@@ -22,7 +24,8 @@ void add_axes(CLI::App& app, rvoxel::sweep::SweepRequest& request) {
   app.add_option("--data", request.data_root, "The data set's folder");
   app.add_option("--seq", request.sequences, "Sequences, such as 00,01")->delimiter(',');
   app.add_option("--input", request.inputs, "A recording by its path; may be repeated");
-  app.add_option("--gt", request.ground_truth, "Ground truth, for a sweep of one sequence");
+  app.add_option("--gt", request.ground_truths,
+                 "Ground truth: of the only sequence, or one for each --input");
   app.add_option("--method", request.methods, "Of default, paper, paper-no-check, voxelmap")
       ->delimiter(',');
   app.add_option("--external", request.externals,
@@ -31,6 +34,11 @@ void add_axes(CLI::App& app, rvoxel::sweep::SweepRequest& request) {
                  "NAME=FOLDER: another system's poses, in files named after the sequences");
   app.add_option("--frame", request.frames, "NAME=lidar|imu|camera: whose poses that system gives");
   app.add_option("--seed", request.seeds, "Seeds, such as 42,1,2")->delimiter(',');
+  app.add_option("--repeats", request.repeats,
+                 "Run each job this often, with other seeds and grids")
+      ->check(CLI::Range(0, 10'000));
+  app.add_option("--versus", request.versus,
+                 "The method that the others are compared with (the first)");
   app.add_option("--vary", request.variations, "KEY=A,B,C: try each value of a setting");
 }
 
@@ -59,11 +67,23 @@ void add_execution(CLI::App& app, rvoxel::sweep::Execution& execution) {
 }
 
 CLI::App* add_check(CLI::App& app, rvoxel::sweep::CheckRequest& request) {
-  CLI::App* check = app.add_subcommand("check", "Compare a sweep with a baseline");
+  CLI::App* check = app.add_subcommand("check", "Hold a sweep to a baseline, or to demands");
   check->add_option("folder", request.folder, "The sweep's folder")->required();
-  check->add_option("--baseline", request.baseline, "The baseline's file")->required();
-  check->add_flag("--update", request.update, "Write the sweep's figures to the baseline");
+  CLI::Option* baseline = check->add_option("--baseline", request.baseline, "The baseline's file");
+  check->add_flag("--update", request.update, "Write the sweep's figures to the baseline")
+      ->needs(baseline);
   check->add_option("--tolerance", request.tolerances, "KEY=5%, KEY=0.01, KEY=5%+0.01 or KEY=off")
+      ->allow_extra_args(false)
+      ->needs(baseline);
+  check
+      ->add_option("--false-alarms", request.false_alarm_percent,
+                   "The percentage of unchanged sweeps of repeats that may fail (1)")
+      ->check(
+          CLI::Range(rvoxel::sweep::kLeastFalseAlarmPercent, rvoxel::sweep::kMostFalseAlarmPercent))
+      ->needs(baseline);
+  check
+      ->add_option("--require", request.demands,
+                   "'[KEY:] A better than B' or '[KEY:] A at most 5% worse than B'")
       ->allow_extra_args(false);
   check->add_option("--junit", request.junit, "Write the verdicts as JUnit XML");
   return check;
@@ -71,7 +91,7 @@ CLI::App* add_check(CLI::App& app, rvoxel::sweep::CheckRequest& request) {
 
 int sweep_main(int argc, char** argv) {
   namespace sweep = rvoxel::sweep;
-  CLI::App app("Runs sequences × methods × settings × seeds, and compares them.", "rvoxel_sweep");
+  CLI::App app("Runs sequences × methods × settings × repeats, and compares them.", "rvoxel_sweep");
   app.footer(kExamples);
   sweep::SweepRequest request;
   sweep::Execution execution;

@@ -2,9 +2,9 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include <rvoxel/core/error.hpp>
 #include <rvoxel/io/trajectory.hpp>
-#include <set>
 
 #include "eval/alignment.hpp"
 #include "eval/metrics.hpp"
@@ -37,7 +37,7 @@ Pose view_of(const std::filesystem::path& run, const Trajectory& scored) {
 void add_run(const std::filesystem::path& run, const std::string& method,
              std::optional<Pose>& T_view_reference, report::Overlay& overlay) {
   if (!exists(run / "eval" / "estimate.tum")) {
-    overlay.methods.push_back(
+    overlay.runs.push_back(
         track_of(method, io::read_trajectory(run / "trajectory.tum").poses, Pose::Identity()));
     return;
   }
@@ -53,27 +53,46 @@ void add_run(const std::filesystem::path& run, const std::string& method,
   report::Track track = track_of(method, pairs.estimate, *T_view_reference);
   track.distances_m = eval::distances_along_m(pairs.reference);
   track.errors_m = eval::position_errors_m(pairs);
-  overlay.methods.push_back(std::move(track));
+  overlay.runs.push_back(std::move(track));
+}
+
+/// Keeps evenly chosen values, the last among them.
+void thin(report::Track& track, std::size_t most) {
+  for (std::vector<double>* values :
+       {&track.x_m, &track.y_m, &track.distances_m, &track.errors_m}) {
+    if (values->size() <= most) continue;
+    std::vector<double> kept(most);
+    for (std::size_t i = 0; i < most; ++i)
+      kept[i] = (*values)[i * (values->size() - 1) / (most - 1)];
+    *values = std::move(kept);
+  }
 }
 
 }  // namespace
 
 std::vector<report::Overlay> read_overlays(const Layout& layout,
                                            const std::vector<report::RunResult>& runs) {
+  // These keep the page to some megabytes.
+  constexpr std::size_t kPointsOfPage = 200'000;
+  constexpr std::size_t kMostPointsOfPath = 2000;
+  constexpr std::size_t kFewestPointsOfPath = 50;
+  const std::size_t points_of_run =
+      std::clamp(kPointsOfPage / (runs.size() + 1), kFewestPointsOfPath, kMostPointsOfPath);
   std::vector<report::Overlay> overlays;
   for (const std::string& sequence : report::distinct(runs, &report::RunResult::sequence)) {
     report::Overlay overlay{sequence, std::nullopt, {}};
     std::optional<Pose> T_view_reference;
-    std::set<std::string> shown;
     for (const report::RunResult& run : runs) {
-      if (run.sequence != sequence || !run.complete() || !shown.insert(run.method).second) continue;
+      if (run.sequence != sequence || !(run.complete() || run.lost_track)) continue;
       try {
         add_run(layout.run(run.id), run.method, T_view_reference, overlay);
+        thin(overlay.runs.back(), points_of_run);
       } catch (const InputError& error) {
         spdlog::warn("{} is left out of the plots: {}", run.id, error.what());
       }
     }
-    if (!overlay.methods.empty()) overlays.push_back(std::move(overlay));
+    if (overlay.ground_truth) thin(*overlay.ground_truth, kMostPointsOfPath);
+    if (!overlay.runs.empty()) overlays.push_back(std::move(overlay));
   }
   return overlays;
 }

@@ -5,7 +5,7 @@
 
 namespace rvoxel::sweep {
 
-/// For each sequence, the first complete run of each method, read from the runs' folders.
+/// For each sequence, every run that reached its end, read from the runs' folders.
 std::vector<report::Overlay> read_overlays(const Layout& layout,
                                            const std::vector<report::RunResult>& runs);
 

@@ -10,11 +10,13 @@
 
 #include "cli/interrupt.hpp"
 #include "cli/program.hpp"
+#include "report/comparison/contrast.hpp"
 #include "report/comparison/records.hpp"
 #include "report/comparison/tabulate.hpp"
 #include "support/file_lock.hpp"
 #include "support/output_file.hpp"
 #include "support/version.hpp"
+#include "sweep/agreement.hpp"
 #include "sweep/exec/job_runner.hpp"
 #include "sweep/exec/results.hpp"
 #include "sweep/exec/scheduler.hpp"
@@ -41,6 +43,8 @@ report::Comparison compare(const Experiment& experiment, const Layout& layout, c
   report::Comparison comparison;
   comparison.title = experiment.title.empty() ? "Sweep" : experiment.title;
   comparison.runs = results_of(layout, plan);
+  comparison.versus = experiment.versus;
+  add_repeat_distances(layout, comparison.runs);
   comparison.notes.push_back(scans_note(comparison.runs));
   const auto any_job = [&](auto test) {
     return std::any_of(plan.jobs.begin(), plan.jobs.end(), test);
@@ -68,7 +72,7 @@ void remove_tables(const Layout& layout) {
   remove_all(layout.root / "tables");
 }
 
-void write_tables(const Layout& layout, const report::Comparison& comparison) {
+void write_tables(const Layout& layout, const Plan& plan, const report::Comparison& comparison) {
   const report::Document document = report::tabulate(comparison);
   const std::string markdown = report::to_markdown(document);
   write_file(layout.root / "table.md", markdown);
@@ -79,8 +83,11 @@ void write_tables(const Layout& layout, const report::Comparison& comparison) {
     write_file(layout.root / "tables" / (table.id + ".csv"), report::to_csv(table));
   }
   write_file(layout.root / "report.html",
-             report::comparison_page(comparison, document, read_overlays(layout, comparison.runs)));
+             report::comparison_page(comparison, document, read_overlays(layout, comparison.runs),
+                                     find_partings(layout, plan, comparison)));
   std::fputs(markdown.c_str(), stdout);
+  std::fflush(stdout);
+  if (report::machine_was_busy(comparison.runs)) spdlog::warn(report::kBusyMachineWarning);
   spdlog::info("tables and plots: {}", (layout.root / "report.html").string());
 }
 
@@ -94,6 +101,18 @@ void refuse_external_folder(const Layout& layout) {
     if (!exists(layout.root / name)) continue;
     throw InputError(fmt::format("{}: holds {}, which is not a sweep's; give --out another folder",
                                  layout.root.string(), name));
+  }
+}
+
+/// The methods take turns, so that a change in the machine's speed hits them alike. Every other
+/// round runs backwards, because the first on a sequence has to fetch its files from the disk.
+void interleave(std::vector<Job>& jobs) {
+  std::ranges::stable_sort(jobs, {}, &Job::round);
+  for (auto first = jobs.begin(); first != jobs.end();) {
+    const int round = first->round;
+    const auto end = std::ranges::upper_bound(first, jobs.end(), round, {}, &Job::round);
+    if (round % 2 == 1) std::reverse(first, end);
+    first = end;
   }
 }
 
@@ -114,6 +133,7 @@ Plan prepare(const Layout& layout, const PlannedSweep& planned) {
       open.jobs.push_back(job);
     }
   }
+  interleave(open.jobs);
   spdlog::info("{} jobs: {} already complete, {} to run", planned.plan.jobs.size(), complete,
                open.jobs.size());
   return open;
@@ -154,7 +174,7 @@ int run_sweep(const Experiment& experiment, const Execution& execution) {
     run_locally(layout, open, execution.jobs_at_once.value_or(1));
   }
   const report::Comparison comparison = compare(experiment, layout, planned.plan);
-  write_tables(layout, comparison);
+  write_tables(layout, planned.plan, comparison);
   return exit_code_after(comparison.runs);
 }
 

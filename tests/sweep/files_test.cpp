@@ -30,6 +30,18 @@ TEST(ExperimentFile, OfVersion1Opens) {
   EXPECT_EQ(experiment.max_scans, 50);
 }
 
+TEST(ExperimentFile, MayAskForRepeatsAndTheFlagReplacesItsSeeds) {
+  const TempDir folder;
+  sweep::SweepRequest request;
+  request.experiment_file =
+      folder.write("e.json", R"({"seeds": [7], "repeats": 4, "versus": "paper"})");
+  EXPECT_EQ(sweep::experiment_of(request).repeats, 4);
+  EXPECT_EQ(sweep::experiment_of(request).versus, "paper");
+  request.repeats = 6;
+  EXPECT_EQ(sweep::experiment_of(request).repeats, 6);
+  EXPECT_THAT(sweep::experiment_of(request).seeds, ElementsAre());
+}
+
 TEST(ExperimentFile, MayComeFromWindowsInAnyLetterCase) {
   const TempDir folder;
   const auto file = folder.write("e.json", "\xEF\xBB\xBF// A comment\r\n{\"Seeds\": [7.0]}\r\n");
@@ -131,7 +143,7 @@ TEST_F(BaselineFile, FailsARunThatLacksScansPairsOrAFigure) {
 
 TEST_F(BaselineFile, IsRefusedWithAMisspeltKeyOrANewerVersion) {
   const TempDir folder;
-  for (const char* text : {R"({"tolerances": {"ate": {"percent": 1}}})", R"({"format_version": 2})",
+  for (const char* text : {R"({"tolerances": {"ate": {"percent": 1}}})", R"({"format_version": 3})",
                            R"({"runs": {"a": {"ate_rmse_m": "0,5"}}})"}) {
     EXPECT_THROW(sweep::read_baseline(folder.write("b.json", text)), InputError) << text;
   }

@@ -165,7 +165,7 @@ TEST_F(SweepProgram, ReproducesThePapersKittiRowFromItsTrajectories) {
              "--trajectories=authors=" + (real_data() / "trajectories/r-voxelmap").string()});
   EXPECT_NEAR(runs()[0]["ate_paper_protocol_m"], 0.7897, 1e-4);
   EXPECT_NEAR(runs()[1]["ate_rmse_m"], 0.3994, 1e-4);
-  EXPECT_THAT(outcome.out, testing::ContainsRegex(R"(R-VoxelMap \(published\) +\| +\*\*0.790)"));
+  EXPECT_THAT(outcome.out, testing::ContainsRegex(R"(R-VoxelMap \(published\) +\| +0.790)"));
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "drawn_runs.hpp"
 #include "report/comparison/page.hpp"
 #include "report/comparison/records.hpp"
 #include "report/comparison/tabulate.hpp"
@@ -46,12 +47,37 @@ std::string markdown_of(const report::Comparison& comparison) {
 
 constexpr const char* kAwkwardName = R"(=1+1,"</script><img src=x onerror=f()>" | 5% \a_&)";
 
-TEST(Tables, GiveBothAveragesWithTheBestInBold) {
+TEST(Tables, GiveBothAveragesAndNothingInBoldWithoutRepeats) {
   const std::string text = markdown_of(two_methods());
   EXPECT_THAT(text, HasSubstr("| Method | short | long | Mean | Frame-weighted mean |"));
-  EXPECT_THAT(text, HasSubstr("| a | **2.000** | 6.000 | **4.000** | 5.000 |"));
-  EXPECT_THAT(text, HasSubstr("| b | 4.000 | **5.000** | 4.500 | **4.750** |"));
+  EXPECT_THAT(text, HasSubstr("| a | 2.000 | 6.000 | 4.000 | 5.000 |"));
+  EXPECT_THAT(text, HasSubstr("| b | 4.000 | 5.000 | 4.500 | 4.750 |"));
+  EXPECT_THAT(text, HasSubstr("Add --repeats"));
   EXPECT_THAT(text, HasSubstr("| short, a | 1.0000 | 3.0000 | 2.0000 | 1.4142 |"));
+}
+
+report::Comparison repeated_methods() {
+  report::Comparison comparison;
+  comparison.runs =
+      repeats_with("a", {1, 1.1, 0.9, 1}, "clear") + repeats_with("b", {2, 2.1, 1.9, 40}, "clear") +
+      repeats_with("a", {1, 1.1, 0.9, 1}, "close") + repeats_with("b", {1.1, 1, 1, 1}, "close");
+  return comparison;
+}
+
+TEST(Tables, LeadWithVerdictsShowTheSpreadAndSetInBoldOnlyWhatIsDecided) {
+  const std::string text = markdown_of(repeated_methods());
+  EXPECT_LT(text.find("## Verdicts against a"), text.find("## ATE RMSE (m)"));
+  EXPECT_THAT(
+      text,
+      testing::ContainsRegex(
+          R"(\| b \| \*\*2.003 \(1.[0-9]+–2.[0-9]+\) worse; lost 1/4 against 0/4\*\* \| 1.027 .* undecided; needs about [0-9]+ repeats)"));
+  EXPECT_THAT(text, HasSubstr("| a | **1.000 ± 0.082** | 1.000 ± 0.082 | **1.000 ± 0.058** |"));
+  EXPECT_THAT(text, HasSubstr("| b | 2.000 ± 0.100 (1 lost) | 1.025 ± 0.050 |"));
+  const report::Document document = report::tabulate(repeated_methods());
+  EXPECT_THAT(report::to_latex(document),
+              HasSubstr(R"(a & \textbf{1.000 $\pm$ 0.082} & 1.000 $\pm$ 0.082)"));
+  EXPECT_THAT(report::to_csv(document.tables[0]),
+              testing::StartsWith("Method,ATE RMSE,ATE RMSE low,ATE RMSE high,ATE RMSE remark\n"));
 }
 
 TEST(Tables, GiveNoAverageToAMethodWithAFailedRun) {
@@ -59,7 +85,7 @@ TEST(Tables, GiveNoAverageToAMethodWithAFailedRun) {
   comparison.runs[4].status = "failed";
   comparison.runs[4].message = "lost";
   const std::string text = markdown_of(comparison);
-  EXPECT_THAT(text, HasSubstr("| a | **2.000** | failed (1 of 2) | – | – |"));
+  EXPECT_THAT(text, HasSubstr("| a | 2.000 | failed (1 of 2) | – | – |"));
   EXPECT_THAT(text, HasSubstr("long_1 failed: lost"));
 }
 
@@ -69,7 +95,7 @@ TEST(Tables, KeepASequenceThatCouldNotBeScored) {
     comparison.runs[i].figures.clear();
     comparison.runs[i].unscored = report::Unscored::kNotPaired;
   }
-  EXPECT_THAT(markdown_of(comparison), HasSubstr("| a | **2.000** | not scored | – | – |"));
+  EXPECT_THAT(markdown_of(comparison), HasSubstr("| a | 2.000 | not scored | – | – |"));
   EXPECT_THAT(markdown_of(comparison), HasSubstr("long: not every run could be scored"));
 }
 
@@ -111,12 +137,28 @@ TEST(ComparisonPage, DrawsEveryMethodAndShowsNamesAsText) {
   comparison.title = comparison.runs[0].method = kAwkwardName;
   const report::Track track{kAwkwardName, {0, 1, 2}, {0, 1, 0}, {0, 1, 2}, {0.1, 0.2, 0.3}};
   const std::string page = report::comparison_page(comparison, report::tabulate(comparison),
-                                                   {{"short", track, {track}}});
+                                                   {{"short", track, {track}}}, {});
   EXPECT_EQ(evaluate_in_browser(page,
                                 "['.plot', '.legend button', 'img'].map((kind) => "
                                 "document.querySelectorAll(kind).length) + ',' + "
                                 "document.querySelector('#ate td').textContent.length"),
             "2,3,0," + std::to_string(std::string_view(kAwkwardName).size()));
+}
+
+TEST(ComparisonPage, LeadsWithTheVerdictsAndHasALinkedDotForEveryRepeat) {
+  RVOXEL_REQUIRE_BROWSER();
+  report::Comparison comparison = repeated_methods();
+  for (report::RunResult& run : comparison.runs) run.has_report = true;
+  const report::Track track{"a", {0, 1, 2}, {0, 1, 0}, {0, 1, 2}, {0.1, 0.2, 0.3}};
+  const std::string page = report::comparison_page(
+      comparison, report::tabulate(comparison), {{"clear", track, {track, track}}},
+      {{"clear_b_repeat4", {17, 0.5, "clear_a_repeat4"}}});
+  EXPECT_EQ(
+      evaluate_in_browser(
+          page,
+          "[document.querySelector('section').id, document.querySelectorAll('a circle').length, "
+          "document.querySelector('circle[fill-opacity=\"0\"]').parentNode.getAttribute('href')]"),
+      "verdicts,8,runs/clear_b_repeat4/report.html#scan=17");
 }
 
 TEST(PublishedFigures, AppearOnlyBesideAWholeSequence) {

@@ -27,6 +27,11 @@ struct RunResult {
   std::vector<std::string> warnings;
   bool has_report = false;
   Unscored unscored = Unscored::kNo;
+  std::optional<int> repeat;  ///< From 1; empty without repeats, and for a method that runs once.
+  bool lost_track = false;    ///< It failed for that reason, which is a result and not a mishap.
+  std::string former_id;      ///< What earlier releases called the job, if that differs.
+  std::optional<double> started_s;  ///< In Unix time.
+  double waited_share = 0;          ///< Of its wall time, the share in which it waited for a core.
 
   bool complete() const { return status == "complete"; }
 
@@ -37,6 +42,8 @@ struct RunResult {
   }
 };
 
+using Runs = std::vector<RunResult>;
+
 /// The results of a sweep. Sequences and methods are shown in the order in which they first come.
 struct Comparison {
   std::string title;
@@ -45,6 +52,28 @@ struct Comparison {
   /// Quoted figures. Those with a seed appear only in the tables of seeds.
   std::vector<RunResult> published;
   std::string published_credit;
+  std::string versus;  ///< The method that the others are compared with; empty for the first.
+
+  std::string versus_method() const;
+  bool has_repeats() const;
+};
+
+/// Runs by their method and their sequence.
+class RunGrid {
+ public:
+  explicit RunGrid(const Runs& runs);
+
+  const std::vector<std::string>& methods() const { return methods_; }
+  const std::vector<std::string>& sequences() const { return sequences_; }
+
+  /// None if that method did not run on that sequence.
+  const Runs& at(const std::string& method, const std::string& sequence) const;
+
+ private:
+  std::vector<std::string> methods_;
+  std::vector<std::string> sequences_;
+  std::map<std::pair<std::string, std::string>, Runs> cells_;
+  Runs none_;
 };
 
 /// The different values of one member, in the order in which they first come.

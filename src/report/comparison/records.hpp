@@ -8,7 +8,7 @@ namespace rvoxel::report {
 /// `table.csv`: a row for each run, with a column for each figure.
 std::string runs_csv(const Comparison& comparison);
 
-/// `table.json`: every run and every table, with all digits.
+/// `table.json`: every comparison, run and table, with all digits.
 std::string comparison_json(const Comparison& comparison, const Document& document);
 
 }  // namespace rvoxel::report

@@ -56,6 +56,7 @@ std::string escape_latex(std::string_view text) {
       {"[", "{[}"},  // At a row's start, these two would be arguments of the line break before.
       {"*", "{*}"},
       {"σ", "$\\sigma$"},
+      {"±", "$\\pm$"},
       {"°", "$^\\circ$"},
       {"–", "--"},
   });
@@ -76,7 +77,30 @@ std::string escape_latex(std::string_view text) {
 }
 
 std::string marked_label(const TableRow& row) {
+  if (row.single_draw) return row.label + " (single draw)";
   return row.published ? row.label + " (published)" : row.label;
+}
+
+std::string cell_text(const Cell& cell, int decimals) {
+  if (!cell.value && !cell.problem.empty()) return cell.problem;
+  if (!cell.value) return cell.remark.empty() ? "–" : cell.remark;
+  std::string text = fmt::format("{:.{}f}", *cell.value, decimals);
+  if (cell.sigma) text += fmt::format(" ± {:.{}f}", *cell.sigma, decimals);
+  if (cell.interval) {
+    text += fmt::format(" ({0:.{2}f}–{1:.{2}f})", cell.interval->first, cell.interval->second,
+                        decimals);
+  }
+  return cell.remark.empty() ? text : text + " " + cell.remark;
+}
+
+/// A cell's fields in a CSV file: its value, and then one for each of these endings of the heading.
+constexpr std::array kCsvEndings = {"", " σ", " low", " high", " remark"};
+
+std::array<std::string, kCsvEndings.size()> csv_fields(const Cell& cell) {
+  return {cell.value ? fmt::to_string(*cell.value) : csv_field(cell.problem),
+          cell.sigma ? fmt::to_string(*cell.sigma) : "",
+          cell.interval ? fmt::to_string(cell.interval->first) : "",
+          cell.interval ? fmt::to_string(cell.interval->second) : "", csv_field(cell.remark)};
 }
 
 TextRow header_text(const Table& table, const Markup& markup) {
@@ -88,9 +112,8 @@ TextRow header_text(const Table& table, const Markup& markup) {
 TextRow row_text(const Table& table, const TableRow& row, const Markup& markup) {
   TextRow texts = {markup.escape(marked_label(row))};
   for (const Cell& cell : row.cells) {
-    const std::string text = cell.value ? fmt::format("{:.{}f}", *cell.value, table.decimals)
-                                        : markup.escape(cell.problem.empty() ? "–" : cell.problem);
-    texts.push_back(cell.best ? fmt::format("{}{}{}", markup.bold_open, text, markup.bold_close)
+    const std::string text = markup.escape(cell_text(cell, table.decimals));
+    texts.push_back(cell.bold ? fmt::format("{}{}{}", markup.bold_open, text, markup.bold_close)
                               : text);
   }
   return texts;
@@ -171,15 +194,21 @@ std::string to_latex(const Document& document) {
 }
 
 std::string to_csv(const Table& table) {
-  std::string text = csv_field(table.corner);
-  for (const std::string& column : table.columns) text += "," + csv_field(column);
-  for (const TableRow& row : table.rows) {
-    text += "\n" + csv_field(marked_label(row));
-    for (const Cell& cell : row.cells) {
-      text += "," + (cell.value ? fmt::to_string(*cell.value) : csv_field(cell.problem));
+  std::vector<std::string> lines = {csv_field(table.corner)};
+  for (const TableRow& row : table.rows) lines.push_back(csv_field(marked_label(row)));
+  for (std::size_t kind = 0; kind < kCsvEndings.size(); ++kind) {
+    const auto has_field = [&](const TableRow& row) {
+      return std::ranges::any_of(row.cells,
+                                 [&](const Cell& c) { return !csv_fields(c)[kind].empty(); });
+    };
+    if (kind > 0 && std::ranges::none_of(table.rows, has_field)) continue;
+    for (const std::string& column : table.columns)
+      lines[0] += "," + csv_field(column + kCsvEndings[kind]);
+    for (std::size_t i = 0; i < table.rows.size(); ++i) {
+      for (const Cell& cell : table.rows[i].cells) lines[i + 1] += "," + csv_fields(cell)[kind];
     }
   }
-  return text + "\n";
+  return fmt::format("{}\n", fmt::join(lines, "\n"));
 }
 
 std::string to_html(const Table& table) {
@@ -192,7 +221,8 @@ std::string to_html(const Table& table) {
     const TextRow texts = row_text(table, row, markup);
     html += fmt::format("<tr{}><td>{}</td>", row.published ? " class=\"muted\"" : "", texts[0]);
     for (std::size_t i = 0; i < row.cells.size(); ++i) {
-      html += fmt::format("<td{}>{}</td>", row.cells[i].problem.empty() ? "" : " class=\"bad\"",
+      const std::string style = row.cells[i].problem.empty() ? row.cells[i].style : "bad";
+      html += fmt::format("<td{}>{}</td>", style.empty() ? "" : " class=\"" + style + "\"",
                           texts[i + 1]);
     }
     html += "</tr>\n";

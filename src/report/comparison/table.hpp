@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace rvoxel::report {
@@ -9,13 +10,18 @@ namespace rvoxel::report {
 struct Cell {
   std::optional<double> value = std::nullopt;
   std::string problem = {};  ///< Shown where a run did not complete, such as "failed".
-  bool best = false;
+  bool bold = false;
+  std::optional<double> sigma = std::nullopt;  ///< Over the repeats.
+  std::optional<std::pair<double, double>> interval = std::nullopt;
+  std::string remark = {};  ///< Follows the figure, such as "(1 lost)".
+  std::string style = {};   ///< A class of page.css.
 };
 
 struct TableRow {
   std::string label;
   std::vector<Cell> cells;
   bool published = false;
+  bool single_draw = false;  ///< It ran once, where others were repeated.
 };
 
 /// A table of figures, apart from any file format. All its text is plain.
@@ -34,6 +40,7 @@ struct Document {
   std::string title;
   std::vector<std::string> notes;
   std::vector<Table> tables;
+  std::size_t verdict_tables = 0;  ///< So many of the first tables hold verdicts.
 };
 
 std::string to_markdown(const Document& document);
@@ -41,7 +48,7 @@ std::string to_markdown(const Document& document);
 /// For `\input`; needs no package, but uses graphicx if that is loaded.
 std::string to_latex(const Document& document);
 
-/// With every digit.
+/// With every digit. What the cells hold beside their values follows in further columns.
 std::string to_csv(const Table& table);
 
 /// A section of a page.

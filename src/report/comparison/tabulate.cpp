@@ -4,38 +4,15 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <functional>
 
+#include "report/comparison/draws.hpp"
+#include "report/comparison/verdict_tables.hpp"
 #include "report/run_record.hpp"
 
 namespace rvoxel::report {
 namespace {
-
-using Runs = std::vector<RunResult>;
-
-/// One figure of a run. Lower is better for all of them.
-struct Metric {
-  const char* id;
-  const char* key;
-  const char* title;
-  int decimals;
-  /// Time and memory that were measured on other hardware do not compete for the bold type.
-  bool hardware_bound = false;
-};
-
-constexpr Metric kAte{"ate", "ate_rmse_m", "ATE RMSE (m)", 3};
-constexpr Metric kPaperAte{"ate-paper", "ate_paper_protocol_m",
-                           "ATE RMSE by the paper's protocol (m)", 3};
-constexpr Metric kTime{"time", "mean_ms", "Time per scan (ms)", 2, true};
-constexpr std::array kOtherMetrics = {
-    Metric{"drift", "kitti_translation_percent", "KITTI drift, translation (%)", 3},
-    Metric{"drift-rotation", "kitti_rotation_deg_per_100m", "KITTI drift, rotation (°/100 m)", 3},
-    Metric{"end-to-end", "end_to_end_m", "End-to-end error (m)", 3},
-    kTime,
-    Metric{"memory", "peak_rss_mb", "Peak memory (MB)", 0, true},
-};
 
 template <class Predicate>
 Runs those_of(const Runs& runs, Predicate keep) {
@@ -44,9 +21,8 @@ Runs those_of(const Runs& runs, Predicate keep) {
   return kept;
 }
 
-Runs runs_of(const Runs& runs, const std::string& method, const std::string& sequence) {
-  return those_of(runs,
-                  [&](const RunResult& r) { return r.method == method && r.sequence == sequence; });
+std::string heading_of(const Metric& metric) {
+  return fmt::format("{} ({})", metric.name, metric.unit);
 }
 
 bool is_ate(std::string_view key) {
@@ -58,44 +34,66 @@ const char* text_of(Unscored reason) {
   return reason == Unscored::kNoGroundTruth ? "no ground truth" : "not scored";
 }
 
-/// The mean over seeds. If one failed, the mean of the others would flatter the method.
-Cell mean_cell(const Runs& runs, const std::string& key) {
-  const Runs broken = those_of(runs, [](const RunResult& run) { return !run.complete(); });
+std::string lost_remark(std::size_t lost) {
+  return lost > 0 ? fmt::format("({} lost)", lost) : "";
+}
+
+std::size_t count_lost(const Runs& runs) {
+  return losses_of(runs, loss_limit_m(runs)).lost;
+}
+
+/// The mean and the sample σ of the runs that are not lost. If one is missing for another reason,
+/// the mean of the others might flatter the method.
+Cell spread_cell(const Runs& runs, const std::string& key) {
+  const Runs broken =
+      those_of(runs, [](const RunResult& r) { return !r.complete() && !r.lost_track; });
   if (!broken.empty()) {
     const bool all = broken.size() == runs.size();
     return {.problem = broken[0].status +
                        (all ? "" : fmt::format(" ({} of {})", broken.size(), runs.size()))};
   }
-  if (runs.empty()) return {};
-  double sum = 0;
+  const double limit_m = loss_limit_m(runs);
+  std::vector<double> values;
   for (const RunResult& run : runs) {
+    if (is_lost(run, limit_m)) continue;
     const std::optional<double> value = run.figure(key);
     if (!value) return {.problem = is_ate(key) ? text_of(run.unscored) : ""};
-    sum += *value;
+    values.push_back(*value);
   }
-  return {sum / static_cast<double>(runs.size())};
+  if (values.empty()) return {.problem = runs.empty() ? "" : "lost"};
+  Cell cell{.value = mean_of(values), .remark = lost_remark(runs.size() - values.size())};
+  if (values.size() > 1)
+    cell.sigma = std::sqrt(scatter_of(values) / static_cast<double>(values.size() - 1));
+  return cell;
 }
 
-Cell sample_sigma_cell(const Runs& runs, const std::string& key) {
-  const std::optional<double> mean = mean_cell(runs, key).value;
-  if (!mean || runs.size() < 2) return {};
-  double sum = 0;
-  for (const RunResult& run : runs) sum += std::pow(run.figures.at(key) - *mean, 2);
-  return {std::sqrt(sum / static_cast<double>(runs.size() - 1))};
+/// Seeds leave the grids where they are, so only repeats show how much a figure varies.
+Cell mean_cell(const Runs& runs, const std::string& key) {
+  Cell cell = spread_cell(runs, key);
+  if (cell.sigma && !runs.front().repeat) cell.sigma.reset();
+  return cell;
 }
 
 /// Over the first cells, one for each weight; nothing unless all that count have a value.
-Cell average_cell(const std::vector<Cell>& cells, const std::vector<double>& weights) {
+Cell average_cell(const std::vector<Cell>& cells, const std::vector<double>& weights,
+                  std::size_t lost) {
   double sum = 0;
+  double variance = 0;
   double total_weight = 0;
+  bool has_sigma = true;
   for (std::size_t i = 0; i < weights.size(); ++i) {
     if (weights[i] == 0) continue;
-    const std::optional<double>& value = cells[i].value;
-    if (!value) return {};
-    sum += weights[i] * *value;
+    const Cell& cell = cells[i];
+    if (!cell.value) return {};
+    sum += weights[i] * *cell.value;
+    variance += std::pow(weights[i] * cell.sigma.value_or(0), 2);
+    has_sigma = has_sigma && cell.sigma;
     total_weight += weights[i];
   }
-  return total_weight > 0 ? Cell{sum / total_weight} : Cell{};
+  if (total_weight == 0) return {};
+  Cell average{.value = sum / total_weight, .remark = lost_remark(lost)};
+  if (has_sigma) average.sigma = std::sqrt(variance) / total_weight;
+  return average;
 }
 
 bool has_value(const TableRow& row) {
@@ -103,28 +101,38 @@ bool has_value(const TableRow& row) {
                      [](const Cell& cell) { return cell.value.has_value(); });
 }
 
-/// Values that print alike are equally good.
-void mark_best(Table& table, std::size_t column, bool with_published) {
-  std::vector<std::pair<double, Cell*>> rivals;
-  for (TableRow& row : table.rows) {
-    Cell& cell = row.cells[column];
-    if (!cell.value || (row.published && !with_published)) continue;
-    rivals.emplace_back(std::round(*cell.value * std::pow(10, table.decimals)), &cell);
+/// Sets the lowest figure of a column in bold, if every other method is decidedly worse there.
+void mark_decided(Table& table, std::size_t sequences, const RunGrid& grid, const Metric& metric) {
+  std::map<std::string, std::vector<MethodContrast>> against;
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    const auto figure = [&](const TableRow& row) {
+      return row.published ? HUGE_VAL : row.cells[column].value.value_or(HUGE_VAL);
+    };
+    TableRow& lowest = *std::ranges::min_element(table.rows, {}, figure);
+    if (std::isinf(figure(lowest))) continue;
+    const auto [rivals, is_new] = against.try_emplace(lowest.label);
+    if (is_new) rivals->second = contrasts_of(grid, lowest.label, metric);
+    const auto is_worse = [&](const MethodContrast& rival) {
+      const Contrast* contrast =
+          column < sequences ? rival.on(table.columns[column]) : &rival.overall;
+      return contrast != nullptr && contrast->verdict == Outcome::kWorse;
+    };
+    lowest.cells[column].bold =
+        !rivals->second.empty() && std::ranges::all_of(rivals->second, is_worse);
   }
-  if (rivals.size() < 2) return;
-  const double lowest = std::min_element(rivals.begin(), rivals.end())->first;
-  for (const auto& [value, cell] : rivals) cell->best = value == lowest;
 }
 
 class Tabulator {
  public:
   explicit Tabulator(const Comparison& comparison)
       : runs_(comparison.runs),
+        grid_(runs_),
+        has_repeats_(comparison.has_repeats()),
         quoted_(those_of(comparison.published, [](const RunResult& r) { return !r.seed; })),
         quoted_seeds_(those_of(comparison.published, [](const RunResult& r) { return r.seed; })),
         credit_(comparison.published_credit) {
     for (const RunResult& run : runs_) {
-      if (run.seed && std::count(seeds_.begin(), seeds_.end(), *run.seed) == 0) {
+      if (run.seed && !run.repeat && std::count(seeds_.begin(), seeds_.end(), *run.seed) == 0) {
         seeds_.push_back(*run.seed);
       }
     }
@@ -138,12 +146,18 @@ class Tabulator {
           "The paper aligns the LiDAR's positions directly with the camera's or the prism's.");
       add(std::move(table));
     }
-    for (const Metric& metric : kOtherMetrics) add(by_sequence(metric));
+    if (some_lack_ate()) {
+      add(by_sequence(kThickness));
+      add(by_sequence(kRepeatDistance));
+    }
+    for (const Metric& metric : {kDrift, kTurnDrift, kEndToEnd, kWallTime, kCpuTime, kMemory}) {
+      add(by_sequence(metric));
+    }
     add(by_module());
     if (seeds_.size() > 1) {
       add(by_seed(kAte));
       if (protocols_differ()) add(by_seed(kPaperAte));
-      add(by_seed(kTime));
+      add(by_seed(kWallTime));
     }
     return std::move(tables_);
   }
@@ -161,11 +175,17 @@ class Tabulator {
     tables_.push_back(std::move(table));
   }
 
+  bool some_lack_ate() const {
+    return std::ranges::any_of(
+        runs_, [](const RunResult& run) { return run.complete() && !run.figure(kAte.key); });
+  }
+
   bool protocols_differ() const {
-    return !quoted_.empty() || std::any_of(runs_.begin(), runs_.end(), [](const RunResult& run) {
-      return std::abs(run.figure(kAte.key).value_or(0) - run.figure(kPaperAte.key).value_or(0)) >
-             1e-6;
-    });
+    return !quoted_.methods().empty() ||
+           std::any_of(runs_.begin(), runs_.end(), [](const RunResult& run) {
+             return std::abs(run.figure(kAte.key).value_or(0) -
+                             run.figure(kPaperAte.key).value_or(0)) > 1e-6;
+           });
   }
 
   /// Those on which some method gave the figure. One on which all failed stays, to show that,
@@ -209,38 +229,57 @@ class Tabulator {
       scans.push_back(ones.back() * scans_in(sequence));
     }
     for (TableRow& row : table.rows) {
-      row.cells.push_back(average_cell(row.cells, ones));
-      row.cells.push_back(average_cell(row.cells, scans));
+      std::size_t lost = 0;
+      for (const std::string& sequence : table.columns) {
+        lost += row.published ? 0 : count_lost(grid_.at(row.label, sequence));
+      }
+      row.cells.push_back(average_cell(row.cells, ones, lost));
+      row.cells.push_back(average_cell(row.cells, scans, lost));
     }
     table.columns.insert(table.columns.end(), {"Mean", "Frame-weighted mean"});
   }
 
+  bool is_single_draw(const std::string& method) const {
+    return has_repeats_ && std::ranges::none_of(runs_, [&](const RunResult& run) {
+             return run.method == method && run.repeat;
+           });
+  }
+
   Table by_sequence(const Metric& metric) const {
-    Table table{metric.id, metric.title, "Method", sequences_with(metric), {}, metric.decimals, {}};
-    for (const Runs* runs : {&runs_, &quoted_}) {
-      for (const std::string& method : distinct(*runs, &RunResult::method)) {
-        TableRow& row = table.rows.emplace_back(TableRow{method, {}, runs == &quoted_});
+    Table table{metric.id, heading_of(metric), "Method", sequences_with(metric),
+                {},        metric.decimals,    {}};
+    const std::size_t sequences = table.columns.size();
+    if (sequences == 0) return table;
+    for (const RunGrid* grid : {&grid_, &quoted_}) {
+      for (const std::string& method : grid->methods()) {
+        const bool is_quoted = grid == &quoted_;
+        TableRow& row = table.rows.emplace_back(
+            TableRow{method, {}, is_quoted, !is_quoted && is_single_draw(method)});
         for (const std::string& sequence : table.columns) {
-          row.cells.push_back(mean_cell(runs_of(*runs, method, sequence), metric.key));
+          row.cells.push_back(mean_cell(grid->at(method, sequence), metric.key));
         }
       }
     }
-    if (!table.columns.empty()) add_averages(table, metric);
-    for (std::size_t i = 0; i < table.columns.size(); ++i) {
-      mark_best(table, i, !metric.hardware_bound);
-    }
+    add_averages(table, metric);
     if (seeds_.size() > 1) table.notes.emplace_back("Each figure is the mean over its seeds.");
+    if (!has_repeats_) return table;
+    table.notes.emplace_back(
+        "Each figure is the mean ± σ over its repeats, without the lost ones.");
+    if (grid_.methods().size() > 1 && std::string_view(metric.key) != kRepeatDistance.key) {
+      mark_decided(table, sequences, grid_, metric);
+      table.notes.emplace_back("Bold is decidedly better than every other method that was run.");
+    }
     return table;
   }
 
   /// A row for each method on each sequence, where `cells_of` gives it something to show.
   template <class CellsOf>
-  void add_run_rows(Table& table, const Runs& quoted, CellsOf cells_of) const {
-    for (const std::string& sequence : distinct(runs_, &RunResult::sequence)) {
-      for (const Runs* all : {&runs_, &quoted}) {
-        for (const std::string& method : distinct(*all, &RunResult::method)) {
-          TableRow row{fmt::format("{}, {}", sequence, method),
-                       cells_of(runs_of(*all, method, sequence)), all == &quoted};
+  void add_run_rows(Table& table, const RunGrid& quoted, CellsOf cells_of) const {
+    for (const std::string& sequence : grid_.sequences()) {
+      for (const RunGrid* all : {&grid_, &quoted}) {
+        for (const std::string& method : all->methods()) {
+          TableRow row{fmt::format("{}, {}", sequence, method), cells_of(all->at(method, sequence)),
+                       all == &quoted};
           if (has_value(row)) table.rows.push_back(std::move(row));
         }
       }
@@ -254,7 +293,8 @@ class Tabulator {
       std::vector<Cell> cells;
       cells.reserve(table.columns.size());
       for (const std::string& name : table.columns) {
-        cells.push_back(mean_cell(runs, "modules_ms." + name));
+        const Cell mean = mean_cell(runs, "modules_ms." + name);
+        cells.push_back({mean.value, mean.problem});
       }
       return cells;
     });
@@ -263,11 +303,11 @@ class Tabulator {
 
   Table by_seed(const Metric& metric) const {
     Table table{fmt::format("seeds-{}", metric.id),
-                fmt::format("{} by seed", metric.title),
+                fmt::format("{} by seed", heading_of(metric)),
                 "Sequence, method",
                 {},
                 {},
-                metric.decimals + (metric.hardware_bound ? 0 : 1),
+                metric.decimals + (metric.kind == Metric::Kind::kAccuracy ? 1 : 0),
                 {}};
     for (const int seed : seeds_) table.columns.push_back(fmt::format("Seed {}", seed));
     table.columns.insert(table.columns.end(), {"Mean", "Sample σ"});
@@ -279,15 +319,17 @@ class Tabulator {
             those_of(runs, [&](const RunResult& run) { return run.seed == seed; }), metric.key));
       }
       cells.push_back(mean_cell(runs, metric.key));
-      cells.push_back(sample_sigma_cell(runs, metric.key));
+      cells.push_back({spread_cell(runs, metric.key).sigma});
       return cells;
     });
     return table;
   }
 
   const Runs& runs_;
-  Runs quoted_;
-  Runs quoted_seeds_;
+  RunGrid grid_;
+  bool has_repeats_;
+  RunGrid quoted_;
+  RunGrid quoted_seeds_;
   std::string credit_;
   std::vector<int> seeds_;
   std::vector<Table> tables_;
@@ -301,19 +343,31 @@ void note_unscored(const Runs& runs, Unscored reason, std::string_view text, Doc
     document.notes.push_back(fmt::format("{}: {}", fmt::join(sequences, ", "), text));
 }
 
+void note_what_weakens_verdicts(const Comparison& comparison, Document& document) {
+  if (!comparison.has_repeats() && distinct(comparison.runs, &RunResult::method).size() > 1) {
+    document.notes.emplace_back(
+        "Any difference between these methods may be chance, so nothing is decided or set in bold. "
+        "Add --repeats 5, which varies both RANSAC's seed and the placing of the grids.");
+  }
+  if (machine_was_busy(comparison.runs)) document.notes.emplace_back(kBusyMachineWarning);
+}
+
 }  // namespace
 
 Document tabulate(const Comparison& comparison) {
-  Document document{comparison.title, comparison.notes, Tabulator(comparison).tables()};
+  Document document{comparison.title, comparison.notes, verdict_tables(comparison)};
+  document.verdict_tables = document.tables.size();
+  std::ranges::move(Tabulator(comparison).tables(), std::back_inserter(document.tables));
+  note_what_weakens_verdicts(comparison, document);
   const Runs broken =
       those_of(comparison.runs, [](const RunResult& run) { return !run.complete(); });
+  const RunGrid broken_grid(broken);
   for (const RunResult& run : broken) {
-    const Runs seeds = runs_of(broken, run.method, run.sequence);
-    if (seeds.front().id != run.id) continue;
-    document.notes.push_back(
-        fmt::format("{} {}{}: {}", run.id, run.status,
-                    seeds.size() > 1 ? fmt::format(" (the first of {} seeds)", seeds.size()) : "",
-                    run.message));
+    const Runs& alike = broken_grid.at(run.method, run.sequence);
+    if (alike.front().id != run.id) continue;
+    document.notes.push_back(fmt::format(
+        "{} {}{}: {}", run.id, run.status,
+        alike.size() > 1 ? fmt::format(" (the first of {})", alike.size()) : "", run.message));
   }
   note_unscored(comparison.runs, Unscored::kNoGroundTruth,
                 "no ground truth was found, so the ATE is missing and its averages are over the "

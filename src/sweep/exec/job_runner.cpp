@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <sys/auxv.h>
 
+#include <chrono>
 #include <rvoxel/core/error.hpp>
 #include <thread>
 
@@ -25,14 +26,15 @@ ProcessResult run_to_success(const Command& command, const char* name) {
                                        command.log.string()));
 }
 
-void produce_run_folder(const Layout& layout, const Job& job, double timeout_s) {
+/// Nothing for a trajectory that is only read.
+std::optional<ProcessResult> produce_run_folder(const Layout& layout, const Job& job,
+                                                double timeout_s) {
   if (job.poses_file.empty()) {
-    run_to_success(
+    return run_to_success(
         {{run_program(), "--config", layout.config(job.id), "--out", layout.run(job.id), "--quiet"},
          layout.log(job.id),
          timeout_s},
         "rvoxel_run");
-    return;
   }
   make_folder(layout.run(job.id));
   std::optional<ProcessResult> process;
@@ -46,6 +48,7 @@ void produce_run_folder(const Layout& layout, const Job& job, double timeout_s) 
     }
   }
   score_external_run(layout, job, process);
+  return process;
 }
 
 /// Comes before the new state is written, so that no moment shows an old run under that.
@@ -89,9 +92,13 @@ void run_job(const Layout& layout, const Job& job, double timeout_s, int jobs_at
   // A run counts from the moment at which its summary exists, even if the sweep is killed right
   // then.
   JobState state{.fingerprint = job.fingerprint, .jobs_at_once = jobs_at_once};
+  state.started_s =
+      std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
   write_state(layout, job.id, state);
   try {
-    produce_run_folder(layout, job, timeout_s);
+    if (const std::optional<ProcessResult> process = produce_run_folder(layout, job, timeout_s)) {
+      state.waited_share = process->waited_s / process->wall_s;
+    }
     state.trajectory_digest = trajectory_digest(layout, job);
     std::error_code ignored;
     remove_all(layout.earlier_run(job.id), ignored);

@@ -77,6 +77,18 @@ bool has_ended(pid_t child) {
   return waitid(P_PID, child, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
 }
 
+/// Call before the process is reaped.
+double time_waited_s(pid_t child) {
+  TimeNs ran_ns = 0;
+  TimeNs waited_ns = 0;
+  std::ifstream(fmt::format("/proc/{}/schedstat", child)) >> ran_ns >> waited_ns;
+  return to_seconds(waited_ns);
+}
+
+double seconds_of(const timeval& time) {
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+}
+
 std::string failure_of(int status) {
   if (WIFSIGNALED(status)) return fmt::format("was ended by signal {}", WTERMSIG(status));
   if (WEXITSTATUS(status) == 0) return {};
@@ -108,6 +120,7 @@ ProcessResult run_process(const Command& command, const std::function<void()>& w
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
+  const double waited_s = time_waited_s(child);
   kill(-child, SIGKILL);
   stop_guard(guard);
   int status = 0;
@@ -115,7 +128,8 @@ ProcessResult run_process(const Command& command, const std::function<void()>& w
   wait4(child, &status, 0, &usage);
   return {timed_out ? fmt::format("ran past the time limit of {} s", command.timeout_s)
                     : failure_of(status),
-          clock.elapsed_ms() / 1000, static_cast<double>(usage.ru_maxrss) / 1024};
+          clock.elapsed_ms() / 1000, static_cast<double>(usage.ru_maxrss) / 1024,
+          seconds_of(usage.ru_utime) + seconds_of(usage.ru_stime), waited_s};
 }
 
 std::string last_complaint(const std::filesystem::path& log) {

@@ -18,6 +18,8 @@ struct ProcessResult {
   std::string failure;  ///< Empty after exit code 0; else such as "exited with code 2".
   double wall_s = 0;
   double peak_rss_mb = 0;
+  double cpu_s = 0;     ///< With that of the processes which it waited for.
+  double waited_s = 0;  ///< For a core, by its first thread; zero where the system does not say.
 };
 
 /// Runs a program in a process group of its own, which ends with it, at the time limit, or when

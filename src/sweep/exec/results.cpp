@@ -29,10 +29,20 @@ void read_summary(const std::filesystem::path& file, report::RunResult& result) 
   result.status = summary.text("status").value_or("failed");
   result.scans = summary.count("scans").value_or(0);
   result.warnings = summary.texts("warnings");
-  for (const char* section : {"accuracy", "timing", "memory"}) {
+  for (const char* section : {"accuracy", "timing", "memory", "map_quality"}) {
     add_figures(summary, section, result.figures);
   }
   if (!result.complete()) result.message = "its summary says so";
+}
+
+/// A run that fails in this way has still gone through the whole recording.
+bool says_tracking_failed(const std::filesystem::path& file) {
+  try {
+    const Fields::Json json = read_json_file(file, report::kRunFormatVersion);
+    return Fields(json, file.string()).text("error").value_or("").starts_with("tracking ");
+  } catch (const InputError&) {
+    return false;
+  }
 }
 
 report::Unscored why_unscored(const Job& job, const report::RunResult& result) {
@@ -55,6 +65,8 @@ report::RunResult result_of(const Layout& layout, const Job& job) {
   result.sequence = job.sequence;
   result.method = job.method;
   result.seed = job.seed;
+  result.repeat = job.repeat;
+  result.former_id = job.former_id;
   const auto without_figures = [&](const std::string& status, const std::string& message) {
     result.status = status;
     result.message = message;
@@ -65,9 +77,12 @@ report::RunResult result_of(const Layout& layout, const Job& job) {
   const JobState state = read_state(layout, job.id);
   if (state.fingerprint != job.fingerprint) return without_figures("missing", "it has not run");
   result.has_report = exists(layout.run(job.id) / "report.html");
+  result.started_s = state.started_s;
+  result.waited_share = state.waited_share;
+  const std::filesystem::path summary = layout.run(job.id) / "summary.json";
+  result.lost_track = state.status == "failed" && says_tracking_failed(summary);
   if (!state.status.empty()) return without_figures(state.status, state.message);
 
-  const std::filesystem::path summary = layout.run(job.id) / "summary.json";
   if (!exists(summary)) return without_figures("missing", "it has no summary.json");
   try {
     read_summary(summary, result);

@@ -1,6 +1,7 @@
 #include "sweep/exec/scheduler.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <atomic>
@@ -50,14 +51,27 @@ std::string slurm_output_pattern(const std::filesystem::path& folder) {
   return pattern + "/%A_%a.log";
 }
 
-/// From the line "ID" or "ID;CLUSTER" that `sbatch --parsable` prints; empty without one.
-std::string submitted_array(const std::filesystem::path& log) {
+/// The arguments by which `scancel` finds the array, from the line "ID" or "ID;CLUSTER" that
+/// `sbatch --parsable` prints. None without such a line.
+std::vector<std::string> submitted_array(const std::filesystem::path& log) {
   std::ifstream stream(log);
   for (std::string line; std::getline(stream, line);) {
-    std::string id = line.substr(0, line.find(';'));
-    if (!id.empty() && id.find_first_not_of("0123456789") == std::string::npos) return id;
+    const std::string id = line.substr(0, line.find(';'));
+    if (id.empty() || id.find_first_not_of("0123456789") != std::string::npos) continue;
+    // On the local cluster, the same number may be another job's.
+    if (line.size() > id.size() + 1) return {"--clusters=" + line.substr(id.size() + 1), id};
+    return {id};
   }
   return {};
+}
+
+void cancel_array(std::vector<std::string> arguments, const std::filesystem::path& log) {
+  arguments.insert(arguments.begin(), "scancel");
+  const ProcessResult result = run_process(
+      {.arguments = arguments, .log = log, .timeout_s = 30, .stop_at_interrupt = false});
+  if (result.failure.empty()) return;
+  spdlog::warn("'{}' {}, so the array may still run; cancel it yourself (see {})",
+               fmt::join(arguments, " "), result.failure, log.string());
 }
 
 /// Logs each job of an array as it ends.
@@ -118,14 +132,9 @@ void run_array(const Layout& layout, std::span<const Job> jobs, const SlurmOptio
   spdlog::info("submitting {} jobs to Slurm; its logs go to {}", jobs.size(), folder.string());
   ArrayWatcher watcher(layout, jobs);
   const ProcessResult result = run_process(sbatch, [&] { watcher.look(); });
-  const std::string array = submitted_array(sbatch.log);
+  const std::vector<std::string> array = submitted_array(sbatch.log);
   if (cli::interrupt_signal() != 0) {
-    if (!array.empty()) {
-      run_process({.arguments = {"scancel", array},
-                   .log = folder / "scancel.log",
-                   .timeout_s = 30,
-                   .stop_at_interrupt = false});
-    }
+    if (!array.empty()) cancel_array(array, folder / "scancel.log");
   } else if (array.empty() && !result.failure.empty()) {
     throw InputError(
         fmt::format("sbatch {}: {}; run this where sbatch works, and check the --sbatch options",

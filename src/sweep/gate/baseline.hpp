@@ -16,12 +16,19 @@ struct Tolerance {
   double limit(double baseline) const { return baseline * (1 + percent / 100) + absolute; }
 };
 
+inline constexpr double kLeastFalseAlarmPercent = 0.001;
+inline constexpr double kMostFalseAlarmPercent = 50;
+
 /// The figures that later sweeps are held to.
 struct Baseline {
   /// By figure. One without a tolerance is not checked.
   std::map<std::string, Tolerance> tolerances;
   /// By job. "scans" and "pairs" are among the figures, and may never fall.
   std::map<std::string, report::Figures> runs;
+  /// The jobs that were repeated, with each repeat's figures. These are not among `runs`.
+  report::Runs repeats = {};
+  /// Of the sweeps in which nothing has changed but the repeats, so many may fail.
+  double false_alarm_percent = 1;
 };
 
 /// No runs yet, and tolerances for accuracy and memory. Time depends too much on the machine.
@@ -30,7 +37,7 @@ Baseline new_baseline();
 /// Takes "KEY=5%", "KEY=0.01", "KEY=5%+0.01" or "KEY=off". Throws InputError.
 void set_tolerance(Baseline& baseline, const std::string& assignment);
 
-/// Replaces the runs, and keeps the tolerances.
+/// Replaces the runs, and keeps the tolerances. Throws InputError for too few repeats.
 void record_runs(Baseline& baseline, const std::vector<report::RunResult>& results);
 
 /// Throws InputError.

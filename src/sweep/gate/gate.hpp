@@ -1,26 +1,21 @@
 #pragma once
 
 #include "sweep/gate/baseline.hpp"
+#include "sweep/gate/verdict.hpp"
 
 namespace rvoxel::sweep {
 
-/// How one job compares with its baseline.
-struct Verdict {
-  std::string id;
-  std::vector<std::string> lines;     ///< One for each figure.
-  std::vector<std::string> failures;  ///< None if it passes.
-};
-
-/// A verdict for each job of the sweep, and for each job of the baseline that the sweep lacks.
-std::vector<Verdict> judge(const std::vector<report::RunResult>& results, const Baseline& baseline);
-
-std::string junit_xml(const std::vector<Verdict>& verdicts);
+/// A verdict for each job of the sweep, and for each job of the baseline that the sweep lacks. The
+/// repeats of a job share one.
+std::vector<Verdict> judge(const report::Runs& results, const Baseline& baseline);
 
 struct CheckRequest {
   std::filesystem::path folder;
-  std::filesystem::path baseline;
+  std::filesystem::path baseline;  ///< May be empty if there are demands.
   std::filesystem::path junit;
   std::vector<std::string> tolerances;
+  std::optional<double> false_alarm_percent;
+  std::vector<std::string> demands;
   bool update = false;
 };
 

@@ -20,6 +20,7 @@ class Digest {
   /// Recordings are too large to read just for this.
   Digest& add_listing(const std::filesystem::path& path, const std::filesystem::path& ignored);
 
+  std::uint64_t value() const { return state_; }
   std::string text() const;
 
  private:

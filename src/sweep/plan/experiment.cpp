@@ -52,6 +52,8 @@ class ExperimentReader {
     for (const Fields::Json* item : fields.list("seeds")) {
       experiment.seeds.push_back(fields.as_count("seeds", *item));
     }
+    experiment.repeats = fields.count("repeats").value_or(0);
+    experiment.versus = fields.text("versus").value_or("");
     for (const auto& [key, values] : fields.members("vary")) {
       if (!values->is_array() || values->empty()) {
         fields.refuse(fmt::format("'vary' gives {} no list of values; write [a, b]", key));

@@ -41,7 +41,7 @@ struct Variation {
   std::vector<std::string> values;
 };
 
-/// What a sweep runs: sequences × methods × variations × seeds.
+/// What a sweep runs: sequences × methods × variations × seeds × repeats.
 struct Experiment {
   std::string title;
   std::filesystem::path file;    ///< Empty if flags alone describe it.
@@ -55,6 +55,8 @@ struct Experiment {
   std::vector<MethodSpec> methods;
   std::vector<Variation> variations;
   std::vector<int> seeds;
+  int repeats = 0;         ///< Zero runs each job once, with the seeds as they are.
+  std::string versus;      ///< The method that the others are compared with; empty for the first.
   Overrides overrides;     ///< Below those of sequences and methods.
   Overrides command_line;  ///< Above them.
   std::optional<int> threads;

@@ -22,6 +22,7 @@ constexpr auto kJobTexts = std::to_array<std::pair<const char*, std::string Job:
     {"poses_file", &Job::poses_file},
     {"frame", &Job::frame},
     {"command", &Job::command},
+    {"former_id", &Job::former_id},
 });
 
 Job stored_job(const Fields::Json& json, const std::string& place) {
@@ -29,6 +30,7 @@ Job stored_job(const Fields::Json& json, const std::string& place) {
   Job job;
   for (const auto& [key, member] : kJobTexts) job.*member = fields.text(key).value_or("");
   job.seed = fields.count("seed");
+  job.repeat = fields.count("repeat");
   job.whole_sequence = fields.flag("whole_sequence").value_or(true);
   if (job.id.empty() || job.id.starts_with('.') || job.id.find('/') != std::string::npos) {
     fields.refuse("a job's id is not a folder's name; run the sweep again to rewrite this file");
@@ -46,6 +48,7 @@ void write_plan(const Layout& layout, const Plan& plan) {
       if (!(job.*member).empty()) json[key] = job.*member;
     }
     if (job.seed) json["seed"] = *job.seed;
+    if (job.repeat) json["repeat"] = *job.repeat;
     json["whole_sequence"] = job.whole_sequence;
     jobs.push_back(std::move(json));
   }
@@ -74,7 +77,9 @@ void write_state(const Layout& layout, const std::string& id, const JobState& st
                                                {"jobs_at_once", state.jobs_at_once},
                                                {"status", state.status},
                                                {"message", state.message},
-                                               {"trajectory_digest", state.trajectory_digest}}));
+                                               {"trajectory_digest", state.trajectory_digest},
+                                               {"started_s", value_or_null(state.started_s)},
+                                               {"waited_share", state.waited_share}}));
 }
 
 JobState read_state(const Layout& layout, const std::string& id) {
@@ -82,8 +87,13 @@ JobState read_state(const Layout& layout, const std::string& id) {
     const Fields::Json json = read_json_file(layout.state(id), kPlanFormatVersion);
     Fields fields(json, layout.state(id).string());
     const auto text = [&](const char* key) { return fields.text(key).value_or(""); };
-    return {text("fingerprint"), fields.count("jobs_at_once").value_or(1), text("status"),
-            text("message"), text("trajectory_digest")};
+    return {text("fingerprint"),
+            fields.count("jobs_at_once").value_or(1),
+            text("status"),
+            text("message"),
+            text("trajectory_digest"),
+            fields.number("started_s"),
+            fields.number("waited_share").value_or(0)};
   } catch (const InputError&) {
     return {};
   }

@@ -23,18 +23,23 @@ struct Layout {
   std::filesystem::path output(const std::string& id) const { return run(id) / "output.txt"; }
 };
 
-/// One method on one sequence with one seed.
+/// One method on one sequence with one seed, or in one repeat.
 struct Job {
   std::string id;
   std::string dataset;
   std::string sequence;  ///< Its name in the tables.
   std::string method;    ///< Its name in the tables, with the values that are varied.
   std::optional<int> seed;
+  std::optional<int> repeat;  ///< From 1.
+  /// The id that earlier releases gave it, which a baseline may hold. Empty if it is the same.
+  std::string former_id;
   bool whole_sequence = true;
   /// A data set's sequence for which no file was found, so that only the recording can hold ground
   /// truth. Only the tables need it, and it is not stored.
   bool needs_recorded_truth = false;
-  bool is_refined = false;  ///< Likewise.
+  bool is_refined = false;     ///< Likewise.
+  std::size_t first_scan = 0;  ///< Likewise.
+  int round = 0;  ///< Counts its seeds and repeats from 0. It orders the jobs, and is not stored.
   /// Covers all that decides the result: configuration, build and input.
   std::string fingerprint;
   /// Why it cannot run, such as a sequence that is not there.
@@ -65,6 +70,8 @@ struct JobState {
   std::string status = {};  ///< "failed" or "interrupted"; else the run's summary tells.
   std::string message = {};
   std::string trajectory_digest = {};
+  std::optional<double> started_s = std::nullopt;  ///< In Unix time.
+  double waited_share = 0;  ///< Of its wall time, the share in which it waited for a core.
 };
 
 void write_state(const Layout& layout, const std::string& id, const JobState& state);

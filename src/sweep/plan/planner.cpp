@@ -1,16 +1,20 @@
 #include "sweep/plan/planner.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <limits>
 #include <rvoxel/core/error.hpp>
 #include <set>
 
 #include "config/load_config.hpp"
+#include "core/split_mix.hpp"
 #include "dataset/locate.hpp"
 #include "sweep/exec/job_runner.hpp"
 #include "sweep/external/external_method.hpp"
 #include "sweep/plan/digest.hpp"
+#include "sweep/plan/names.hpp"
 
 namespace rvoxel::sweep {
 namespace {
@@ -61,7 +65,33 @@ struct Column {
   dataset::RecordingFiles recording = {};
   std::string problem = {};
   std::string input_digest = {};
+  std::string former_name = {};  ///< What earlier releases called it, if that is known and unique.
 };
+
+/// Draws the repeat's two seeds from the configured ones. They differ between sequences, so that
+/// the sequences' errors are independent, and not between methods, so that their runs pair up.
+void place_repeat(const std::string& sequence, int repeat, MapOptions& map) {
+  SplitMix random(Digest().add(fmt::format("{} {} {}", map.seed, repeat, sequence)).value());
+  const auto seed_of = [](std::uint64_t bits) {
+    return 1 + static_cast<int>(bits % std::numeric_limits<int>::max());
+  };
+  map.seed = seed_of(random());
+  map.grid_seed = seed_of(random() + static_cast<std::uint64_t>(map.grid_seed));
+}
+
+std::string id_of(const std::string& sequence, const Job& job) {
+  const std::string start = id_part(sequence) + "_" + id_part(job.method);
+  if (job.repeat) return fmt::format("{}_repeat{}", start, *job.repeat);
+  return job.seed ? fmt::format("{}_seed{}", start, *job.seed) : start;
+}
+
+void require_versus(const std::string& versus, const std::vector<Job>& jobs) {
+  std::set<std::string> methods;
+  for (const Job& job : jobs) methods.insert(job.method);
+  if (versus.empty() || methods.contains(versus)) return;
+  throw InputError(fmt::format("--versus {}: the sweep has no such method; give one of '{}'",
+                               versus, fmt::join(methods, "', '")));
+}
 
 bool says_refined(const std::string& name) {
   return name.find("refined") != std::string::npos ||
@@ -78,12 +108,13 @@ class Planner {
         own_build_(Digest().add_content(own_program()).text()) {}
 
   PlannedSweep plan() {
+    const std::vector<int>& seeds = experiment_.seeds;
+    if (std::set(seeds.begin(), seeds.end()).size() < seeds.size()) {
+      throw InputError("a seed is listed twice, which would give the same runs; list each once");
+    }
     planned_.plan.timeout_s = experiment_.timeout_s;
-    const std::vector<SequenceSpec> unnamed(1);  // A --config file may name the recording.
     const std::vector<MethodSpec> configured(1);
-    for (const SequenceSpec& spec :
-         experiment_.sequences.empty() ? unnamed : experiment_.sequences) {
-      const Column column = look_up(spec);
+    for (const Column& column : columns()) {
       for (const MethodSpec& method :
            experiment_.methods.empty() ? configured : experiment_.methods) {
         add_jobs(column, method);
@@ -91,6 +122,7 @@ class Planner {
     }
     const std::vector<Job>& jobs = planned_.plan.jobs;
     if (!found_any_) throw InputError(jobs.front().problem);
+    require_versus(experiment_.versus, jobs);
     return std::move(planned_);
   }
 
@@ -123,6 +155,29 @@ class Planner {
     return load_config(request);
   }
 
+  std::vector<Column> columns() {
+    std::vector<Column> all;
+    std::vector<std::filesystem::path> paths;
+    const auto is_named_by_path = [](const Column& c) {
+      return c.spec.name.empty() && !c.spec.path.empty();
+    };
+    for (const SequenceSpec& spec :
+         experiment_.sequences.empty() ? unnamed_ : experiment_.sequences) {
+      all.push_back(look_up(spec));
+      if (is_named_by_path(all.back())) paths.push_back(spec.path);
+    }
+    const std::vector<std::string> names = recording_names(paths);
+    auto name = names.begin();
+    for (Column& column : all) {
+      if (is_named_by_path(column)) column.name = *name++;
+      const auto is_namesake = [&](const Column& other) {
+        return other.recording.name == column.recording.name;
+      };
+      if (std::ranges::count_if(all, is_namesake) == 1) column.former_name = column.recording.name;
+    }
+    return all;
+  }
+
   Column look_up(const SequenceSpec& spec) {
     const Config config = config_of(spec, {}, {}, std::nullopt);
     Column column{spec, spec.name};
@@ -151,16 +206,19 @@ class Planner {
   void add_jobs(const Column& column, const MethodSpec& method) {
     std::vector<std::optional<int>> seeds(experiment_.seeds.begin(), experiment_.seeds.end());
     if (seeds.empty() || !takes_seed(method)) seeds = std::vector<std::optional<int>>(1);
+    const int repeats = takes_seed(method) ? std::max(experiment_.repeats, 1) : 1;
     const std::vector<Assignments> unvaried(1);
     for (const Assignments& varied : is_external(method) ? unvaried : combinations_) {
+      int round = 0;
       for (const std::optional<int> seed : seeds) {
-        add_job(column, method, varied, config_of(column.spec, method, varied, seed));
+        const Config config = config_of(column.spec, method, varied, seed);
+        for (int k = 0; k < repeats; ++k) add_job(column, method, varied, config, round++);
       }
     }
   }
 
   void add_job(const Column& column, const MethodSpec& method, const Assignments& varied,
-               Config config) {
+               Config config, int round) {
     // A job may run from another folder, on another machine, or without $RVOXEL_DATA.
     config = dataset::with_absolute_paths(config, column.recording);
     if (!config.run.sequence.empty()) config.run.sequence = column.recording.name;
@@ -172,8 +230,18 @@ class Planner {
     for (const std::string& assignment : varied) job.method += " " + assignment;
     job.is_refined = config.refine.enabled && !is_external(method);
     if (job.is_refined && !says_refined(job.method)) job.method += ", refined";
+    job.round = round;
+    if (takes_seed(method) && experiment_.repeats > 0) {
+      job.repeat = round + 1;
+      place_repeat(column.name, round % experiment_.repeats, config.odometry.map);
+    }
     if (takes_seed(method)) job.seed = config.odometry.map.seed;
     job.id = unique_id(job);
+    if (column.spec.name.empty() && !column.former_name.empty() &&
+        column.former_name != column.name) {
+      job.former_id = id_of(column.former_name, job);
+    }
+    job.first_scan = static_cast<std::size_t>(config.input.first_scan);
     job.whole_sequence = config.input.first_scan == 0;
     job.needs_recorded_truth = !job.dataset.empty() && config.run.ground_truth.empty() &&
                                column.recording.ground_truth.empty() && !config.eval.closed_loop;
@@ -185,16 +253,16 @@ class Planner {
     digest.add_listing(config.input.imu_file, {})
         .add(is_external(method) ? own_build_ : run_build_);
     if (is_external(method) && job.problem.empty()) {
-      plan_external_job({method, config, column.recording, experiment_.folder, layout_}, job,
-                        digest);
+      plan_external_job(
+          {method, config, column.recording, column.former_name, experiment_.folder, layout_}, job,
+          digest);
     }
     job.fingerprint = digest.text();
     planned_.plan.jobs.push_back(std::move(job));
   }
 
   std::string unique_id(const Job& job) {
-    std::string id = fmt::format("{}_{}{}", id_part(job.sequence), id_part(job.method),
-                                 job.seed ? fmt::format("_seed{}", *job.seed) : "");
+    std::string id = id_of(job.sequence, job);
     if (!ids_.insert(id).second) {
       throw InputError(fmt::format(
           "two jobs would be called {}; list each sequence, method and seed once, or tell them "
@@ -207,6 +275,7 @@ class Planner {
 
   const Experiment& experiment_;
   const Layout& layout_;
+  std::vector<SequenceSpec> unnamed_{1};  ///< A --config file may name the recording.
   std::vector<Assignments> combinations_;
   std::string run_build_;
   std::string own_build_;

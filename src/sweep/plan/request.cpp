@@ -71,6 +71,26 @@ void choose_methods(const SweepRequest& request, std::vector<MethodSpec>& method
   }
 }
 
+void give_ground_truths(const SweepRequest& request, Experiment& experiment) {
+  const std::vector<std::string>& truths = request.ground_truths;
+  std::vector<SequenceSpec>& sequences = experiment.sequences;
+  if (truths.empty()) return;
+  if (truths.size() == 1 && sequences.size() <= 1) {
+    experiment.ground_truth = truths.front();
+    return;
+  }
+  if (truths.size() != request.inputs.size()) {
+    throw InputError(fmt::format(
+        "{} --gt for {} --input; give one for each --input and in the same order, with 'none' for "
+        "a "
+        "recording that has none. Other sequences take their 'gt' from an experiment file",
+        truths.size(), request.inputs.size()));
+  }
+  for (std::size_t i = 0; i < truths.size(); ++i) {
+    sequences[sequences.size() - truths.size() + i].ground_truth = truths[i];
+  }
+}
+
 }  // namespace
 
 Experiment experiment_of(const SweepRequest& request) {
@@ -80,7 +100,10 @@ Experiment experiment_of(const SweepRequest& request) {
   if (!request.title.empty()) experiment.title = request.title;
   if (!request.dataset.empty()) experiment.dataset = request.dataset;
   if (!request.data_root.empty()) experiment.data_root = request.data_root;
-  if (!request.seeds.empty()) experiment.seeds = request.seeds;
+  // Repeats have seeds of their own, so --repeats replaces the file's.
+  if (!request.seeds.empty() || request.repeats) experiment.seeds = request.seeds;
+  experiment.repeats = request.repeats.value_or(experiment.repeats);
+  if (!request.versus.empty()) experiment.versus = request.versus;
   if (request.threads) experiment.threads = request.threads;
   if (request.max_scans) experiment.max_scans = request.max_scans;
   experiment.timeout_s = request.timeout_s.value_or(experiment.timeout_s);
@@ -96,10 +119,7 @@ Experiment experiment_of(const SweepRequest& request) {
     const auto [key, values] = name_and_value(text, "--vary", "KEY=A,B,C");
     experiment.variations.push_back({key, values_in(values)});
   }
-  experiment.ground_truth = request.ground_truth;
-  if (!request.ground_truth.empty() && experiment.sequences.size() > 1) {
-    throw InputError("--gt fits one sequence only; give each its own 'gt' in an experiment file");
-  }
+  give_ground_truths(request, experiment);
   return experiment;
 }
 

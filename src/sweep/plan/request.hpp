@@ -10,7 +10,8 @@ struct SweepRequest {
   std::string title;
   std::string dataset;
   std::string data_root;
-  std::string ground_truth;
+  std::string versus;
+  std::vector<std::string> ground_truths;
   std::vector<std::string> sequences;
   std::vector<std::string> inputs;
   std::vector<std::string> methods;
@@ -19,6 +20,7 @@ struct SweepRequest {
   std::vector<std::string> frames;        ///< "NAME=FRAME"
   std::vector<std::string> variations;    ///< "KEY=A,B,C"
   std::vector<int> seeds;
+  std::optional<int> repeats;
   std::vector<std::string> configs;
   std::vector<std::string> assignments;
   std::optional<int> threads;
