@@ -89,6 +89,11 @@ void add_output_flags(CLI::App& app, Arguments& args) {
       ->check(CLI::Range(0.0, 100.0).description(""));
   app.add_option("--save-planes", args.run.output.planes_file, "The map's planes, as a .ply mesh")
       ->type_name("FILE");
+  const auto report = [&args](const std::string& size) {
+    args.config.flags.push_back({"--report", "run.report", size});
+  };
+  app.add_option_function<std::string>("--report", report, "The page: full, small or off [full]")
+      ->type_name("SIZE");
   app.add_flag("--quiet", args.quiet, "No progress and no notes; warnings and results remain");
 
   app.option_defaults()->group("Instead of running");

@@ -4,7 +4,7 @@
 # Installs what is missing on Debian or Ubuntu: system packages through apt, as root or with sudo,
 # and Python packages into .venv. Each group includes "build".
 #   build      the compiler and the libraries (the default)
-#   test       what the Python package needs, and the independent tools that tests compare with
+#   test       what the Python package needs, the tools that tests compare with, and Chromium
 #   lint       the linters
 #   benchmark  the odometry packages that scripts/benchmark.py compares with
 #   decoders   test, and the packet decoders that tests compare with, in .venv/decoders
@@ -29,10 +29,16 @@ packages=(
 requirements=()
 wants_decoders=
 
+# Ubuntu has Chromium only as a snap. Without a browser, the tests of the pages are skipped.
+add_browser() {
+  if grep -qsx ID=debian /etc/os-release; then packages+=(chromium); fi
+}
+
 add_group() {
   case $1 in
     build) return ;;
-    test | benchmark | wheel) ;;
+    test) add_browser ;;
+    benchmark | wheel) ;;
     lint)
       packages+=(clang-format clang-tidy git jq shellcheck)
       # Debian 12 and 13 have it. Elsewhere, scripts/lint.sh makes do with the default version.
@@ -46,7 +52,7 @@ add_group() {
     ci)
       add_group lint
       add_group decoders
-      packages+=(chromium clang dpkg-dev file libclang-rt-dev)
+      packages+=(clang dpkg-dev file libclang-rt-dev)
       return
       ;;
     slurm)

@@ -22,6 +22,7 @@ def run(
     out: PathLike | None = None,
     overwrite: bool = False,
     save_map: PathLike | None = None,
+    report: str | None = None,
 ) -> RunResult:
     """Runs the odometry over a recording and scores it, exactly as `rvoxel_run` does.
 
@@ -41,6 +42,7 @@ def run(
         out: The run's folder. Without it, no folder is written.
         overwrite: Whether to replace a finished run in `out`.
         save_map: A .pcd or .ply file for the registered cloud.
+        report: How much of the map the page in `out` holds: "full", "small" or "off".
 
     Raises:
         InputError: A file or a setting is wrong.
@@ -48,7 +50,7 @@ def run(
     """
     recording = {"path": path, "dataset": dataset, "seq": seq, "data": data, "gt": gt}
     outcome = _native.run(
-        layers_of(config, settings, method=method, refine=refine, **recording),
+        layers_of(config, settings, method=method, refine=refine, report=report, **recording),
         None if out is None else path_text("out", out),
         bool(overwrite),
         None if save_map is None else path_text("save_map", save_map),

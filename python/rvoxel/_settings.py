@@ -22,6 +22,7 @@ KEY_OF_ARGUMENT = {
     "gt": "run.ground_truth",
     "method": "run.method",
     "refine": "refine.enabled",
+    "report": "run.report",
 }
 
 

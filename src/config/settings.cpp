@@ -59,6 +59,12 @@ std::vector<Setting> run_settings(RunOptions& run) {
        "`off` trusts the IMU unchecked.",
        {},
        {"auto", "always", "off"}},
+      {"run.report",
+       &run.report,
+       "How much of the map [`report.html`](report.md) holds. A sweep's jobs get `small`, unless "
+       "it is given `--set run.report=full`. `off` writes no page.",
+       {},
+       {"full", "small", "off"}},
   };
 }
 

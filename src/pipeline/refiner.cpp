@@ -23,18 +23,6 @@ report::ClosureRecord closure_record(const refine::Closure& closure,
           closure.residual_rms_m};
 }
 
-void draw(const refine::KeptScan& kept, const Pose& T_world_lidar, report::TopView& view) {
-  Scan scan;
-  scan.points.reserve(kept.points.size());
-  for (std::size_t i = 0; i < kept.points.size(); ++i) {
-    const Eigen::Vector3f p = kept.points[i].cast<float>();
-    scan.points.push_back({p.x(), p.y(), p.z(), 0});
-  }
-  ScanResult result;
-  result.T_world_lidar = T_world_lidar;
-  view.add(scan, result);
-}
-
 }  // namespace
 
 void Refiner::on_scan(const SolvedScan& solved) {
@@ -61,7 +49,6 @@ Refined Refiner::finish(bool with_planes, const std::function<bool()>& should_st
   for (std::size_t i = 0; i < scans.size(); ++i) {
     if (scans[i].odometry.tracking == Tracking::kLost && !scans[i].is_placed) continue;
     refined.corrections[i] = result.poses[i] * scans[i].odometry.T_world_lidar.inverse();
-    draw(scans[i], result.poses[i], refined.top_view);
   }
   report::RefinementRecord& record = refined.record;
   record.poses = std::move(result.poses);

@@ -6,7 +6,6 @@
 #include "pipeline/scan_observer.hpp"
 #include "refine/gravity.hpp"
 #include "refine/kept_scan.hpp"
-#include "report/top_view.hpp"
 
 namespace rvoxel::pipeline {
 
@@ -20,7 +19,6 @@ struct Refined {
   /// scan that stays lost.
   std::vector<std::optional<Pose>> corrections;
   std::vector<MapPlane> planes;
-  report::TopView top_view;
 };
 
 /// Keeps a sample of each scan while the odometry runs, and refines them all afterwards.

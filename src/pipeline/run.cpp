@@ -15,6 +15,7 @@
 #include "pipeline/input.hpp"
 #include "pipeline/machine.hpp"
 #include "pipeline/map_files.hpp"
+#include "pipeline/page_recorder.hpp"
 #include "pipeline/recorder.hpp"
 #include "pipeline/refiner.hpp"
 #include "pipeline/run_folder.hpp"
@@ -24,7 +25,6 @@
 #include "pipeline/tracking_verdict.hpp"
 #include "report/pair_files.hpp"
 #include "report/refinement.hpp"
-#include "report/run_page.hpp"
 #include "report/run_summary.hpp"
 
 namespace rvoxel::pipeline {
@@ -64,7 +64,7 @@ class Run {
     record_.cpu_ms = cpu_time_ms() - cpu_at_start_ms_;
     log_.attempt([&] { finish_map_files(); });
     log_.attempt([&] { score(); });
-    if (folder_) log_.attempt([&] { write_page(); });
+    if (page_) log_.attempt([&] { write_page(); });
     measure();
     if (folder_) log_.attempt([&] { finish_folder(); });
     return take_result();
@@ -84,6 +84,7 @@ class Run {
                     output_.overwrite, input_.source->info().T_camera_lidar);
     result_folder_ = folder_->working();
     write_file(folder_->working() / "config.json", record_.config_text);
+    if (config_.run.report != "off") page_.emplace(config_);
   }
 
   bool should_stop() {
@@ -101,6 +102,7 @@ class Run {
       log_.note(fmt::format("chose {} = {:g}", key, value));
     }
     if (map_files_.wants_planes()) map_files_.set_planes(odometry.planes());
+    if (page_) page_->keep_planes(odometry);
   }
 
   void refine() {
@@ -126,7 +128,6 @@ class Run {
     }
     map_files_.correct(std::move(refined.corrections));
     map_files_.set_planes(std::move(refined.planes));
-    top_view_.replace(std::move(refined.top_view));
     record_.surface_thickness_m.reset();  // The odometry's does not describe the refined map.
     if (const std::size_t maps = refined.record.separate_maps; maps > 1) {
       log_.warn(fmt::format(
@@ -159,7 +160,8 @@ class Run {
     // The folder comes before the record, so that on a full disk the summary counts just the poses
     // that were written.
     std::vector<ScanObserver*> observers = {&recorder, &map_files_, &thickness_};
-    if (folder_) observers.insert(observers.begin(), {&*folder_, &top_view_});
+    if (folder_) observers.insert(observers.begin(), &*folder_);
+    if (page_) observers.push_back(&*page_);
     if (config_.refine.enabled) observers.push_back(&refiner_);
     observers.insert(observers.begin(), &scan_checker_);
 
@@ -250,7 +252,7 @@ class Run {
 
   void write_page() {
     measure();
-    write_file(folder_->working() / "report.html", report::run_page(record_, top_view_.view()));
+    page_->write(record_, folder_->working() / "report.html");
   }
 
   void finish_folder() {
@@ -298,7 +300,7 @@ class Run {
   std::filesystem::path result_folder_;
   report::RunRecord record_;
   RunLog log_{record_, observer_};
-  TopViewRecorder top_view_;
+  std::optional<PageRecorder> page_;
   ThicknessRecorder thickness_;
   std::size_t input_notes_ = 0;
   bool reached_end_ = false;

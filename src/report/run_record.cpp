@@ -1,5 +1,8 @@
 #include "report/run_record.hpp"
 
+#include <algorithm>
+#include <filesystem>
+
 namespace rvoxel::report {
 
 std::string_view name_of(RunStatus status) {
@@ -39,7 +42,16 @@ ModuleMs module_ms(const ScanRecord& scan) {
 }
 
 std::string title_of(const RunIdentity& identity) {
-  return identity.dataset.empty() ? identity.sequence : identity.dataset + " " + identity.sequence;
+  // Such a name does not tell one recording from another, and the folder above it does.
+  constexpr std::array<std::string_view, 12> kCommonNames = {
+      "bin", "clouds", "data",   "frames", "input",    "lidar",
+      "pcd", "ply",    "points", "scans",  "velodyne", "velodyne_points"};
+  std::filesystem::path input = std::filesystem::path(identity.input).lexically_normal();
+  if (!input.has_filename()) input = input.parent_path();
+  const bool is_common = std::ranges::count(kCommonNames, identity.sequence) > 0;
+  const std::string name =
+      is_common ? (input.parent_path().filename() / identity.sequence).string() : identity.sequence;
+  return identity.dataset.empty() ? name : identity.dataset + " " + name;
 }
 
 }  // namespace rvoxel::report

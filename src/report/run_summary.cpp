@@ -150,8 +150,10 @@ std::string summary_table(const RunRecord& run, const std::filesystem::path& fol
   }
   if (!run.warnings.empty()) table += table_row("Warnings", std::to_string(run.warnings.size()));
   if (folder.empty()) return table;
-  return table + table_row("Results", folder.string()) +
-         table_row("Report", (folder / "report.html").string());
+  table += table_row("Results", folder.string());
+  std::error_code ignored;
+  const std::filesystem::path page = folder / "report.html";
+  return exists(page, ignored) ? table + table_row("Report", page.string()) : table;
 }
 
 }  // namespace rvoxel::report

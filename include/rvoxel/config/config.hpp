@@ -24,6 +24,7 @@ struct RunOptions {
   int max_scans = 0;
   int threads = 0;
   std::string calibration = "auto";
+  std::string report = "full";
 };
 
 /// What follows the odometry: the settings "refine.*".

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <rvoxel/core/types.hpp>
 
 namespace rvoxel {
@@ -65,6 +66,12 @@ struct ScanResult {
   /// Counts from 0, and rises when tracking is lost and the map starts anew from this scan.
   int map_number = 0;
   double voxel_size_m = 0;  ///< Of the root voxels that the scan was matched with.
+
+  /// The direction that `conditioning` speaks of, as a unit vector; zero without matches.
+  Eigen::Vector3d weakest_direction_lidar = Eigen::Vector3d::Zero();
+  /// Another pose that may be the right one, seen from this one: one that the search found to be
+  /// about as probable or, for `Doubt::kLeap`, the prediction.
+  std::optional<Pose> T_lidar_rival = std::nullopt;
 };
 
 /// A plane of the map, in the world frame.

@@ -2,17 +2,21 @@
 //
 // plot(element, {
 //   xLabel, yLabel,   with their units
-//   series: [{name, x, y, color?, dashed?, note?(index)}],   a null in y leaves a gap
+//   series: [{name, x, y, color?, dashed?, off?, note?(index)}],   a null in y leaves a gap
 //   height?,          in pixels
 //   path?,            the series are curves in a plane: equal scales, hover finds the nearest point
 //   stacked?,         areas on top of each other; the series share their x
 //   bands?: [{name, color, spans: [[fromX, toX]]}],
-//   image?: {name, color, canvas, x: [min, max], y: [min, max]},   behind the series
+//   backdrop?: {name, color, draw(pen, axes)},   behind the series
+//   range?,           a SharedRange, which zooms x along with other plots
+//   onClick?(x, y),   with the values under the mouse
 // })
 //
 // Unless `path` is set, x rises and the y axis includes 0. Names are shown as text, never as HTML.
 
 const PALETTE = ["#2a78d6", "#eb6834", "#1baf7a", "#eda100", "#c65fb5", "#56b4e9", "#7a63d1", "#d94a4a", "#8a939e"];
+
+const byId = (id) => document.getElementById(id);
 
 function addElement(parent, tag, className = "", text = "") {
   const element = parent.appendChild(document.createElement(tag));
@@ -26,12 +30,44 @@ function addLabel(parent, color, text) {
   parent.append(text);
 }
 
+/** A button of a legend. It puts `key` into the set `hidden` or takes it out, and calls `onToggle`. */
+function addToggle(legend, { name, color }, hidden, key, onToggle) {
+  const button = addElement(legend, "button");
+  addLabel(button, color, name);
+  button.setAttribute("aria-pressed", !hidden.has(key));
+  button.onclick = () => {
+    if (!hidden.delete(key)) hidden.add(key);
+    button.setAttribute("aria-pressed", !hidden.has(key));
+    onToggle();
+  };
+}
+
+/** The x axis of several plots. */
+class SharedRange {
+  constructor(whole) {
+    Object.assign(this, { whole, x: whole, plots: [] });
+  }
+
+  set(x) {
+    this.x = x;
+    for (const each of this.plots) each.draw();
+  }
+
+  /** Slides the range, if need be, to have `value` in it. */
+  include(value) {
+    const [min, max] = this.x;
+    if (value < min || value > max) this.set([value - (max - min) / 2, value + (max - min) / 2]);
+  }
+}
+
 class Plot {
   constructor(parent, options) {
     this.options = { height: options.path ? 520 : 240, bands: [], ...options };
     this.series = options.series.map((series, i) => ({ color: PALETTE[i % PALETTE.length], ...series }));
     this.bands = this.options.bands.filter((band) => band.spans.length > 0);
-    this.hidden = new Set();
+    this.hidden = new Set(this.series.filter((series) => series.off));
+    this.cursor = null;
+    options.range?.plots.push(this);
     this.zoom = null;
     this.dragStart = null;
 
@@ -48,15 +84,8 @@ class Plot {
   }
 
   addLegend(legend) {
-    for (const item of [...this.series, ...this.bands, this.options.image].filter(Boolean)) {
-      const button = addElement(legend, "button");
-      addLabel(button, item.color, item.name);
-      button.setAttribute("aria-pressed", true);
-      button.onclick = () => {
-        if (!this.hidden.delete(item)) this.hidden.add(item);
-        button.setAttribute("aria-pressed", !this.hidden.has(item));
-        this.draw();
-      };
+    for (const item of [...this.series, ...this.bands, this.options.backdrop].filter(Boolean)) {
+      addToggle(legend, item, this.hidden, item, () => this.draw());
     }
   }
 
@@ -74,7 +103,8 @@ class Plot {
     };
     this.overlay.ondblclick = () => {
       this.zoom = null;
-      this.draw();
+      if (this.options.range) this.options.range.set(this.options.range.whole);
+      else this.draw();
     };
     new ResizeObserver(() => this.box.clientWidth !== this.width && this.draw()).observe(this.box);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.draw());
@@ -92,8 +122,8 @@ class Plot {
 
   wholeView() {
     const widen = ([min, max], before, after) => [min - before * (max - min), max + after * (max - min)];
-    const x = extentOf(this.shown.map((layer) => layer.x));
-    const tops = this.shown.map((layer) => layer.top);
+    const x = this.options.range?.x ?? extentOf(this.shown.map((layer) => layer.x));
+    const tops = this.shown.map((layer) => layer.top.filter((_, i) => layer.x[i] >= x[0] && layer.x[i] <= x[1]));
     if (!this.options.path) return { x, y: widen(extentOf([[0], ...tops]), 0, 0.06) };
     return { x: widen(x, 0.12, 0.12), y: widen(extentOf(tops), 0.12, 0.12) };
   }
@@ -108,23 +138,21 @@ class Plot {
   }
 
   draw() {
-    this.width = this.box.clientWidth;
-    if (this.width === 0) return;
+    if (this.box.clientWidth > 0) this.drawAt(this.box.clientWidth);
+  }
+
+  drawAt(width) {
+    this.width = width;
     this.shown = this.layers();
     this.axes = new Axes(this.width, this.options.height, this.zoom ?? this.wholeView(), this.options.path);
     this.overlayPen = this.penOf(this.overlay);
     const pen = this.penOf(this.canvas);
     this.axes.draw(pen, this.options.xLabel, this.options.yLabel);
     this.axes.clip(pen);
-    if (this.options.image && !this.hidden.has(this.options.image)) this.drawImage(pen, this.options.image);
+    if (!this.hidden.has(this.options.backdrop)) this.options.backdrop?.draw(pen, this.axes);
     for (const band of this.bands) if (!this.hidden.has(band)) this.drawBand(pen, band);
     for (const layer of this.options.stacked ? [...this.shown].reverse() : this.shown) this.drawLayer(pen, layer);
-  }
-
-  drawImage(pen, image) {
-    const [left, right] = image.x.map((x) => this.axes.pixelX(x));
-    const [bottom, top] = image.y.map((y) => this.axes.pixelY(y));
-    pen.drawImage(image.canvas, left, top, right - left, bottom - top);
+    this.clearOverlay();
   }
 
   drawBand(pen, band) {
@@ -183,6 +211,25 @@ class Plot {
   clearOverlay() {
     this.overlayPen.clearRect(0, 0, this.width, this.options.height);
     this.tooltip.hidden = true;
+    if (this.cursor) this.drawCursor(this.overlayPen, ...this.cursor);
+  }
+
+  /** Marks the values [x, y] on a path, or [x] on another plot. Null marks nothing. */
+  setCursor(values) {
+    this.cursor = values;
+    if (this.axes) this.clearOverlay();
+  }
+
+  drawCursor(pen, x, y) {
+    const { axes } = this;
+    pen.save();
+    axes.clip(pen);
+    pen.beginPath();
+    if (this.options.path) pen.arc(axes.pixelX(x), axes.pixelY(y), 8, 0, 2 * Math.PI);
+    else pen.rect(axes.pixelX(x), axes.top, 0, axes.height);
+    Object.assign(pen, { strokeStyle: themeColor("ink"), lineWidth: this.options.path ? 2 : 1 });
+    pen.stroke();
+    pen.restore();
   }
 
   nearest(layer, mouseX, mouseY) {
@@ -235,12 +282,18 @@ class Plot {
   }
 
   endDrag(x, y) {
-    const [fromX, fromY] = this.dragStart ?? [x, y];
+    if (!this.dragStart) return;
+    const [fromX, fromY] = this.dragStart;
     this.dragStart = null;
     this.clearOverlay();
-    if (Math.abs(x - fromX) < 8) return;
+    if (Math.abs(x - fromX) < 8) {
+      if (this.axes.contains(x, y)) this.options.onClick?.(this.axes.valueX(x), this.axes.valueY(y));
+      return;
+    }
+    const dragged = extentOf([[fromX, x].map((pixel) => this.axes.valueX(pixel))]);
+    if (this.options.range) return this.options.range.set(dragged);
     this.zoom = {
-      x: extentOf([[fromX, x].map((pixel) => this.axes.valueX(pixel))]),
+      x: dragged,
       y: Math.abs(y - fromY) < 8 ? this.axes.y : extentOf([[fromY, y].map((pixel) => this.axes.valueY(pixel))]),
     };
     this.draw();

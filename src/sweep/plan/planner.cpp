@@ -130,7 +130,7 @@ class Planner {
   Config config_of(const SequenceSpec& sequence, const MethodSpec& method,
                    const Assignments& varied, std::optional<int> seed) const {
     const Experiment& e = experiment_;
-    ConfigRequest request;
+    ConfigRequest request = {.assignments = {"run.report=small"}};
     for (const Overrides* layer :
          {&e.overrides, &sequence.overrides, &method.overrides, &e.command_line}) {
       request.files.insert(request.files.end(), layer->files.begin(), layer->files.end());

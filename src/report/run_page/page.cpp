@@ -1,4 +1,4 @@
-#include "report/run_page.hpp"
+#include "report/run_page/page.hpp"
 
 #include <fmt/format.h>
 
@@ -8,9 +8,14 @@
 #include "report/html.hpp"
 #include "report/refinement.hpp"
 #include "report/run_figures.hpp"
-#include "report/run_page_data.hpp"
+#include "report/run_page/data.hpp"
+#include "support/embedded.hpp"
 
 namespace rvoxel::report {
+
+/// The files of web/run, in the order in which they run.
+EmbeddedFiles run_scripts();
+
 namespace {
 
 using LabelledValues = std::vector<std::pair<std::string, std::string>>;
@@ -111,7 +116,8 @@ std::string closures_section(const RunRecord& run) {
   std::string rows;
   for (const ClosureRecord& closure : run.refinement->closures) {
     rows += fmt::format(
-        "<tr><td>{}</td><td>{}</td><td>{:.3f}</td><td>{:.2f}</td><td>{:.2f}</td></tr>\n",
+        "<tr><td><a href=\"#closure={0}-{1}\">{0} and {1}</a></td><td>{2:.3f}</td><td>{3:.2f}</td>"
+        "<td>{4:.2f}</td></tr>\n",
         run.scans.at(closure.earlier).number, run.scans.at(closure.later).number,
         closure.correction_m, closure.correction_deg, closure.overlap);
   }
@@ -125,7 +131,8 @@ std::string problems_section(const RunRecord& run) {
   for (const std::string& warning : run.warnings)
     items += "<li>" + escape_html(warning) + "</li>\n";
   if (items.empty()) return {};
-  return "<section><h2 class=\"warn\">Warnings</h2><ul>\n" + items + "</ul></section>";
+  return "<section><h2 class=\"warn\">Warnings</h2><ul id=\"warnings\">\n" + items +
+         "</ul></section>";
 }
 
 LabelledValues run_facts(const RunRecord& run) {
@@ -149,7 +156,7 @@ std::string_view style_of(RunStatus status) {
 
 }  // namespace
 
-std::string run_page(const RunRecord& run, const TopView& map) {
+void write_run_page(const RunRecord& run, const Scenery& scenery, const TextSink& sink) {
   const std::string title = title_of(run.identity);
   const std::string body = fmt::format(
       fmt::runtime(web_file("run.html")), fmt::arg("title", escape_html(title)),
@@ -160,9 +167,19 @@ std::string run_page(const RunRecord& run, const TopView& map) {
       fmt::arg("accuracy", accuracy_sections(run)), fmt::arg("closures", closures_section(run)),
       fmt::arg("modules", module_rows(run)),
       fmt::arg("tracking", describe(count_tracking(run.scans))),
-      fmt::arg("facts", facts_table(run_facts(run))),
+      fmt::arg("facts", facts_table(run_facts(run))), fmt::arg("style", web_file("run.css")),
       fmt::arg("config", escape_html(run.config_text)));
-  return render({title + " · rvoxel", body, run_page_data(run, map), web_file("run.js")});
+  std::string script;
+  for (const EmbeddedFile& file : run_scripts()) script += file.text;
+  const std::string page =
+      render({title + " · rvoxel", body, page_constants(run, scenery), script});
+
+  // The arrays are most of the page, so they go to the sink without being held.
+  const std::size_t scripts = page.find("<script");
+  sink(std::string_view(page).substr(0, scripts));
+  ArrayWriter arrays(sink);
+  write_page_arrays(run, scenery, arrays);
+  sink(std::string_view(page).substr(scripts));
 }
 
 }  // namespace rvoxel::report

@@ -1,0 +1,55 @@
+// A close-up shows one scan's points on the points that were there before it.
+//
+// It is {scan, views, isDense}. Each view is {name, poses, surroundings, cloud, distances}: the scan
+// at one pose, among the earlier scans at `poses`. Unless it `isDense`, the page holds so few of
+// those scans' points that a point may lack a surface for that reason alone.
+
+const CLOSE_UP_REACH_M = 130;
+const NEARBY_M = 15;
+const DENSE_SCANS = 4;
+
+const metresApart = (a, b) => distance(SCANS.poses[a].origin, SCANS.poses[b].origin);
+
+function makeCloseUp(piece, isEarlier, choices) {
+  const isWithin = (reachM) => ({ scan }) => isEarlier(scan) && metresApart(scan, piece.scan) < reachM;
+  const detailed = new Set(DETAILS.map(({ scan }) => scan));
+  const earlier = [...DETAILS, ...OVERVIEW.filter(({ scan }) => !detailed.has(scan))].filter(isWithin(CLOSE_UP_REACH_M));
+  const surfacesAt = new Map();
+  const views = choices.map(({ name, poses, pose = poses[piece.scan] }) => {
+    if (!surfacesAt.has(poses)) surfacesAt.set(poses, new Surfaces(cloudOf(earlier, (scan) => poses[scan])));
+    const surfaces = surfacesAt.get(poses);
+    const cloud = cloudOf([piece], () => pose);
+    return { name, poses, surroundings: surfaces.cloud, cloud, distances: surfaces.distancesOf(cloud) };
+  });
+  const isDense = DETAILS.filter(isWithin(NEARBY_M)).length >= Math.min(DENSE_SCANS, piece.scan);
+  return { scan: piece.scan, views, isDense };
+}
+
+const rivalName = (scan) => (SCANS.doubt[scan] === "leap" ? "predicted pose" : "rival pose");
+
+/** At the odometry's poses, because it was the odometry that doubted. */
+function closeUpOfScan(scan) {
+  const piece = DETAILS.find((each) => each.scan === scan);
+  if (!piece || SCANS.tracking[scan] === "good") return null;
+  const maps = ARRAYS.map_number;
+  const isPlaced = (i) => (SCANS.tracking[i] === "lost" ? maps[i] !== maps[i - 1] : SCANS.doubt[i] !== "ambiguous");
+  const choices = [{ name: "chosen pose", poses: SCANS.odometry }];
+  if (SCANS.rivals.has(scan)) choices.push({ name: rivalName(scan), poses: SCANS.odometry, pose: SCANS.rivals.get(scan) });
+  if (SCANS.refined) choices.push({ name: "refined pose", poses: SCANS.refined });
+  return makeCloseUp(piece, (i) => i < scan && maps[i] === maps[scan - 1] && isPlaced(i), choices);
+}
+
+/** The page may not have the closure's own later scan, and then takes the nearest that it has. */
+function closeUpOfClosure({ earlier, later }) {
+  const halfway = (earlier + later) / 2;
+  const isNear = ({ scan }) => scan > halfway && metresApart(scan, later) < NEARBY_M;
+  const [piece] = DETAILS.filter(isNear).sort((a, b) => Math.abs(a.scan - later) - Math.abs(b.scan - later));
+  if (!piece) return null;
+  const choices = [{ name: "refined pose", poses: SCANS.refined }, { name: "odometry's pose", poses: SCANS.odometry }];
+  return makeCloseUp(piece, (i) => i <= halfway && SCANS.tracking[i] !== "lost", choices);
+}
+
+/** Null if there is none. */
+function closeUpOf({ scan, closure }) {
+  return closure ? closeUpOfClosure(closure) : closeUpOfScan(scan);
+}
