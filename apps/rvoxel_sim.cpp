@@ -51,8 +51,8 @@ void add_flags(CLI::App& app, Request& request) {
   sim::SimulationOptions& options = request.simulation;
   app.option_defaults()->always_capture_default();
   app.add_option("--scene", options.scene, "town, district, campus or corridor");
-  app.add_option("--sensor", options.sensor, "hdl64, vlp32, os16 or avia");
-  app.add_option("--format", request.format, "kitti, bag or livox-csv");
+  app.add_option("--sensor", options.sensor, "hdl64, vlp32, vlp16, os16 or avia");
+  app.add_option("--format", request.format, "kitti, bag, livox-csv, or for vlp16 and os16 pcap");
   app.add_option("--scans", options.scans, "Scans to write, ten a second");
   app.add_option("--seed", options.seed, "Chooses the scene's layout and the noise");
   app.add_option("--out", request.folder, "The folder; an earlier simulation in it is replaced")

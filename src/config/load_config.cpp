@@ -68,6 +68,7 @@ void apply_layer(const ConfigLayer& layer, Config& config) {
   if (same_recording(before.run, {}) || same_recording(before.run, config.run)) return;
   if (!layer.has("run.ground_truth")) config.run.ground_truth.clear();
   if (!layer.has("input.imu_file")) config.input.imu_file.clear();
+  if (!layer.has("input.sensor_file")) config.input.sensor_file.clear();
 }
 
 }  // namespace

@@ -61,7 +61,8 @@ Sequence find_sequence(const RunOptions& run, const std::filesystem::path& root)
 RecordingFiles recording_at(const std::filesystem::path& path) {
   if (!exists(path)) {
     throw InputError(fmt::format(
-        "{}: no such file or folder; give a bag, an MCAP file, a Livox CSV or a folder of scans",
+        "{}: no such file or folder; give a bag, an MCAP file, a capture, a Livox CSV or a "
+        "folder of scans",
         path.string()));
   }
   std::filesystem::path whole = absolute(path).lexically_normal();

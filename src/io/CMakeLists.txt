@@ -20,6 +20,8 @@ rvoxel_add_layer(
           bag/sqlite_bag.cpp
           bag/temporary_name.cpp
           bag/wire_reader.cpp
+          capture/capture_file.cpp
+          capture/datagrams.cpp
           cloud/cloud_decoder.cpp
           cloud/map_writers.cpp
           cloud/packed_cloud.cpp
@@ -47,6 +49,16 @@ rvoxel_add_layer(
           kitti/odometry_sequence.cpp
           kitti/oxts.cpp
           kitti/raw_drive.cpp
+          packets/ouster.cpp
+          packets/ouster_metadata.cpp
+          packets/packet_kinds.cpp
+          packets/packet_recording.cpp
+          packets/packet_stream.cpp
+          packets/sensor_file.cpp
+          packets/velodyne.cpp
+          packets/velodyne_calibration.cpp
+          packets/velodyne_clock.cpp
+          packets/velodyne_model.cpp
           pcl/loader.cpp
           ros/bag_recording.cpp
           ros/bag_truth.cpp
@@ -77,10 +89,11 @@ rvoxel_add_layer(
           trajectory/rounding.cpp
           trajectory/writer.cpp
   USES rvoxel::core rvoxel::support
-  PRIVATE fmt::fmt BZip2::BZip2 ${sqlite_target} TBB::tbb ${CMAKE_DL_LIBS}
+  PRIVATE fmt::fmt BZip2::BZip2 ${sqlite_target} TBB::tbb ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json
           $<BUILD_INTERFACE:${DEFLATE_LIBRARY}> $<BUILD_INTERFACE:${LZ4_LIBRARY}>
-          $<BUILD_INTERFACE:${ZSTD_LIBRARY}>)
-target_include_directories(rvoxel_io SYSTEM PRIVATE ${DEFLATE_INCLUDE_DIR} ${LZ4_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR})
+          $<BUILD_INTERFACE:${PCAP_LIBRARY}> $<BUILD_INTERFACE:${ZSTD_LIBRARY}>)
+target_include_directories(rvoxel_io SYSTEM PRIVATE ${DEFLATE_INCLUDE_DIR} ${LZ4_INCLUDE_DIR}
+                           ${PCAP_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR})
 if(RVOXEL_WITH_PCL)
   add_subdirectory(pcl)
 else()

@@ -16,16 +16,12 @@ namespace rvoxel::io {
 namespace {
 
 constexpr std::string_view kKnownFormats =
-    "a ROS bag, an MCAP file, a Livox CSV, a KITTI sequence or drive, or a folder of .bin, .pcd or "
-    ".ply scans";
+    "a ROS bag, an MCAP file, a packet capture, a Livox CSV, a KITTI sequence or drive, or a "
+    "folder of .bin, .pcd or .ply scans";
 
 /// Formats that people bring and rvoxel does not read, by how their files begin.
 constexpr std::pair<std::string_view, std::string_view> kForeignFormats[] = {
     {"livox_tech", "is a Livox LVX file; convert it to CSV with Livox Viewer, or to a bag"},
-    {"\xD4\xC3\xB2\xA1",
-     "is a packet capture; play it through the LiDAR's driver and record a bag"},
-    {"\x0A\x0D\x0D\x0A",
-     "is a packet capture; play it through the LiDAR's driver and record a bag"},
     {"PK\x03\x04", "is a ZIP archive or a workbook; unpack it, or use the original CSV file"},
     {"\x1F\x8B", "is compressed with gzip; unpack it"},
     {"\xFD"
@@ -71,7 +67,10 @@ Recording open_folder(const std::filesystem::path& folder, const InputOptions& o
   if (is_kitti_sequence(folder) && (scans.empty() || is_folder(folder / "velodyne"))) {
     return open_kitti_sequence(folder, options, findings);
   }
-  if (!bags.empty() && scans.size() <= 2) return open_bag(folder, bags, options, findings);
+  // A capture beside scans is what they were made from.
+  const bool has_bag = !bags.empty() && !ending_of(bags.front()).starts_with(".pcap");
+  if (!bags.empty() && scans.size() <= (has_bag ? 2 : 0))
+    return open_bag(folder, bags, options, findings);
   if (scans.empty() && is_folder(folder / "data") && is_present(folder / "timestamps.txt")) {
     scans = scan_files(list_folder(folder / "data"));
   }

@@ -91,6 +91,12 @@ std::size_t InputFile::read_at(std::uint64_t offset, std::span<char> bytes) cons
   });
 }
 
+std::filesystem::path InputFile::lasting_path() const {
+  const std::filesystem::path link = "/proc/self/fd/" + std::to_string(descriptor_);
+  std::error_code absent;
+  return exists(link, absent) ? link : path_;
+}
+
 std::string first_bytes(const std::filesystem::path& path) {
   std::string bytes(32, '\0');
   bytes.resize(InputFile(path).read(bytes));

@@ -27,6 +27,10 @@ class InputFile {
   std::size_t read_at(std::uint64_t offset, std::span<char> bytes) const;
 
   const std::filesystem::path& path() const { return path_; }
+
+  /// A path that opens this file for as long as it is open here, even if it has been removed.
+  std::filesystem::path lasting_path() const;
+
   std::uint64_t size() const { return size_; }
   const Identity& identity() const { return identity_; }
 

@@ -11,6 +11,7 @@ inline constexpr std::size_t kMiB = std::size_t{1} << 20;
 inline constexpr std::size_t kMaxLineBytes = 1 * kMiB;
 inline constexpr std::size_t kMaxMessageBytes = 256 * kMiB;
 inline constexpr std::size_t kMaxChunkBytes = 512 * kMiB;
+inline constexpr std::size_t kMaxSensorFileBytes = 4 * kMiB;
 inline constexpr std::size_t kMaxScanPoints = 10'000'000;
 inline constexpr std::size_t kMaxPointFields = 1'000;
 inline constexpr std::size_t kMaxTopics = 10'000;

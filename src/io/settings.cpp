@@ -1,5 +1,7 @@
 #include "io/settings.hpp"
 
+#include "io/packets/velodyne_model.hpp"
+
 namespace rvoxel::io {
 
 std::vector<Setting> settings_of(InputOptions& options) {
@@ -13,7 +15,8 @@ std::vector<Setting> settings_of(InputOptions& options) {
        "The scan to start at, counted from 0.",
        {0, std::numeric_limits<int>::max()}},
       {"input.lidar_topic", &options.lidar_topic,
-       "A bag's point cloud topic; empty takes the only one."},
+       "A bag's topic of clouds or packets, or a capture's `ADDRESS:PORT`; empty takes the only "
+       "one."},
       {"input.imu_topic", &options.imu_topic, "A bag's IMU topic; empty takes the only one."},
       {"input.ground_truth_topic", &options.ground_truth_topic,
        "A bag's pose, odometry or NavSatFix topic to score against; empty takes one that is named "
@@ -53,7 +56,8 @@ std::vector<Setting> settings_of(InputOptions& options) {
       {"input.even_stamps", &options.even_stamps,
        "Remove the jitter from a bag's cloud stamps, for a LiDAR that turns at a constant rate."},
       {"input.keep_later_returns", &options.keep_later_returns,
-       "Keep the points whose Livox `tag` marks them as a second or third return."},
+       "Keep a shot's further returns: those that a Livox `tag` marks, and the weaker of two in "
+       "packets."},
       {"input.bin_layout", &options.bin_layout,
        "The record of a point in `.bin` scans: `auto`, a layout's name such as `kitti`, or a list "
        "of fields such as `x,y,z,intensity,ring:u16`."},
@@ -62,6 +66,14 @@ std::vector<Setting> settings_of(InputOptions& options) {
       {"input.negate_acceleration", &options.negate_acceleration,
        "Reverse the IMU's acceleration, for one that reads gravity as pointing down, or whose axes "
        "are left-handed."},
+      {"input.sensor_model",
+       &options.sensor_model,
+       "The Velodyne that sent the packets.",
+       {},
+       velodyne_model_choices()},
+      {"input.sensor_file", &options.sensor_file,
+       "For packets, a Velodyne's calibration or an Ouster's metadata; empty takes the one in the "
+       "bag or beside the recording."},
   };
 }
 

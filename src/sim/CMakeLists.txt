@@ -9,7 +9,8 @@ rvoxel_add_layer(
           scenes/campus.cpp scenes/corridor.cpp scenes/drive.cpp scenes/props.cpp scenes/route.cpp
           scenes/speed_profile.cpp scenes/terrain.cpp scenes/town.cpp scenes/walk.cpp
           writers/bag_file.cpp writers/bag_writer.cpp writers/kitti_writer.cpp
-          writers/livox_csv_writer.cpp
+          writers/capture_file.cpp writers/livox_csv_writer.cpp writers/ouster_writer.cpp
+          writers/velodyne_writer.cpp
   USES rvoxel::core
   PRIVATE rvoxel::io rvoxel::support embree fmt::fmt TBB::tbb)
 target_compile_definitions(rvoxel_sim_layer PRIVATE RVOXEL_EMBREE_MAJOR=${embree_VERSION_MAJOR})

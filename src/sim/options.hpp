@@ -12,7 +12,7 @@ inline constexpr double kScanPeriodS = 0.1;
 /// What to simulate. Equal options give equal bytes, on any number of threads.
 struct SimulationOptions {
   std::string scene = "town";    ///< town, district, campus or corridor
-  std::string sensor = "hdl64";  ///< hdl64, vlp32, os16 or avia
+  std::string sensor = "hdl64";  ///< hdl64, vlp32, vlp16, os16 or avia
   int scans = 200;
   std::uint64_t seed = 1;
 

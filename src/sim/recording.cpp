@@ -23,8 +23,9 @@ constexpr const char* kLabelFile = "SIMULATED.md";
 void clear_earlier_simulation(const fs::path& folder) {
   std::error_code error;
   const bool ours = fs::exists(folder / kLabelFile, error);
-  for (const char* name : {"ground_truth.tum", "config.json", "true_imu_bias.csv", "sequences/00",
-                           "poses/00.txt", "data.bag", "points.csv", "imu.csv"}) {
+  for (const char* name :
+       {"ground_truth.tum", "config.json", "true_imu_bias.csv", "sequences/00", "poses/00.txt",
+        "data.bag", "data.pcap", "data.json", "data.yaml", "points.csv", "imu.csv"}) {
     if (!fs::exists(folder / name, error)) continue;
     if (!ours) {
       throw InputError((folder / name).string() +
@@ -70,12 +71,17 @@ std::unique_ptr<Writer> make_writer(const std::string& format, const fs::path& f
                                     const Sensor& sensor) {
   if (format == "kitti") return make_kitti_writer(folder);
   if (format == "bag") return make_bag_writer(folder, sensor);
-  return make_livox_csv_writer(folder);
+  if (format == "livox-csv") return make_livox_csv_writer(folder);
+  return sensor.name == "os16" ? make_ouster_writer(folder, sensor)
+                               : make_velodyne_writer(folder, sensor);
 }
 
 void check_format(const std::string& format, const SimulationOptions& options) {
-  if (format != "kitti" && format != "bag" && format != "livox-csv") {
-    throw InputError("unknown format \"" + format + "\"; choose kitti, bag or livox-csv");
+  if (format != "kitti" && format != "bag" && format != "livox-csv" && format != "pcap") {
+    throw InputError("unknown format \"" + format + "\"; choose kitti, bag, livox-csv or pcap");
+  }
+  if (format == "pcap" && options.sensor != "os16" && options.sensor != "vlp16") {
+    throw InputError("--format pcap needs a sensor that has packets; give --sensor os16 or vlp16");
   }
   if (format == "livox-csv" && options.jump_deg != 0) {
     throw InputError("--jump leaves no IMU samples for imu.csv; use --format kitti or bag");
@@ -141,9 +147,11 @@ std::string run_command(const std::string& format, const fs::path& folder) {
   if (format == "kitti") {
     return "rvoxel_run --dataset kitti --seq 00 --data " + shell_argument(folder.string());
   }
-  const auto file = [&](const char* name) { return shell_argument((folder / name).string()); };
-  const std::string input =
-      format == "bag" ? file("data.bag") : file("points.csv") + " --imu " + file("imu.csv");
+  const auto file = [&](const std::string& name) {
+    return shell_argument((folder / name).string());
+  };
+  const std::string input = format == "livox-csv" ? file("points.csv") + " --imu " + file("imu.csv")
+                                                  : file("data." + format);
   return fmt::format("rvoxel_run {} --config {} --gt {}", input, file("config.json"),
                      file("ground_truth.tum"));
 }

@@ -47,6 +47,17 @@ std::vector<Sensor> all_sensors() {
            .range_calibration_m = 0.008,
            .bearing_calibration_deg = 0.015,
            .T_imu_lidar = mounting({0.27, -0.02, 0.18}, 2, -1, 0.5)},
+          {.name = "vlp16",
+           .elevations_deg = {-15, 1, -13, 3, -11, 5, -9, 7, -7, 9, -5, 11, -3, 13, -1, 15},
+           .firings = 1800,
+           .laser_delay = 1.0 / 24,
+           .min_range_m = 0.5,
+           .max_range_m = 100,
+           .range_noise_m = 0.015,
+           .bearing_noise_deg = 0.02,
+           .range_calibration_m = 0.008,
+           .bearing_calibration_deg = 0.015,
+           .T_imu_lidar = mounting({0.1, 0.02, 0.15}, -2, 1, 0.5)},
           {.name = "os16",
            .elevations_deg = fan_deg(16.6, -16.6, 16),
            .firings = 1024,
@@ -86,7 +97,7 @@ const Sensor& find_sensor(const std::string& name) {
   for (const Sensor& sensor : kSensors) {
     if (sensor.name == name) return sensor;
   }
-  throw InputError("unknown sensor \"" + name + "\"; choose hdl64, vlp32, os16 or avia");
+  throw InputError("unknown sensor \"" + name + "\"; choose hdl64, vlp32, vlp16, os16 or avia");
 }
 
 std::vector<Shot> shots_of(const Sensor& sensor, int period) {
@@ -98,12 +109,17 @@ std::vector<Shot> shots_of(const Sensor& sensor, int period) {
     // A spinning head starts at the back and turns clockwise.
     const Eigen::Vector2d aim_rad = sensor.rosette ? rosette_rad((period + share) * kScanPeriodS)
                                                    : Eigen::Vector2d(kTurnRad * (0.5 - share), 0);
-    const Eigen::Vector2f level =
-        Eigen::Vector2d(std::cos(aim_rad.x()), std::sin(aim_rad.x())).cast<float>();
-    for (const double elevation_deg : sensor.elevations_deg) {
+    const auto level_at = [&](double delay) -> Eigen::Vector2f {
+      const double azimuth_rad = aim_rad.x() - kTurnRad * delay / sensor.firings;
+      return Eigen::Vector2d(std::cos(azimuth_rad), std::sin(azimuth_rad)).cast<float>();
+    };
+    for (double delay = 0; const double elevation_deg : sensor.elevations_deg) {
+      const Eigen::Vector2f level = level_at(delay);
       const auto up = static_cast<float>(aim_rad.y() + elevation_deg * kRadPerDeg);
-      // Livox spaces its points evenly; the lasers of a spinning head fire together.
-      const double fired = sensor.rosette ? static_cast<double>(shots.size()) / lasers : firing;
+      // Livox spaces its points evenly.
+      const double fired =
+          sensor.rosette ? static_cast<double>(shots.size()) / lasers : firing + delay;
+      delay += sensor.laser_delay;
       shots.push_back(
           {{std::cos(up) * level.x(), std::cos(up) * level.y(), std::sin(up)},
            static_cast<std::int32_t>(std::lround(1e6 * kScanPeriodS * fired / sensor.firings))});

@@ -14,6 +14,8 @@ struct Sensor {
   std::vector<double> elevations_deg;
   int firings = 0;       ///< Of all lasers, in one scan.
   bool rosette = false;  ///< Scans with two prisms instead of spinning.
+  /// The time from one laser's shot to the next one's, in firings. Zero where they fire together.
+  double laser_delay = 0;
   double min_range_m = 0;
   double max_range_m = 0;
   double range_noise_m = 0;

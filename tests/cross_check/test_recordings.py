@@ -127,3 +127,16 @@ def test_a_livox_csv_agrees_with_the_bag_to_two_centimetres(folder):
     from_csv = trajectory(csv, csv / "run", csv / "points.csv", "--imu", csv / "imu.csv")
     assert np.linalg.norm(from_bag[:, 1:4], axis=1).max() > 1
     assert distances_m(from_csv, from_bag).max() < 0.02
+
+
+@pytest.mark.parametrize(("sensor", "flags"), [("os16", []), ("vlp16", ["--no-imu"])])
+def test_a_drive_as_packets_agrees_with_its_clouds_to_two_centimetres(folder, sensor, flags):
+    """Packets round the ranges to 1 or 2 mm, which the plane fits turn into another draw."""
+    drive = f"--scene town --sensor {sensor} --scans 60 --format"
+    bag = simulate(folder / "bag", f"{drive} bag")
+    capture = simulate(folder / "pcap", f"{drive} pcap")
+    from_clouds = trajectory(bag, bag / "run", bag / "data.bag", *flags)
+    from_packets = trajectory(capture, capture / "run", capture / "data.pcap")
+    assert np.linalg.norm(from_clouds[:, 1:4], axis=1).max() > 10
+    assert distances_m(from_packets, from_clouds).max() < 0.02
+    assert np.abs(from_packets[:, 0] - from_clouds[:, 0]).max() < 1e-5

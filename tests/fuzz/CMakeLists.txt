@@ -8,11 +8,12 @@ function(rvoxel_add_fuzz_program name)
   rvoxel_configure_target(${name})
 endfunction()
 
-rvoxel_add_fuzz_program(fuzz_seeds write_seeds.cpp ../io/bag_writers.cpp ../io/ros_messages.cpp)
+rvoxel_add_fuzz_program(fuzz_seeds write_seeds.cpp ../io/bag_writers.cpp ../io/packet_writers.cpp
+                        ../io/ros_messages.cpp)
 
 if(RVOXEL_FUZZ)
   target_compile_options(rvoxel_io PRIVATE -fsanitize=fuzzer-no-link,float-cast-overflow)
-  foreach(name recording message text)
+  foreach(name recording message packets text)
     rvoxel_add_fuzz_program(fuzz_${name} fuzz_${name}.cpp)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   endforeach()

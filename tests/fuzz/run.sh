@@ -34,8 +34,8 @@ write_seeds() {
 write_seeds
 cmake -S . -B $work -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -gline-tables-only' \
   -DRVOXEL_SANITIZE=ON -DRVOXEL_FUZZ=ON >/dev/null
-for name in recording message text; do
+for name in recording message packets text; do
   cmake --build $work --target fuzz_$name
-  $work/bin/fuzz_$name -max_total_time="$seconds" -max_len=8192 -timeout=10 -malloc_limit_mb=600 \
+  $work/bin/fuzz_$name -max_total_time="$seconds" -max_len=16384 -timeout=10 -malloc_limit_mb=600 \
     -artifact_prefix=$work/ -verbosity=0 -print_funcs=0 -print_final_stats=1 $seeds/$name
 done

@@ -1,8 +1,8 @@
-// Writes small seeds into DIR/recording and DIR/message, for what the simulator does not write.
+// Writes small seeds into the folders of DIR, for what the simulator does not write.
 
 #include <iostream>
 
-#include "io/bag_writers.hpp"
+#include "io/packet_writers.hpp"
 #include "support/output_file.hpp"
 
 namespace rvoxel::test {
@@ -20,6 +20,17 @@ void write_seeds(const std::filesystem::path& folder) {
     write("recording", mcap_bag(short_recording(Wire::kCdr, 2), Wire::kCdr, {method}));
   }
   write("recording", mcap_bag(short_recording(Wire::kCdr, 2), Wire::kCdr, {.crcs = true}));
+  for (const auto& [sensor_file, traffic] :
+       {std::pair{ouster_metadata(), ouster_packets(1)},
+        {"", VelodyneSender{.view = 500}.packets(0.4)},
+        {velodyne_calibration(true), VelodyneSender().packets(0.004)},
+        {velodyne_calibration(false), VelodyneSender{.has_two_returns = true}.packets(0.003)}}) {
+    for (const std::string& recording :
+         {capture_of(traffic), capture_of(traffic, {.is_pcapng = true, .is_ipv6 = true}),
+          mcap_bag(driver_messages(traffic, Wire::kCdr), Wire::kCdr)}) {
+      write("packets", std::string(sensor_file).append(1, '\0').append(recording));
+    }
+  }
   for (const Wire wire : {Wire::kRos1, Wire::kCdr, Wire::kCdrBigEndian, Wire::kXcdr2}) {
     const std::vector<TimedPoint> points = points_from(kBagStartNs);
     std::vector<CloudColumn> columns = columns_of(points);

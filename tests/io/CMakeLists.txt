@@ -11,6 +11,8 @@ rvoxel_add_tests(
           input_file_test.cpp
           kitti_test.cpp
           livox_csv_test.cpp
+          packet_writers.cpp
+          packets_test.cpp
           point_time_test.cpp
           real_files_test.cpp
           ros_messages.cpp

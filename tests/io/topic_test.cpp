@@ -44,9 +44,9 @@ TEST_F(BagTopics, SeveralChoicesAreListedUntilOneIsNamed) {
   EXPECT_FALSE(read().info.has_imu);
 }
 
-TEST_F(BagTopics, RawPacketsGetAdviceOnConvertingThem) {
-  messages_ = {{"/velodyne_packets", "velodyne_msgs/VelodyneScan", kBagStartNs, "x"}};
-  EXPECT_TRUE(mentions(refusal(), {"no point cloud topic", "/velodyne_packets", "driver"}));
+TEST_F(BagTopics, AnotherMakersPacketsGetAdviceOnConvertingThem) {
+  messages_ = {{"/packets", "pandar_msgs/PandarScan", kBagStartNs, "x"}};
+  EXPECT_TRUE(mentions(refusal(), {"no point cloud topic", "/packets", "Hesai", "driver"}));
 }
 
 TEST_F(BagTopics, APoseTopicIsGroundTruthOnlyByItsNameOrOnRequest) {

@@ -40,7 +40,8 @@ TEST(Recording, RefusesToReplaceRealData) {
 TEST(Recording, BadOptionsLeaveAnEarlierSimulationAlone) {
   const test::TempDir folder;
   write_recording(short_walk(1), "bag", folder.path());
-  EXPECT_THROW(write_recording(short_walk(1), "pcap", folder.path()), InputError);
+  EXPECT_THROW(write_recording(short_walk(1), "las", folder.path()), InputError);
+  EXPECT_THROW(write_recording({.sensor = "avia"}, "pcap", folder.path()), InputError);
   EXPECT_THROW(write_recording(short_walk(0), "bag", folder.path()), InputError);
   EXPECT_TRUE(exists(folder / "data.bag"));
 }

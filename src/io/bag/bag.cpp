@@ -46,7 +46,7 @@ Paths bag_files(const Paths& entries) {
         ending_of(entry) == ".zstd" && is_present(entry.parent_path() / entry.stem());
     if (!copied && ending_of(entry.stem()) != ".orig") files.push_back(entry);
   }
-  return files;
+  return files.empty() ? with_commonest_ending(entries, {".pcap", ".pcapng"}) : files;
 }
 
 Paths bag_files_at(const std::filesystem::path& path) {

@@ -11,7 +11,7 @@
 
 namespace rvoxel::io {
 
-/// Those of a folder's entries that are a bag's files.
+/// Those of a folder's entries that are a bag's files, or else captures.
 Paths bag_files(const Paths& entries);
 
 /// The files of the bag that a file or a folder is. Empty for anything else.

@@ -82,6 +82,7 @@ void check_size(std::string_view what, std::uint64_t size, std::size_t limit);
 std::unique_ptr<BagFile> open_ros1_bag(const BagOrigin& origin);
 std::unique_ptr<BagFile> open_mcap(const BagOrigin& origin);
 std::unique_ptr<BagFile> open_sqlite_bag(const BagOrigin& origin);
+std::unique_ptr<BagFile> open_capture(const BagOrigin& origin);
 
 /// A file that is one PointCloud2 in CDR, and nothing else.
 std::unique_ptr<BagFile> open_bare_cloud(const BagOrigin& origin);

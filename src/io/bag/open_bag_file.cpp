@@ -18,13 +18,19 @@ BagOpener opener_for(std::string_view head) {
   if (head.starts_with("\x89MCAP")) return open_mcap;
   if (head.starts_with("SQLite format 3")) return open_sqlite_bag;
   if (head.starts_with(std::string_view("\0\1\0\0", 4))) return open_bare_cloud;
+  // pcap in microseconds and in nanoseconds, each in both byte orders; and pcapng.
+  for (const char* magic : {"\xD4\xC3\xB2\xA1", "\xA1\xB2\xC3\xD4", "\x4D\x3C\xB2\xA1",
+                            "\xA1\xB2\x3C\x4D", "\x0A\x0D\x0D\x0A"}) {
+    if (head.starts_with(magic)) return open_capture;
+  }
   return nullptr;
 }
 
 std::unique_ptr<BagFile> open_plain_bag(const BagOrigin& origin) {
   const BagOpener open = opener_for(first_bytes(origin.path));
   if (open == nullptr) {
-    throw InputError(origin.name + ": is not a ROS 1 bag, MCAP or SQLite file; copy it again");
+    throw InputError(origin.name +
+                     ": is not a ROS 1 bag, MCAP, SQLite or pcap file; copy it again");
   }
   try {
     return open(origin);

@@ -10,6 +10,7 @@ namespace rvoxel::io {
 enum class Encoding {
   kRos1,  ///< Packed and little-endian. The records of ROS 1 bags and of MCAP are written so too.
   kCdr,   ///< ROS 2: aligned, after a four-byte header that tells the version and the byte order.
+  kDatagram,  ///< A sensor's packet, as it was sent.
   kOther,
 };
 

@@ -7,6 +7,7 @@
 #include "core/time.hpp"
 #include "io/cloud/cloud_decoder.hpp"
 #include "io/limits.hpp"
+#include "io/packets/packet_recording.hpp"
 #include "io/ros/bag_truth.hpp"
 #include "io/ros/messages.hpp"
 #include "io/ros/static_transforms.hpp"
@@ -74,12 +75,10 @@ EvenStamps even_stamps_of(const std::shared_ptr<Bag>& bag, const std::string& to
 
 class BagScans : public ScanStream {
  public:
-  BagScans(TopicStream topic, const TopicSummary& summary, TopicFrames frames,
-           std::unique_ptr<BagTruth> truth, EvenStamps even, const InputOptions& options,
-           Findings& findings)
+  BagScans(TopicStream topic, const TopicSummary& summary, TopicFrames frames, EvenStamps even,
+           const InputOptions& options, Findings& findings)
       : topic_(std::move(topic)),
         frames_(std::move(frames)),
-        truth_(std::move(truth)),
         even_(std::move(even)),
         origin_(options.point_time_origin),
         findings_(findings),
@@ -96,10 +95,9 @@ class BagScans : public ScanStream {
       arrival_ns_ = message.arrival_ns;
       is_decoded = true;
     };
-    bool more = true;
-    while (more && !is_decoded) more = topic_.next(decode);
-    if (truth_) truth_->read_past(more ? scan.time_ns : kMaxStampNs);
-    return more;
+    while (!is_decoded && topic_.next(decode)) {
+    }
+    return is_decoded;
   }
 
   bool skip() override {
@@ -107,10 +105,6 @@ class BagScans : public ScanStream {
   }
 
   double skips_per_scan() const override { return frames_.messages_per_admitted(); }
-
-  std::optional<Trajectory> ground_truth() const override {
-    return truth_ ? truth_->trajectory() : std::nullopt;
-  }
 
   /// Of the last scan.
   TimeNs arrival_ns() const { return arrival_ns_; }
@@ -131,7 +125,6 @@ class BagScans : public ScanStream {
 
   TopicStream topic_;
   TopicFrames frames_;
-  std::unique_ptr<BagTruth> truth_;
   EvenStamps even_;
   std::string origin_;
   Findings& findings_;
@@ -147,8 +140,8 @@ std::optional<double> lead_of_clouds_s(const std::shared_ptr<Bag>& bag, const To
   std::vector<double> leads_s;
   try {
     BagScans scans({bag, lidar.name, reported_later}, lidar,
-                   {bag, lidar.name, Content::kCloud, reported_later}, nullptr, EvenStamps({}),
-                   options, reported_later);
+                   {bag, lidar.name, Content::kCloud, reported_later}, EvenStamps({}), options,
+                   reported_later);
     for (Scan scan; leads_s.size() < 3 && scans.next(scan);) {
       leads_s.push_back(to_seconds(scan.time_ns - scans.arrival_ns()));
     }
@@ -173,6 +166,42 @@ ImuChannel open_imu_topic(const std::shared_ptr<Bag>& bag, const std::string& na
   return channel;
 }
 
+/// The IMU's channel is left without samples, but tells how far the clouds' clock is ahead.
+Recording open_clouds(const std::shared_ptr<Bag>& bag, const TopicChoice& topics,
+                      const InputOptions& options, Findings& findings) {
+  const std::string& name = topics.lidar.name;
+  findings.info().expected_scans = topics.lidar.messages;
+  TopicStream clouds(bag, name, findings);
+  TopicFrames frames(bag, name, Content::kCloud, findings);
+  Recording recording;
+  if (topics.imu) recording.imu.lidar_lead_s = lead_of_clouds_s(bag, topics.lidar, options);
+  EvenStamps even = options.even_stamps ? even_stamps_of(bag, name, findings) : EvenStamps({});
+  recording.scans = std::make_unique<BagScans>(std::move(clouds), topics.lidar, std::move(frames),
+                                               std::move(even), options, findings);
+  return recording;
+}
+
+/// Reads a topic of ground truth in step with the scans.
+class ScansWithTruth : public ScanStream {
+ public:
+  ScansWithTruth(std::unique_ptr<ScanStream> scans, TopicStream poses, Findings& findings)
+      : scans_(std::move(scans)), truth_(std::move(poses), findings) {}
+
+  bool next(Scan& scan) override {
+    const bool more = scans_->next(scan);
+    truth_.read_past(more ? scan.time_ns : kMaxStampNs);
+    return more;
+  }
+
+  bool skip() override { return scans_->skip(); }
+  double skips_per_scan() const override { return scans_->skips_per_scan(); }
+  std::optional<Trajectory> ground_truth() const override { return truth_.trajectory(); }
+
+ private:
+  std::unique_ptr<ScanStream> scans_;
+  BagTruth truth_;
+};
+
 }  // namespace
 
 Recording open_bag(const std::filesystem::path& path, const Paths& files,
@@ -182,26 +211,22 @@ Recording open_bag(const std::filesystem::path& path, const Paths& files,
   info.format = bag->format();
   info.topics = bag->topics();
   const TopicChoice topics = choose_topics(path.string(), options, findings);
-  info.expected_scans = topics.lidar.messages;
 
-  Recording recording;
+  Recording recording = content_of(topics.lidar.type) == Content::kCloud
+                            ? open_clouds(bag, topics, options, findings)
+                            : open_packets(path, bag, topics, options, findings);
   recording.duration_s = bag->duration_s();
-  TopicStream lidar(bag, topics.lidar.name, findings);
-  TopicFrames frames(bag, topics.lidar.name, Content::kCloud, findings);
-  if (const auto& imu = topics.imu) {
-    recording.imu =
-        open_imu_topic(bag, imu->name, lead_of_clouds_s(bag, topics.lidar, options), findings);
-    info.T_imu_lidar = read_static_extrinsic(bag, frames.chosen(), imu->name, findings);
+  if (const auto& imu = topics.imu; imu && !recording.imu.samples) {
+    recording.imu = open_imu_topic(bag, imu->name, recording.imu.lidar_lead_s, findings);
+    // Ouster's packets name no frame.
+    if (!topics.lidar.type.ends_with("PacketMsg")) {
+      info.T_imu_lidar = read_static_extrinsic(bag, topics.lidar.name, imu->name, findings);
+    }
   }
-  std::unique_ptr<BagTruth> truth;
   if (const auto& poses = topics.ground_truth) {
-    truth = std::make_unique<BagTruth>(TopicStream(bag, poses->name, findings), findings);
+    recording.scans = std::make_unique<ScansWithTruth>(
+        std::move(recording.scans), TopicStream(bag, poses->name, findings), findings);
   }
-  EvenStamps even =
-      options.even_stamps ? even_stamps_of(bag, topics.lidar.name, findings) : EvenStamps({});
-  recording.scans =
-      std::make_unique<BagScans>(std::move(lidar), topics.lidar, std::move(frames),
-                                 std::move(truth), std::move(even), options, findings);
   return recording;
 }
 

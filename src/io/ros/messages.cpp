@@ -4,6 +4,7 @@
 
 #include "core/time.hpp"
 #include "io/damage.hpp"
+#include "io/packets/velodyne_packet.hpp"
 #include "support/geodesy.hpp"
 
 namespace rvoxel::io {
@@ -29,9 +30,13 @@ class MessageReader : public WireReader {
 
   void read_header() {
     if (!aligned()) read<std::uint32_t>();  // ROS 1's sequence number
-    const TimeNs seconds = read<std::uint32_t>();
-    time_ns_ = seconds * kNsPerSecond + read<std::uint32_t>();
+    time_ns_ = time();
     frame_ = text();
+  }
+
+  TimeNs time() {
+    const TimeNs seconds = read<std::uint32_t>();
+    return seconds * kNsPerSecond + read<std::uint32_t>();
   }
 
   /// Of the header that was read last.
@@ -141,10 +146,6 @@ Content content_of(std::string_view type) {
                                       "TransformStamped", "PointStamped"}) {
     if (name == pose && (mentions("geometry_msgs") || mentions("nav_msgs"))) return Content::kPose;
   }
-  for (const std::string_view packets :
-       {"VelodyneScan", "Packet", "PandarScan", "rslidarScan", "UdpFrame"}) {
-    if (mentions(packets)) return Content::kRawPackets;
-  }
   return Content::kOther;
 }
 
@@ -187,6 +188,21 @@ std::optional<PoseReading> decode_pose(const Message& message) {
   reading.has_rotation = rotation.has_value();
   if (rotation) reading.pose.linear() = *rotation;
   return reading;
+}
+
+std::vector<Packet> decode_packets(const Message& message) {
+  if (message.channel->encoding == Encoding::kDatagram) return {{message.arrival_ns, message.data}};
+  if (short_type(message.channel->type) != "VelodyneScan") {
+    return {{message.arrival_ns, MessageReader(message).counted_bytes()}};
+  }
+  MessageBody body(message);
+  std::vector<Packet> packets;
+  for (std::uint32_t left = body.structure_count(); left > 0; --left) {
+    const TimeNs stamp_ns = body.time();
+    packets.push_back(
+        {stamp_ns == 0 ? message.arrival_ns : stamp_ns, body.bytes(kVelodynePacketBytes)});
+  }
+  return packets;
 }
 
 std::vector<FrameLink> decode_transforms(const Message& message) {

@@ -11,7 +11,7 @@
 
 namespace rvoxel::io {
 
-enum class Content { kCloud, kImu, kPose, kRawPackets, kOther };
+enum class Content { kCloud, kImu, kPose, kOther };
 
 /// By the name of a message type, of ROS 1 or ROS 2.
 Content content_of(std::string_view type);
@@ -45,6 +45,15 @@ struct PoseReading {
 /// PoseStamped, PoseWithCovarianceStamped, Odometry, TransformStamped, PointStamped or NavSatFix.
 /// A fix becomes an Earth-centred position. Nothing for a receiver that reports no fix.
 std::optional<PoseReading> decode_pose(const Message& message);
+
+/// What a sensor sent in one datagram.
+struct Packet {
+  TimeNs arrival_ns = 0;
+  std::string_view bytes;  ///< Refers to the message's.
+};
+
+/// Of a capture's datagram, a VelodyneScan, or a PacketMsg of Ouster's driver.
+std::vector<Packet> decode_packets(const Message& message);
 
 struct FrameLink {
   std::string parent;

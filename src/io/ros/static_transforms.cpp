@@ -52,18 +52,22 @@ std::optional<Pose> find_in_topic(const std::shared_ptr<Bag>& bag, const TopicSu
   return tree.between(imu_frame, lidar_frame);
 }
 
+std::string first_frame_of(const std::shared_ptr<Bag>& bag, const std::string& topic) {
+  TopicReader reader(bag, topic);
+  Message message;
+  return reader.next(message) ? header_frame(message) : "";
+}
+
 }  // namespace
 
 std::optional<Pose> read_static_extrinsic(const std::shared_ptr<Bag>& bag,
-                                          const std::string& lidar_frame,
+                                          const std::string& lidar_topic,
                                           const std::string& imu_topic, Findings& findings) {
   for (const TopicSummary& topic : bag->topics()) {
     if (!topic.name.ends_with("tf_static") || !topic.type.ends_with("TFMessage")) continue;
     try {
-      TopicReader imu(bag, imu_topic);
-      Message sample;
-      if (!imu.next(sample)) return std::nullopt;
-      const std::string imu_frame = header_frame(sample);
+      const std::string imu_frame = first_frame_of(bag, imu_topic);
+      const std::string lidar_frame = first_frame_of(bag, lidar_topic);
       if (imu_frame == lidar_frame) return std::nullopt;
       std::optional<Pose> found = find_in_topic(bag, topic, imu_frame, lidar_frame);
       if (!found) continue;

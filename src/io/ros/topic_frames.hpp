@@ -16,9 +16,6 @@ class TopicFrames {
   TopicFrames(const std::shared_ptr<Bag>& bag, std::string topic, Content content,
               Findings& findings);
 
-  /// The frame of the first message.
-  const std::string& chosen() const { return chosen_; }
-
   /// Whether a message in this frame is to be used.
   bool admits(std::string_view frame);
 
@@ -29,7 +26,7 @@ class TopicFrames {
   std::string topic_;
   bool holds_clouds_;
   Findings& findings_;
-  std::string chosen_;
+  std::string chosen_;  ///< The frame of the first message.
   bool has_changed_ = false;
   bool is_shared_ = false;  ///< The chosen frame has come back after another.
   double messages_per_admitted_ = 1;

@@ -27,6 +27,7 @@ void TopicStream::probe_stamps(TopicReader reader) {
   std::vector<double> leads_s;
   std::vector<TimeNs> stamps_ns;
   for (Message message; leads_s.size() < 3 && reader.next(message);) {
+    if (content_of(message.channel->type) == Content::kOther) return;  // Packets have no header.
     const TimeNs stamp_ns = header_stamp(message);
     stamps_ns.push_back(stamp_ns);
     if (stamp_ns == 0) ++zeros;

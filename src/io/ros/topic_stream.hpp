@@ -21,6 +21,8 @@ class TopicStream {
     return stamps_unset_ ? message.arrival_ns : header_ns;
   }
 
+  std::string place() const { return reader_.place(); }
+
   /// How far the stamps' clock is ahead of the recorder's.
   std::optional<double> clock_lead_s() const { return clock_lead_s_; }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <filesystem>
 #include <memory>
 #include <rvoxel/core/trajectory.hpp>
@@ -21,6 +22,10 @@ inline bool is_return(const Point& point) {
   return point.x != 0 || point.y != 0 || point.z != 0;
 }
 
+inline float range_of_m(const Point& point) {
+  return std::hypot(point.x, point.y, point.z);
+}
+
 /// A simulated point's exact time: a whole microsecond, which its float holds only nearly.
 inline TimeNs point_time_ns(const Scan& scan, std::size_t point) {
   return scan.time_ns + 1000 * std::llround(1e6 * scan.point_times_s[point]);
@@ -34,5 +39,13 @@ std::unique_ptr<Writer> make_bag_writer(const std::filesystem::path& folder, con
 
 /// `points.csv` as Livox Viewer 1 exports it, and `imu.csv` with accelerations in g.
 std::unique_ptr<Writer> make_livox_csv_writer(const std::filesystem::path& folder);
+
+/// `data.pcap` with the LiDAR's and the IMU's packets of an Ouster, and its metadata `data.json`.
+std::unique_ptr<Writer> make_ouster_writer(const std::filesystem::path& folder,
+                                           const Sensor& sensor);
+
+/// `data.pcap` with the packets of a VLP-16, which has no IMU, and its calibration `data.yaml`.
+std::unique_ptr<Writer> make_velodyne_writer(const std::filesystem::path& folder,
+                                             const Sensor& sensor);
 
 }  // namespace rvoxel::sim
