@@ -41,13 +41,16 @@ void add_setting_flags(CLI::App& app, ConfigRequest& config) {
     return app.add_option_function<std::string>(flag, store, help)->type_name(value_name);
   };
   app.option_defaults()->group("Input");
-  CLI::Option* path = add("PATH", "", "run.path", "A bag, MCAP, Livox CSV or folder of scans");
+  CLI::Option* path =
+      add("PATH", "", "run.path", "A bag, MCAP, pcap, Livox CSV or folder of scans");
   add("--dataset", "NAME", "run.dataset", "Preset: " + CLI::detail::join(preset_names(), ", "));
   add("--seq", "NAME", "run.sequence", "The data set's sequence")->excludes(path);
   add("--data", "ROOT", "run.data_root", "The data set's folder [$RVOXEL_DATA/NAME, or data/NAME]");
-  add("--gt", "FILE", "run.ground_truth", "Ground truth in place of the data set's own, or 'none'");
+  add("--gt", "FILE|TOPIC", "run.ground_truth",
+      "Ground truth in place of the data set's own, or 'none'");
   add("--rate", "HZ", "input.rate_hz", "Rate of a folder without times, or of a Livox CSV [10]");
-  add("--lidar-topic", "TOPIC", "input.lidar_topic", "The topic of the point clouds");
+  add("--lidar-topic", "TOPIC", "input.lidar_topic",
+      "The topic of the clouds or packets, or a capture's ADDRESS:PORT");
   add("--imu-topic", "TOPIC", "input.imu_topic", "The topic of the IMU");
   CLI::Option* imu = add("--imu", "FILE", "input.imu_file", "IMU samples in a separate CSV file");
   const auto no_imu = [&config] { config.flags.push_back({"--no-imu", "input.use_imu", "false"}); };

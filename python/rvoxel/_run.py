@@ -34,7 +34,7 @@ def run(
         dataset: A preset, such as "kitti" or "avia".
         seq: The data set's sequence, in place of `path`.
         data: The data set's folder.
-        gt: A file of ground truth, in place of the data set's own.
+        gt: A file of ground truth or a topic of the bag, in place of the data set's own.
         method: "default", "paper", "paper-no-check" or "voxelmap".
         refine: Whether to close loops and adjust the poses afterwards.
         config: A JSON file of settings over the preset, or a list of them.

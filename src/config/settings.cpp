@@ -34,8 +34,8 @@ std::vector<Setting> run_settings(RunOptions& run) {
       {"run.sequence", &run.sequence, "The name of a sequence of the data set."},
       {"run.data_root", &run.data_root, "The folder in which to look for the sequence."},
       {"run.ground_truth", &run.ground_truth,
-       "A file of ground truth. If it is empty, the data set's own is used. `none` turns scoring "
-       "off."},
+       "A file of ground truth, or a topic of the bag. If it is empty, the data set's own is used. "
+       "`none` turns scoring off."},
       {"run.ground_truth_frame",
        &run.ground_truth_frame,
        "For a KITTI odometry sequence, the sensor whose poses that file holds. `auto` takes rows "
