@@ -39,14 +39,23 @@ function closeUpOfScan(scan) {
   return makeCloseUp(piece, (i) => i < scan && maps[i] === maps[scan - 1] && isPlaced(i), choices);
 }
 
+/** The scans round a closure's earlier one, until the path leaves the place. If it never does on the
+ *  way to the later one, the odometry's error lies somewhere between them, and none of those count. */
+function earlierVisitOf({ earlier, later }) {
+  let [first, last] = [earlier, earlier];
+  while (first > 0 && metresApart(first - 1, earlier) < NEARBY_M) --first;
+  while (last < later && metresApart(last + 1, earlier) < NEARBY_M) ++last;
+  return { first, last: last === later ? earlier : last };
+}
+
 /** The page may not have the closure's own later scan, and then takes the nearest that it has. */
 function closeUpOfClosure({ earlier, later }) {
-  const halfway = (earlier + later) / 2;
-  const isNear = ({ scan }) => scan > halfway && metresApart(scan, later) < NEARBY_M;
+  const { first, last } = earlierVisitOf({ earlier, later });
+  const isNear = ({ scan }) => scan > Math.max(last, (earlier + later) / 2) && metresApart(scan, later) < NEARBY_M;
   const [piece] = DETAILS.filter(isNear).sort((a, b) => Math.abs(a.scan - later) - Math.abs(b.scan - later));
   if (!piece) return null;
   const choices = [{ name: "refined pose", poses: SCANS.refined }, { name: "odometry's pose", poses: SCANS.odometry }];
-  return makeCloseUp(piece, (i) => i <= halfway && SCANS.tracking[i] !== "lost", choices);
+  return makeCloseUp(piece, (i) => i >= first && i <= last && SCANS.tracking[i] !== "lost", choices);
 }
 
 /** Null if there is none. */

@@ -28,7 +28,7 @@ function planesScene() {
   const CORNERS = [[-1, -1], [1, -1], [1, 1], [-1, -1], [1, 1], [-1, 1]];
   const LIGHT = unit([0.5, 0.3, 0.8]);
   const levels = ARRAYS.plane_levels;
-  const scale = { label: "level in the octree", ramp: RAMPS.plain.slice(1, -1), range: [0, Math.max(quantiles(levels, 1)[0], 1)], unit: "" };
+  const scale = { label: "level in the octree", ramp: RAMPS.fault, range: [0, Math.max(quantiles(levels, 1)[0], 1)], unit: "" };
   const tints = colorsOf(levels, scale);
   const centres = levelVectors("plane_centres");
   const halves = levelVectors("plane_axes").map((axis) => scaled(axis, Math.sqrt(3) * DATA.step_m));
@@ -40,7 +40,7 @@ function planesScene() {
     CORNERS.forEach(([a, b], k) => {
       positions.set(add(centre, add(scaled(short, a), scaled(long, b))), 18 * i + 3 * k);
       // One corner is darker, so that neighbours in one wall can be told apart.
-      colors.set(scaled(pointAt(tints, i), 0.45 + 0.45 * facing + 0.05 * (a + b)), 18 * i + 3 * k);
+      colors.set(scaled(pointAt(tints, i), 0.6 + 0.28 * facing + 0.06 * (a + b)), 18 * i + 3 * k);
     });
   });
   return {
