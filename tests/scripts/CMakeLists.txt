@@ -1,0 +1,1 @@
+rvoxel_add_pytest(TheTestScript.CountsWhatWasSkipped test_skipped_tests.py)
