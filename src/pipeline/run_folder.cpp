@@ -71,6 +71,12 @@ void remove_run_files(const std::filesystem::path& folder) {
   remove(folder / "eval", not_empty);
 }
 
+void remove_drafts_of_run_files(const std::filesystem::path& folder) {
+  for (const char* name : kRunFiles) remove_abandoned_drafts(folder / name);
+  for (const char* name : kRefinementFiles) remove_abandoned_drafts(folder / name);
+  remove_abandoned_drafts(folder / kCalibrationFile);
+}
+
 FileLock lock_of(const std::filesystem::path& folder) {
   make_folder(folder);
   return FileLock(folder);
@@ -146,7 +152,18 @@ RunFolder::RunFolder(std::filesystem::path path, bool overwrite, std::optional<P
       tum_(working_ / "trajectory.tum"),
       kitti_(working_ / "trajectory.kitti"),
       scans_(working_ / "scans.csv") {
+  remove_drafts_of_run_files(path_);
+  remove_drafts_of_run_files(working_);
   scans_.write(report::scans_csv_header());
+}
+
+const std::filesystem::path& RunFolder::working() const {
+  scans_.require_in_place();
+  if (!has_replaced_poses_) {
+    tum_.require_in_place();
+    kitti_.require_in_place();
+  }
+  return working_;
 }
 
 std::string RunFolder::kitti_row(const Pose& T_world_lidar) const {
@@ -156,6 +173,9 @@ std::string RunFolder::kitti_row(const Pose& T_world_lidar) const {
 }
 
 void RunFolder::on_scan(const SolvedScan& solved) {
+  // A run whose folder is gone should not go on for hours. Each look costs some microseconds.
+  constexpr std::size_t kScansBetweenLooks = 32;
+  if (poses_ % kScansBetweenLooks == 0) scans_.require_in_place();
   const report::ScanRecord& scan = solved.record;
   const Pose& pose = scan.result.T_world_lidar;
   scans_.write(report::scans_csv_row(scan));
@@ -165,21 +185,22 @@ void RunFolder::on_scan(const SolvedScan& solved) {
   ++poses_;
 }
 
-void RunFolder::replace_poses(const Trajectory& refined, std::string_view loops_csv) const {
+void RunFolder::replace_poses(const Trajectory& refined, std::string_view loops_csv) {
   std::string kitti_text;
   for (const StampedPose& stamped : refined.poses) kitti_text += kitti_row(stamped.pose);
-  AtomicFile loops(working_ / "loops.csv");
+  AtomicFile loops(working() / "loops.csv");
   AtomicFile kitti(kitti_.path());
   AtomicFile tum(tum_.path());
   loops.write(loops_csv);
   kitti.write(kitti_text);
   tum.write(io::tum_text(refined.poses));
+  has_replaced_poses_ = true;
   for (AtomicFile* file : {&loops, &kitti, &tum}) file->commit();
 }
 
 std::filesystem::path RunFolder::finish(std::string_view summary, bool is_whole) {
   for (RecordFile* file : {&tum_, &kitti_, &scans_}) file->sync();
-  write_file(working_ / "summary.json", summary);
+  write_file(working() / "summary.json", summary);
   if (working_ == path_) return path_;
   if (!is_whole && (holds_complete_run(path_) || count_lines(path_ / "trajectory.tum") > poses_)) {
     return working_;

@@ -34,10 +34,11 @@ class RunFolder : public ScanObserver {
   void on_scan(const SolvedScan& solved) override;
 
   /// Puts refined poses in the place of the odometry's, which stay if anything cannot be written.
-  void replace_poses(const Trajectory& refined, std::string_view loops_csv) const;
+  void replace_poses(const Trajectory& refined, std::string_view loops_csv);
 
-  /// Where the run's other files go, until `finish`.
-  const std::filesystem::path& working() const { return working_; }
+  /// Where the run's other files go, until `finish`. Throws OutputError if the folder or its files
+  /// have been taken away, as the name may then be another run's.
+  const std::filesystem::path& working() const;
 
   /// Writes the summary, and returns the folder in which the run then is. An earlier run is
   /// replaced if this one `is_whole`, or if the earlier is incomplete and has no more poses.
@@ -55,6 +56,7 @@ class RunFolder : public ScanObserver {
   RecordFile kitti_;
   RecordFile scans_;
   std::size_t poses_ = 0;
+  bool has_replaced_poses_ = false;
 };
 
 }  // namespace rvoxel::pipeline

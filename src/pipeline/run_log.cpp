@@ -28,6 +28,7 @@ void RunLog::attempt(const std::function<void()>& step) {
 
 void RunLog::fail(const std::exception_ptr& error) {
   const std::string message = describe_failure(error).message;
+  if (message == record_.error) return;  // Each later step may meet the same fault.
   if (!first_failure_) {
     first_failure_ = error;
     record_.status = RunStatus::kFailed;

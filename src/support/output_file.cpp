@@ -2,9 +2,13 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <charconv>
+#include <csignal>
 #include <rvoxel/core/error.hpp>
 #include <system_error>
 #include <utility>
@@ -25,6 +29,10 @@ int write_at(int descriptor, std::uint64_t offset, std::string_view bytes) {
   return 0;
 }
 
+std::string draft_name(const std::string& name, pid_t process) {
+  return fmt::format("{}.{}.partial", name, process);
+}
+
 std::filesystem::path prepare_draft(const std::filesystem::path& path) {
   std::error_code ignored;
   const std::filesystem::file_status status = std::filesystem::status(path, ignored);
@@ -33,7 +41,18 @@ std::filesystem::path prepare_draft(const std::filesystem::path& path) {
     throw InputError(fmt::format("{}: not a plain file; give a file's name", path.string()));
   }
   make_folder(path.parent_path());
-  return fmt::format("{}.{}.partial", path.string(), getpid());
+  return draft_name(path.string(), getpid());
+}
+
+// The lock tells of processes on other machines too. The number tells of those of earlier releases,
+// which took no lock.
+bool is_abandoned(const std::filesystem::path& draft, pid_t process) {
+  if (kill(process, 0) == 0 || errno != ESRCH) return false;
+  const int descriptor = open(draft.c_str(), O_WRONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+  if (descriptor < 0) return false;
+  const bool is_free = flock(descriptor, LOCK_EX | LOCK_NB) == 0;
+  close(descriptor);
+  return is_free;
 }
 
 }  // namespace
@@ -85,8 +104,30 @@ void RecordFile::sync() {
   if (fdatasync(descriptor_) != 0 && errno != EINVAL) fail_to_write(path_, errno);
 }
 
-AtomicFile::AtomicFile(const std::filesystem::path& path)
-    : path_(path), draft_(prepare_draft(path)) {}
+void RecordFile::require_in_place() const {
+  struct stat opened = {};
+  struct stat named = {};
+  if (fstat(descriptor_, &opened) == 0 && stat(path_.c_str(), &named) == 0 &&
+      opened.st_dev == named.st_dev && opened.st_ino == named.st_ino) {
+    return;
+  }
+  throw OutputError(fmt::format(
+      "{}: was deleted or moved while it was being written; run again, and leave it in place",
+      path_.string()));
+}
+
+void RecordFile::lock() const {
+  flock(descriptor_, LOCK_EX | LOCK_NB);  // Where there are no locks, nothing is removed either.
+}
+
+AtomicFile::AtomicFile(const std::filesystem::path& path) : AtomicFile(path, prepare_draft(path)) {
+  remove_abandoned_drafts(path);
+}
+
+AtomicFile::AtomicFile(std::filesystem::path path, std::filesystem::path draft)
+    : path_(std::move(path)), draft_(std::move(draft)) {
+  draft_.lock();
+}
 
 AtomicFile::~AtomicFile() {
   if (!committed_) unlink(draft_.path().c_str());
@@ -94,12 +135,28 @@ AtomicFile::~AtomicFile() {
 
 void AtomicFile::commit() {
   draft_.sync();
+  draft_.require_in_place();
   move_file(draft_.path(), path_);
   committed_ = true;
 }
 
+void remove_abandoned_drafts(const std::filesystem::path& path) {
+  const std::string name = path.filename().string();
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(path.parent_path() / ".", error), end;
+       entry != end; entry.increment(error)) {
+    const std::string other = entry->path().filename().string();
+    if (other.size() <= name.size()) continue;
+    pid_t process = 0;
+    std::from_chars(&other[name.size() + 1], &other[other.size()], process);
+    if (process > 0 && other == draft_name(name, process) && is_abandoned(entry->path(), process)) {
+      unlink(entry->path().c_str());
+    }
+  }
+}
+
 void write_file(const std::filesystem::path& path, std::string_view bytes) {
-  AtomicFile file(path);
+  AtomicFile file(path, prepare_draft(path));
   file.write(bytes);
   file.commit();
 }

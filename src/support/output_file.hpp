@@ -37,6 +37,13 @@ class RecordFile {
   /// Waits until the disk has the content. Network file systems report a full disk only here.
   void sync();
 
+  /// Throws OutputError if the file, or a folder on the way to it, was deleted, moved or replaced.
+  /// The system lets writing go on after that, into a file that nobody will find.
+  void require_in_place() const;
+
+  /// Until the file is closed or the process ends, `remove_abandoned_drafts` spares it.
+  void lock() const;
+
   const std::filesystem::path& path() const { return path_; }
   std::uint64_t size() const { return size_; }
 
@@ -50,7 +57,7 @@ class RecordFile {
 /// `commit`. Until then an earlier file of that name stays as it is. Write in large pieces.
 class AtomicFile {
  public:
-  /// Creates the folders on the way.
+  /// Creates the folders on the way, and removes the abandoned drafts of `path`.
   explicit AtomicFile(const std::filesystem::path& path);
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;
@@ -63,12 +70,19 @@ class AtomicFile {
   void commit();
 
  private:
+  friend void write_file(const std::filesystem::path& path, std::string_view bytes);
+  AtomicFile(std::filesystem::path path, std::filesystem::path draft);
+
   std::filesystem::path path_;
   RecordFile draft_;
   bool committed_ = false;
 };
 
-/// Writes `bytes` through an AtomicFile.
+/// Removes the drafts that processes have left of `path` when they were killed.
+void remove_abandoned_drafts(const std::filesystem::path& path);
+
+/// Writes `bytes` through an AtomicFile. It does not look for abandoned drafts, which would be slow
+/// in a folder of thousands of files.
 void write_file(const std::filesystem::path& path, std::string_view bytes);
 
 /// Renames a file or folder, replacing a file of the new name.

@@ -47,8 +47,32 @@ TEST_F(NoLostWork, AKillLeavesThePosesAndNoSummaryAndTheFolderCanBeUsedAgain) {
   stop_with(SIGKILL, "out", "out");
   expect_whole_rows("out/trajectory.tum");
   EXPECT_FALSE(exists(folder / "out/summary.json"));
-  EXPECT_EQ(run({"room", "--out", "out"}).exit_code, 0);
+  folder.write("out/summary.json.99999999.partial", "");
+  const auto drafts = [&] {
+    return std::ranges::count(std::filesystem::recursive_directory_iterator(folder.path()),
+                              ".partial", [](const auto& file) { return file.path().extension(); });
+  };
+  EXPECT_EQ(drafts(), 2);
+  EXPECT_EQ(run({"room", "--out", "out", "--save-map", "map.pcd"}).exit_code, 0);
   EXPECT_EQ(lines("out/trajectory.tum"), 8);
+  EXPECT_EQ(drafts(), 0);
+}
+
+TEST_F(NoLostWork, ARunWhoseFolderOrPosesAreTakenAwayFailsAndLeavesNoSummary) {
+  for (const std::string taken : {"a", "b/trajectory.tum"}) {
+    const std::string out = taken.substr(0, 1);
+    Process process = start({"long", "--out", out});
+    await_poses(out);
+    remove_all(folder / taken);
+    // A single file is missed only at the end.
+    if (taken != out) process.signal(SIGINT);
+    const Outcome outcome = process.wait();
+    EXPECT_TRUE(taken == out ? outcome.exit_code == 1 : outcome.exit_code != 0);
+    EXPECT_THAT(outcome.err, says("was deleted or moved"));
+    EXPECT_THAT(outcome.out, says("failed"));
+    EXPECT_FALSE(exists(folder / out / "summary.json"));
+    EXPECT_FALSE(exists(folder / out / "report.html"));
+  }
 }
 
 TEST_F(NoLostWork, AFinishedRunIsReplacedOnlyWithOverwriteAndThenEntirely) {

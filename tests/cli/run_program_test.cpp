@@ -146,5 +146,16 @@ TEST_F(RunProgram, AnswersHelpAndVersion) {
   EXPECT_THAT(version.out, testing::ContainsRegex("^rvoxel_run [0-9]+\\.[0-9]+\\.[0-9]+"));
 }
 
+TEST_F(RunProgram, WritesASmallerPageOrNoneIfAskedTo) {
+  for (const char* size : {"full", "small", "off"}) {
+    const Outcome outcome = run({"room", "--out", size, "--report", size});
+    EXPECT_EQ(outcome.exit_code, 0);
+    EXPECT_EQ(outcome.out.find("report.html") == std::string::npos, size == std::string("off"));
+    EXPECT_EQ(text(size + std::string("/trajectory.tum")), text("full/trajectory.tum"));
+  }
+  EXPECT_LT(text("small/report.html").size(), text("full/report.html").size());
+  EXPECT_FALSE(exists(folder / "off/report.html"));
+}
+
 }  // namespace
 }  // namespace rvoxel::test

@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 
+#include <array>
 #include <csignal>
 #include <rvoxel/core/error.hpp>
 
@@ -64,6 +65,28 @@ TEST(AtomicFile, LeavesNoTraceOnAFullDisk) {
   }
   EXPECT_EQ(test::read_file(path), "earlier");
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder.path()), {}), 1);
+}
+
+TEST(AtomicFile, RemovesOnlyItsOwnDraftsAndOnlyThoseThatNobodyWrites) {
+  const test::TempDir folder;
+  // No process has so high a number. The first always runs.
+  const auto abandoned = folder.write("map.pcd.99999991.partial", "");
+  const RecordFile from_another_machine(folder / "map.pcd.99999992.partial");
+  from_another_machine.lock();
+  const std::array others = {"map.pcd.1.partial", "map.ply.99999991.partial",
+                             "map.pcd.99999991.partial.txt", "map.pcd.old.partial", "map.pcd."};
+  for (const char* name : others) folder.write(name, "");
+  const AtomicFile file(folder / "map.pcd");
+  EXPECT_FALSE(exists(abandoned));
+  EXPECT_TRUE(exists(from_another_machine.path()));
+  for (const char* name : others) EXPECT_TRUE(exists(folder / name)) << name;
+}
+
+TEST(AtomicFile, SaysSoIfItsFolderWasDeleted) {
+  const test::TempDir folder;
+  AtomicFile file(folder / "inner/file");
+  remove_all(folder / "inner");
+  EXPECT_THAT([&] { file.commit(); }, ThrowsMessage<OutputError>(HasSubstr("was deleted")));
 }
 
 TEST(AtomicFile, NamesAPlaceThatCannotBeWritten) {
