@@ -7,6 +7,7 @@
 #include <rvoxel/io/trajectory.hpp>
 
 #include "dataset/protocol.hpp"
+#include "eval/evaluation.hpp"
 #include "io/bag/bag.hpp"
 #include "io/kitti/calibration.hpp"
 #include "io/ros/bag_recording.hpp"
@@ -87,9 +88,10 @@ Score score(const ScoreRequest& request) {
   }
   const std::optional<Pose> T_sensor_lidar = sensor_of_estimate(request, config, result.notes);
   if (T_sensor_lidar && estimate.has_rotations) move_to_lidar(estimate, *T_sensor_lidar);
-  const std::optional<eval::GroundTruth> truth = given_ground_truth(request, config);
-  result.evaluation = eval::evaluate(estimate, truth, options);
-  if (truth && !truth->trajectory.ends_only && result.evaluation.pairs.size() == 0) {
+  std::optional<eval::GroundTruth> truth = given_ground_truth(request, config);
+  const bool needs_pairs = truth && !truth->trajectory.ends_only;
+  result.evaluation = eval::evaluate_in_place(std::move(estimate), std::move(truth), options);
+  if (needs_pairs && result.evaluation.pairs.size() == 0) {
     throw InputError(fmt::format("{} against {}: {}", request.estimate.path.string(),
                                  request.ground_truth.path.string(),
                                  fmt::join(result.evaluation.warnings, "; ")));

@@ -5,22 +5,50 @@
 namespace rvoxel::eval {
 namespace {
 
-/// Summed relative to the first, since Earth-centred coordinates would lose digits.
-Eigen::Vector3d centroid(const std::vector<StampedPose>& poses) {
-  const Eigen::Vector3d first = poses.front().pose.translation();
-  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
-  for (const StampedPose& stamped : poses) sum += stamped.pose.translation() - first;
-  return first + sum / static_cast<double>(poses.size());
+// `position(i)` gives the positions, so that they need not be copied out of their poses.
+
+auto positions_of(const Poses& poses) {
+  return [&poses](std::size_t i) -> Eigen::Vector3d { return poses[i].pose.translation(); };
 }
 
-Eigen::Matrix3d covariance(const std::vector<StampedPose>& a, const std::vector<StampedPose>& b) {
-  const Eigen::Vector3d mean_a = centroid(a);
-  const Eigen::Vector3d mean_b = centroid(b);
+/// Summed relative to the first, since Earth-centred coordinates would lose digits.
+Eigen::Vector3d centroid(std::size_t count, const auto& position) {
+  const Eigen::Vector3d first = position(0);
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  for (std::size_t i = 0; i < count; ++i) sum += position(i) - first;
+  return first + sum / static_cast<double>(count);
+}
+
+Eigen::Matrix3d covariance(std::size_t count, const auto& a, const auto& b) {
+  const Eigen::Vector3d mean_a = centroid(count, a);
+  const Eigen::Vector3d mean_b = centroid(count, b);
   Eigen::Matrix3d sum = Eigen::Matrix3d::Zero();
-  for (std::size_t i = 0; i < a.size(); ++i) {
-    sum += (a[i].pose.translation() - mean_a) * (b[i].pose.translation() - mean_b).transpose();
+  for (std::size_t i = 0; i < count; ++i) sum += (a(i) - mean_a) * (b(i) - mean_b).transpose();
+  return sum / static_cast<double>(count);
+}
+
+Similarity best_similarity(std::size_t count, const auto& estimate, const auto& reference,
+                           bool with_scale) {
+  const Eigen::Matrix3d correlation = covariance(count, reference, estimate);
+  Similarity fit;
+  fit.rigid.linear() = best_rotation(correlation);
+  // If either side stands still, the best scale is zero or infinite, and would hide every error.
+  constexpr double kStillM2 = 1e-12;
+  const double explained = (fit.rigid.linear().transpose() * correlation).trace();
+  if (with_scale && explained > kStillM2) {
+    fit.scale = explained / covariance(count, estimate, estimate).trace();
   }
-  return sum / static_cast<double>(a.size());
+  fit.rigid.translation() =
+      centroid(count, reference) - fit.scale * (fit.rigid.linear() * centroid(count, estimate));
+  return fit;
+}
+
+double rmse_after_fit_m(std::size_t count, const auto& estimate, const auto& reference) {
+  const Pose rigid = best_similarity(count, estimate, reference, false).rigid;
+  double sum_m2 = 0;
+  for (std::size_t i = 0; i < count; ++i)
+    sum_m2 += (rigid * estimate(i) - reference(i)).squaredNorm();
+  return std::sqrt(sum_m2 / static_cast<double>(count));
 }
 
 }  // namespace
@@ -34,18 +62,8 @@ Eigen::Matrix3d best_rotation(const Eigen::Matrix3d& correlation) {
 }
 
 Similarity fit_positions(const Pairs& pairs, bool with_scale) {
-  const Eigen::Matrix3d correlation = covariance(pairs.reference, pairs.estimate);
-  Similarity fit;
-  fit.rigid.linear() = best_rotation(correlation);
-  // If either side stands still, the best scale is zero or infinite, and would hide every error.
-  constexpr double kStillM2 = 1e-12;
-  const double explained = (fit.rigid.linear().transpose() * correlation).trace();
-  if (with_scale && explained > kStillM2) {
-    fit.scale = explained / covariance(pairs.estimate, pairs.estimate).trace();
-  }
-  fit.rigid.translation() =
-      centroid(pairs.reference) - fit.scale * (fit.rigid.linear() * centroid(pairs.estimate));
-  return fit;
+  return best_similarity(pairs.size(), positions_of(pairs.estimate), positions_of(pairs.reference),
+                         with_scale);
 }
 
 void move_world(std::vector<StampedPose>& poses, const Similarity& change) {
@@ -53,17 +71,26 @@ void move_world(std::vector<StampedPose>& poses, const Similarity& change) {
 }
 
 double aligned_rmse_m(const Pairs& pairs) {
-  const Pose rigid = fit_positions(pairs, false).rigid;
-  double sum_m2 = 0;
-  for (std::size_t i = 0; i < pairs.size(); ++i) {
-    const Eigen::Vector3d aligned_m = rigid * pairs.estimate[i].pose.translation();
-    sum_m2 += (aligned_m - pairs.reference[i].pose.translation()).squaredNorm();
-  }
-  return std::sqrt(sum_m2 / static_cast<double>(pairs.size()));
+  return rmse_after_fit_m(pairs.size(), positions_of(pairs.estimate),
+                          positions_of(pairs.reference));
+}
+
+double aligned_rmse_m(const Pairing& pairing, const Poses& estimate, const Poses& reference) {
+  return rmse_after_fit_m(
+      pairing.size(),
+      [&](std::size_t i) -> Eigen::Vector3d {
+        return estimate[pairing[i].estimate].pose.translation();
+      },
+      [&](std::size_t i) -> Eigen::Vector3d {
+        return reference_pose(pairing[i], reference).translation();
+      });
 }
 
 Eigen::Vector3d spread_m(const std::vector<StampedPose>& poses) {
-  return Eigen::JacobiSVD<Eigen::Matrix3d>(covariance(poses, poses)).singularValues().cwiseSqrt();
+  const auto positions = positions_of(poses);
+  return Eigen::JacobiSVD<Eigen::Matrix3d>(covariance(poses.size(), positions, positions))
+      .singularValues()
+      .cwiseSqrt();
 }
 
 }  // namespace rvoxel::eval

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <rvoxel/eval/evaluation.hpp>
+#include "eval/pairing.hpp"
 
 namespace rvoxel::eval {
 
@@ -26,6 +26,7 @@ void move_world(std::vector<StampedPose>& poses, const Similarity& change);
 
 /// The RMS distance between the positions after `fit_positions` without scale.
 double aligned_rmse_m(const Pairs& pairs);
+double aligned_rmse_m(const Pairing& pairing, const Poses& estimate, const Poses& reference);
 
 /// The rotation R with the largest sum of b·(R a), given the sum of b aᵀ.
 Eigen::Matrix3d best_rotation(const Eigen::Matrix3d& correlation);

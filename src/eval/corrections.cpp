@@ -76,6 +76,12 @@ GroundTruth corrected(GroundTruth truth, const EvalOptions& options) {
   return truth;
 }
 
+// Only two of the corrections change the distances between positions, and so need a copy.
+Jumps corrected_jumps(const GroundTruth& truth, const EvalOptions& options) {
+  if (options.position_unit == "m" && !options.invert_poses) return find_jumps(truth.trajectory);
+  return find_jumps(corrected(truth, options).trajectory);
+}
+
 std::optional<std::string> why_not_correctable(const Trajectory& estimate, const GroundTruth& truth,
                                                const EvalOptions& options) {
   const Trajectory& reference = truth.trajectory;

@@ -5,6 +5,8 @@
 
 #include <rvoxel/eval/evaluation.hpp>
 
+#include "eval/jumps.hpp"
+
 // What the settings say about the ground truth: its clock, units, conventions and place on the
 // body.
 
@@ -35,6 +37,9 @@ void correct_poses(std::vector<StampedPose>& poses, bool has_rotations, const Ev
 
 /// With the poses and their stamps corrected. Spikes are left to the pairing.
 GroundTruth corrected(GroundTruth truth, const EvalOptions& options);
+
+/// The jumps that the ground truth has once it is corrected.
+Jumps corrected_jumps(const GroundTruth& truth, const EvalOptions& options);
 
 /// Why a correction that `options` ask for cannot be made, with the fix.
 std::optional<std::string> why_not_correctable(const Trajectory& estimate, const GroundTruth& truth,

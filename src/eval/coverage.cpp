@@ -7,7 +7,6 @@
 #include "core/time.hpp"
 #include "eval/alignment.hpp"
 #include "eval/metrics.hpp"
-#include "eval/pairing.hpp"
 
 namespace rvoxel::eval {
 namespace {
@@ -15,18 +14,20 @@ namespace {
 constexpr double kGoodCoverage = 0.9;
 
 /// Empty unless a wider pairing would find many more pairs.
-std::string pairing_advice(const Trajectory& estimate, const GroundTruth& truth, const Pairs& pairs,
-                           const EvalOptions& options) {
+std::string pairing_advice(const Trajectory& estimate, const GroundTruth& truth,
+                           const Pairing& pairs, const EvalOptions& options) {
   EvalOptions wider = with_interpolation(options, estimate, truth.trajectory);
-  const Pairs interpolated = pair_poses(estimate, truth, wider);
+  const Pairing interpolated = pair_rows(estimate, truth, wider);
   if (kGoodCoverage * static_cast<double>(interpolated.size()) <=
       static_cast<double>(pairs.size())) {
     return {};
   }
   // Poses that were stamped on arrival belong to the nearest scan, whatever their stamps say.
   wider.pairing = "nearest";
-  const Pairs nearest = pair_poses(estimate, truth, wider);
-  if (2 * aligned_rmse_m(nearest) < aligned_rmse_m(interpolated)) {
+  const Pairing nearest = pair_rows(estimate, truth, wider);
+  const Poses& reference = truth.trajectory.poses;
+  if (2 * aligned_rmse_m(nearest, estimate.poses, reference) <
+      aligned_rmse_m(interpolated, estimate.poses, reference)) {
     return fmt::format(
         "; the samples fit the nearest poses better than their own stamps, and the settings "
         "eval.pairing=nearest eval.max_diff_s={} give {} pairs",
@@ -61,7 +62,7 @@ std::string no_pairs_reason(const Trajectory& estimate, const GroundTruth& truth
 }
 
 std::vector<std::string> row_warnings(const Trajectory& estimate, const GroundTruth& truth,
-                                      const Pairs& pairs) {
+                                      const Pairing& pairs) {
   const std::size_t rows = truth.trajectory.poses.size();
   if (estimate.poses.size() + truth.first_row == rows) return {};
   return {fmt::format(
@@ -109,7 +110,7 @@ EvalOptions with_interpolation(EvalOptions options, const Trajectory& estimate,
 }
 
 std::vector<std::string> coverage_warnings(const Trajectory& estimate, const GroundTruth& truth,
-                                           const Pairs& pairs, const EvalOptions& options) {
+                                           const Pairing& pairs, const EvalOptions& options) {
   const Poses& reference = truth.trajectory.poses;
   if (reference.empty()) return {"the ground truth holds no pose"};
   if (!estimate.has_times || !truth.trajectory.has_times) {
@@ -132,7 +133,7 @@ std::vector<std::string> coverage_warnings(const Trajectory& estimate, const Gro
   }
   // A short clip loses up to a scan at each end without anything being wrong.
   constexpr double kSlackS = 0.5;
-  const double paired_s = span_s(pairs.estimate);
+  const double paired_s = to_seconds(pairs.back().time_ns - pairs.front().time_ns);
   for (const auto& [name, total_s] : {std::pair("estimate", span_s(estimate.poses)),
                                       std::pair("ground truth", span_s(reference))}) {
     if (paired_s + kSlackS >= kGoodCoverage * total_s) continue;

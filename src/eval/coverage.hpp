@@ -1,12 +1,12 @@
 #pragma once
 
-#include <rvoxel/eval/evaluation.hpp>
+#include "eval/pairing.hpp"
 
 namespace rvoxel::eval {
 
 /// Why there are no pairs, or what part of either trajectory they leave out, if it is much.
 std::vector<std::string> coverage_warnings(const Trajectory& estimate, const GroundTruth& truth,
-                                           const Pairs& pairs, const EvalOptions& options);
+                                           const Pairing& pairs, const EvalOptions& options);
 
 /// `options` with the pairing that suits trajectories whose stamps fall between each other's.
 EvalOptions with_interpolation(EvalOptions options, const Trajectory& estimate,

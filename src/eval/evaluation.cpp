@@ -1,7 +1,8 @@
+#include "eval/evaluation.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <rvoxel/eval/evaluation.hpp>
 
 #include "core/time.hpp"
 #include "eval/corrections.hpp"
@@ -38,7 +39,7 @@ void score_ends(const Trajectory& estimate, const Trajectory& ends, Evaluation& 
       loop_error_m(estimate, ends.poses.front().pose.inverse() * ends.poses.back().pose);
 }
 
-void score_against_path(const Trajectory& estimate, GroundTruth truth, const EvalOptions& options,
+void score_against_path(Trajectory estimate, GroundTruth truth, const EvalOptions& options,
                         Evaluation& result) {
   drop_placeholder_rotations(truth.trajectory, estimate);
   if (const std::optional<std::string> problem = why_not_correctable(estimate, truth, options)) {
@@ -49,7 +50,7 @@ void score_against_path(const Trajectory& estimate, GroundTruth truth, const Eva
   result.warnings.insert(result.warnings.end(), diagnosis.warnings.begin(),
                          diagnosis.warnings.end());
   if (diagnosis.can_be_scored) {
-    score_path(estimate, truth, options, diagnosis.rotations_compare, result);
+    score_path(std::move(estimate), std::move(truth), options, diagnosis.rotations_compare, result);
   }
 }
 
@@ -57,6 +58,11 @@ void score_against_path(const Trajectory& estimate, GroundTruth truth, const Eva
 
 Evaluation evaluate(const Trajectory& estimate, const std::optional<GroundTruth>& truth,
                     const EvalOptions& options) {
+  return evaluate_in_place(estimate, truth, options);
+}
+
+Evaluation evaluate_in_place(Trajectory estimate, std::optional<GroundTruth> truth,
+                             const EvalOptions& options) {
   validate_settings(options);
   Evaluation result;
   result.alignment = options.align;
@@ -70,10 +76,11 @@ Evaluation evaluate(const Trajectory& estimate, const std::optional<GroundTruth>
   if (truth && truth->trajectory.ends_only) {
     score_ends(estimate, corrected(*truth, options).trajectory, result);
   } else {
-    if (truth) score_against_path(estimate, *truth, options, result);
-    if (options.closed_loop && estimate.poses.size() > 1) {
-      result.end_to_end_m = loop_error_m(estimate, Pose::Identity());
-    }
+    std::optional<double> loop_m;
+    if (options.closed_loop && estimate.poses.size() > 1)
+      loop_m = loop_error_m(estimate, Pose::Identity());
+    if (truth) score_against_path(std::move(estimate), std::move(*truth), options, result);
+    if (loop_m) result.end_to_end_m = loop_m;
   }
   constexpr double kShortestPathM = 1e-3;
   if (result.end_to_end_m && result.path_length_m > kShortestPathM) {

@@ -10,86 +10,147 @@
 namespace rvoxel::eval {
 namespace {
 
-void add_pair(Pairs& pairs, TimeNs time_ns, const Pose& estimate, const Pose& reference) {
-  pairs.estimate.push_back({time_ns, estimate});
-  pairs.reference.push_back({time_ns, reference});
-}
-
-/// The earlier one of two that are equally near. Null where none is near enough.
-const StampedPose* nearest(const Poses& poses, TimeNs time_ns, TimeNs max_diff_ns) {
-  auto best = first_from(poses, time_ns);
-  if (best == poses.end() ||
-      (best != poses.begin() && time_ns - (best - 1)->time_ns <= best->time_ns - time_ns)) {
-    --best;
+/// The stamps of a trajectory's rows, less those that are left out.
+class RowTimes {
+ public:
+  explicit RowTimes(const Poses& poses, const std::vector<std::size_t>& left_out = {})
+      : poses_(poses) {
+    for (std::size_t row = 0; row < poses.size(); ++row) {
+      if (!std::ranges::binary_search(left_out, row)) rows_.push_back(row);
+    }
   }
-  return std::abs(best->time_ns - time_ns) <= max_diff_ns ? &*best : nullptr;
-}
 
-Pairs pair_by_number(const Trajectory& estimate, const GroundTruth& truth,
-                     const std::vector<std::size_t>& left_out) {
-  Pairs pairs;
-  const Poses& reference = truth.trajectory.poses;
-  for (std::size_t i = 0; i < estimate.poses.size() && truth.first_row + i < reference.size();
-       ++i) {
-    if (std::ranges::binary_search(left_out, truth.first_row + i)) continue;
-    const StampedPose& own = estimate.poses[i];
-    const StampedPose& other = reference[truth.first_row + i];
-    const TimeNs time_ns = estimate.has_times           ? own.time_ns
-                           : truth.trajectory.has_times ? other.time_ns
-                                                        : static_cast<TimeNs>(i) * kNsPerSecond;
-    add_pair(pairs, time_ns, own.pose, other.pose);
+  const std::vector<std::size_t>& rows() const { return rows_; }
+  TimeNs time_ns(std::size_t row) const { return poses_[row].time_ns; }
+
+  std::vector<std::size_t>::const_iterator first_from(TimeNs from_ns) const {
+    return std::ranges::lower_bound(rows_, from_ns, {},
+                                    [&](std::size_t row) { return time_ns(row); });
   }
-  return pairs;
+
+  /// The earlier one of two that are equally near. Nothing where none is near enough.
+  std::optional<std::size_t> nearest(TimeNs to_ns, TimeNs max_diff_ns) const {
+    auto best = first_from(to_ns);
+    if (best == rows_.end() ||
+        (best != rows_.begin() && to_ns - time_ns(best[-1]) <= time_ns(*best) - to_ns)) {
+      --best;
+    }
+    return std::abs(time_ns(*best) - to_ns) <= max_diff_ns ? std::optional(*best) : std::nullopt;
+  }
+
+ private:
+  const Poses& poses_;
+  std::vector<std::size_t> rows_;
+};
+
+Pairing pair_by_number(const Trajectory& estimate, const GroundTruth& truth,
+                       const RowTimes& reference) {
+  Pairing pairing;
+  for (const std::size_t row : reference.rows()) {
+    const std::size_t own = row - truth.first_row;
+    if (row < truth.first_row || own >= estimate.poses.size()) continue;
+    const TimeNs time_ns = estimate.has_times           ? estimate.poses[own].time_ns
+                           : truth.trajectory.has_times ? reference.time_ns(row)
+                                                        : static_cast<TimeNs>(own) * kNsPerSecond;
+    pairing.push_back({time_ns, own, row});
+  }
+  return pairing;
 }
 
 /// As evo: each stamp of the shorter list takes the nearest of the other.
-Pairs pair_nearest(const Poses& estimate, const Poses& reference, TimeNs max_diff_ns) {
-  const bool reference_leads = reference.size() < estimate.size();
-  Pairs pairs;
-  for (const StampedPose& leader : reference_leads ? reference : estimate) {
-    const StampedPose* match =
-        nearest(reference_leads ? estimate : reference, leader.time_ns, max_diff_ns);
-    if (match != nullptr) add_pair(pairs, leader.time_ns, leader.pose, match->pose);
+Pairing pair_nearest(const RowTimes& estimate, const RowTimes& reference, TimeNs max_diff_ns) {
+  const bool reference_leads = reference.rows().size() < estimate.rows().size();
+  const RowTimes& leader = reference_leads ? reference : estimate;
+  Pairing pairing;
+  pairing.reserve(leader.rows().size());
+  for (const std::size_t row : leader.rows()) {
+    const TimeNs time_ns = leader.time_ns(row);
+    const auto other = (reference_leads ? estimate : reference).nearest(time_ns, max_diff_ns);
+    if (!other) continue;
+    pairing.push_back(reference_leads ? PairedRows{time_ns, *other, row}
+                                      : PairedRows{time_ns, row, *other});
   }
-  if (reference_leads) pairs.estimate.swap(pairs.reference);
-  return pairs;
+  return pairing;
 }
 
 /// Never extrapolates; at the edge of a gap the nearest sample stands in.
-Pairs pair_interpolated(const Poses& estimate, const Poses& reference, TimeNs max_diff_ns,
-                        TimeNs max_gap_ns) {
-  Pairs pairs;
-  for (const auto& [time_ns, pose] : estimate) {
-    if (time_ns < reference.front().time_ns || time_ns > reference.back().time_ns) continue;
-    const StampedPose* sample = nearest(reference, time_ns, max_diff_ns);
-    if (sample == nullptr) continue;
-    const auto after = first_from(reference, time_ns);
-    const bool between =
-        after->time_ns != time_ns && after->time_ns - (after - 1)->time_ns <= max_gap_ns;
-    add_pair(pairs, time_ns, pose,
-             between ? interpolate(*(after - 1), *after, time_ns) : sample->pose);
+Pairing pair_interpolated(const Poses& estimate, const RowTimes& reference, TimeNs max_diff_ns,
+                          TimeNs max_gap_ns) {
+  Pairing pairing;
+  for (std::size_t row = 0; row < estimate.size(); ++row) {
+    const TimeNs time_ns = estimate[row].time_ns;
+    const auto after = reference.first_from(time_ns);
+    const std::optional<std::size_t> sample = reference.nearest(time_ns, max_diff_ns);
+    if (!sample || after == reference.rows().end() ||
+        time_ns < reference.time_ns(reference.rows().front()))
+      continue;
+    const bool between = reference.time_ns(*after) != time_ns &&
+                         reference.time_ns(*after) - reference.time_ns(after[-1]) <= max_gap_ns;
+    pairing.push_back(between ? PairedRows{time_ns, row, after[-1], *after}
+                              : PairedRows{time_ns, row, *sample});
   }
-  return pairs;
+  return pairing;
 }
 
-Pairs pair_by_stamp(const Poses& estimate, const Poses& reference, const EvalOptions& options) {
-  const TimeNs max_diff_ns = to_nanoseconds(options.max_diff_s);
-  if (options.pairing == "nearest") return pair_nearest(estimate, reference, max_diff_ns);
-  return pair_interpolated(estimate, reference, max_diff_ns, to_nanoseconds(options.max_gap_s));
+// The rows never go back. So moving those that go up the list first, from the top, and then the
+// others from the bottom, overwrites none that is still needed.
+void keep_rows(const Pairing& pairing, std::size_t PairedRows::*row, Poses& poses) {
+  poses.resize(std::max(poses.size(), pairing.size()));
+  for (std::size_t i = 0; i < pairing.size(); ++i) {
+    if (pairing[i].*row >= i) poses[i] = {pairing[i].time_ns, poses[pairing[i].*row].pose};
+  }
+  for (std::size_t i = pairing.size(); i-- > 0;) {
+    if (pairing[i].*row < i) poses[i] = {pairing[i].time_ns, poses[pairing[i].*row].pose};
+  }
+  poses.resize(pairing.size());
+  if (poses.size() < poses.capacity() / 4) poses.shrink_to_fit();
 }
 
 }  // namespace
 
-Pairs pair_poses(const Trajectory& estimate, const GroundTruth& truth, const EvalOptions& options) {
-  const Poses& reference = truth.trajectory.poses;
-  if (estimate.poses.empty() || reference.empty()) return {};
-  const std::vector<std::size_t> spikes =
-      options.drop_spikes ? find_jumps(truth.trajectory).spikes : std::vector<std::size_t>();
-  if (!estimate.has_times || !truth.trajectory.has_times) {
-    return pair_by_number(estimate, truth, spikes);
+Pairing pair_rows(const Trajectory& estimate, const GroundTruth& truth,
+                  const EvalOptions& options) {
+  const RowTimes reference(truth.trajectory.poses, options.drop_spikes
+                                                       ? find_jumps(truth.trajectory).spikes
+                                                       : std::vector<std::size_t>());
+  if (estimate.poses.empty() || reference.rows().empty()) return {};
+  if (!estimate.has_times || !truth.trajectory.has_times)
+    return pair_by_number(estimate, truth, reference);
+  const TimeNs max_diff_ns = to_nanoseconds(options.max_diff_s);
+  if (options.pairing == "nearest")
+    return pair_nearest(RowTimes(estimate.poses), reference, max_diff_ns);
+  return pair_interpolated(estimate.poses, reference, max_diff_ns,
+                           to_nanoseconds(options.max_gap_s));
+}
+
+Pose reference_pose(const PairedRows& rows, const Poses& reference) {
+  if (rows.reference_after <= rows.reference) return reference[rows.reference].pose;
+  return interpolate(reference[rows.reference], reference[rows.reference_after], rows.time_ns);
+}
+
+Pairs take_pairs(const Pairing& pairing, Poses estimate, Poses reference) {
+  const auto is_copy = [](const PairedRows& rows) {
+    return rows.reference_after <= rows.reference;
+  };
+  // A caller's own poses may be out of order.
+  if (std::ranges::all_of(pairing, is_copy) &&
+      std::ranges::is_sorted(pairing, {}, &PairedRows::estimate) &&
+      std::ranges::is_sorted(pairing, {}, &PairedRows::reference)) {
+    keep_rows(pairing, &PairedRows::estimate, estimate);
+    keep_rows(pairing, &PairedRows::reference, reference);
+    return {std::move(estimate), std::move(reference)};
   }
-  if (spikes.empty()) return pair_by_stamp(estimate.poses, reference, options);
-  return pair_by_stamp(estimate.poses, without_rows(reference, spikes), options);
+  Pairs pairs;
+  for (const PairedRows& rows : pairing)
+    pairs.estimate.push_back({rows.time_ns, estimate[rows.estimate].pose});
+  estimate = Poses();
+  for (const PairedRows& rows : pairing)
+    pairs.reference.push_back({rows.time_ns, reference_pose(rows, reference)});
+  return pairs;
+}
+
+Pairs pair_poses(const Trajectory& estimate, const GroundTruth& truth, const EvalOptions& options) {
+  return take_pairs(pair_rows(estimate, truth, options), estimate.poses, truth.trajectory.poses);
 }
 
 Poses::const_iterator first_from(const Poses& poses, TimeNs time_ns) {

@@ -15,29 +15,24 @@ namespace {
 
 std::optional<double> paper_ate_rmse_m(const Trajectory& estimate, const GroundTruth& truth,
                                        const EvalOptions& options) {
-  Pairs pairs = pair_poses(estimate, truth, {.drop_spikes = options.drop_spikes});
-  if (pairs.size() < kFewestPairsToFit) return std::nullopt;
-  move_world(pairs.estimate, fit_positions(pairs, false));
-  return statistics_of(position_errors_m(pairs)).value_or(Statistics{}).rmse;
+  const Pairing pairing = pair_rows(estimate, truth, {.drop_spikes = options.drop_spikes});
+  if (pairing.size() < kFewestPairsToFit) return std::nullopt;
+  return aligned_rmse_m(pairing, estimate.poses, truth.trajectory.poses);
 }
 
 class Scorer {
  public:
-  Scorer(const Trajectory& estimate, const GroundTruth& truth, const EvalOptions& options,
-         Evaluation& result)
-      : estimate_(estimate),
-        truth_(truth),
+  Scorer(Trajectory estimate, GroundTruth truth, const EvalOptions& options, Evaluation& result)
+      : estimate_(std::move(estimate)),
+        truth_(std::move(truth)),
         options_(options),
         result_(result),
         pairs_(result.pairs),
-        reference_turns_(truth.trajectory.has_rotations) {}
+        reference_turns_(truth_.trajectory.has_rotations) {}
 
   void score(bool trust_rotations) {
-    pairs_ = pair_poses(estimate_, truth_, options_);
-    for (std::string& text : coverage_warnings(estimate_, truth_, pairs_, options_)) {
-      warn(std::move(text));
-    }
     result_.paper_ate_rmse_m = paper_ate_rmse_m(estimate_, truth_, options_);
+    pair();
     if (pairs_.size() == 0) return;
 
     move_to_reference_body();
@@ -59,6 +54,13 @@ class Scorer {
   }
 
  private:
+  void pair() {
+    const Pairing pairing = pair_rows(estimate_, truth_, options_);
+    for (std::string& text : coverage_warnings(estimate_, truth_, pairing, options_))
+      warn(std::move(text));
+    pairs_ = take_pairs(pairing, std::move(estimate_.poses), std::move(truth_.trajectory.poses));
+  }
+
   void warn(std::string text) { result_.warnings.push_back(std::move(text)); }
   const Pose& first_reference() const { return pairs_.reference.front().pose; }
   bool fits() const { return options_.align == "se3" || options_.align == "sim3"; }
@@ -127,8 +129,8 @@ class Scorer {
     result_.end_to_end_m = (displacement(pairs_.estimate) - displacement(pairs_.reference)).norm();
   }
 
-  const Trajectory& estimate_;
-  const GroundTruth& truth_;
+  Trajectory estimate_;  ///< Without its poses once they are paired, like the next.
+  GroundTruth truth_;
   const EvalOptions& options_;
   Evaluation& result_;
   Pairs& pairs_;
@@ -137,9 +139,10 @@ class Scorer {
 
 }  // namespace
 
-void score_path(const Trajectory& estimate, const GroundTruth& truth, const EvalOptions& options,
+void score_path(Trajectory estimate, GroundTruth truth, const EvalOptions& options,
                 bool trust_rotations, Evaluation& result) {
-  Scorer(estimate, corrected(truth, options), options, result).score(trust_rotations);
+  Scorer(std::move(estimate), corrected(std::move(truth), options), options, result)
+      .score(trust_rotations);
 }
 
 }  // namespace rvoxel::eval

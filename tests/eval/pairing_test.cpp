@@ -1,5 +1,8 @@
 #include <gmock/gmock.h>
 
+#include <random>
+
+#include "eval/pairing.hpp"
 #include "paths.hpp"
 
 namespace rvoxel::test {
@@ -64,6 +67,28 @@ TEST(Pairing, SaysWhenTheClocksDoNotOverlap) {
 TEST(Pairing, WarnsOfAnEstimateThatEndsEarly) {
   EXPECT_THAT(score(straight_path(51, 1), straight_path(101, 1)).warnings,
               warn_of("5.0 s of the ground truth's 10.0 s"));
+}
+
+TEST(Pairing, InPlaceGivesThePosesOfItsRowsHoweverTheyRepeatOrSkip) {
+  for (const unsigned seed : {1, 2, 3, 4, 5}) {
+    std::mt19937 random(seed);
+    const Trajectory estimate = winding_path(200, seed);
+    const Trajectory reference = winding_path(200, seed + 9);
+    eval::Pairing pairing = {{}};
+    while (std::max(pairing.back().estimate, pairing.back().reference) < 198) {
+      const eval::PairedRows last = pairing.back();
+      pairing.push_back(
+          {last.time_ns + 1, last.estimate + random() % 3, last.reference + random() % 3});
+    }
+    const eval::Pairs pairs = eval::take_pairs(pairing, estimate.poses, reference.poses);
+    ASSERT_EQ(pairs.size(), pairing.size());
+    for (std::size_t i = 0; i < pairs.size(); ++i) {
+      EXPECT_EQ(pairs.reference[i].time_ns, pairing[i].time_ns);
+      EXPECT_EQ(pairs.estimate[i].pose.matrix(), estimate.poses[pairing[i].estimate].pose.matrix());
+      EXPECT_EQ(pairs.reference[i].pose.matrix(),
+                reference.poses[pairing[i].reference].pose.matrix());
+    }
+  }
 }
 
 }  // namespace

@@ -38,7 +38,7 @@ class Diagnoser {
     const bool with_rotations = trial_.has_rotations() && diagnosis_.rotations_compare;
     const Candidate found = find_corrections(trial_, given_, with_rotations);
     const EvalOptions proposed = with_pairing_that_works(found.options);
-    const Jumps jumps = find_jumps(corrected(truth_, proposed).trajectory);
+    const Jumps jumps = corrected_jumps(truth_, proposed);
     const bool rotations_stay_wrong =
         found.positions_agree() && found.misfit.travel > kTravelDisagreesRad;
     if (rotations_stay_wrong) {
@@ -77,8 +77,8 @@ class Diagnoser {
     if (options.time_offset_s == given_.time_offset_s) return options;
     const GroundTruth shifted = corrected(truth_, options);
     const EvalOptions wider = with_interpolation(options, estimate_, truth_.trajectory);
-    const bool too_few = 2 * pair_poses(estimate_, shifted, options).size() <
-                         pair_poses(estimate_, shifted, wider).size();
+    const bool too_few = 2 * pair_rows(estimate_, shifted, options).size() <
+                         pair_rows(estimate_, shifted, wider).size();
     return too_few ? wider : options;
   }
 

@@ -30,13 +30,13 @@ std::ptrdiff_t stride_for(std::ptrdiff_t count, std::size_t most) {
 Trial::Trial(const Trajectory& estimate, const GroundTruth& truth, const EvalOptions& given)
     : estimate_(estimate), truth_(truth) {
   if (!has_times()) {
-    by_row_ = pair_poses(estimate, truth, {.drop_spikes = true});
+    by_row_ = pair_rows(estimate, truth, {.drop_spikes = true});
     return;
   }
-  reference_ =
-      without_rows(truth.trajectory.poses, find_jumps(corrected(truth, given).trajectory).spikes);
+  const std::vector<std::size_t> spikes = corrected_jumps(truth, given).spikes;
+  if (!spikes.empty()) without_spikes_ = without_rows(truth.trajectory.poses, spikes);
   const TimeNs estimate_ns = usual_interval_ns(estimate.poses);
-  const TimeNs reference_ns = usual_interval_ns(reference_);
+  const TimeNs reference_ns = usual_interval_ns(reference());
   reference_leads_ = reference_ns > estimate_ns / 3 * 2;
   longest_interval_ns_ = 3 * (reference_leads_ ? estimate_ns : reference_ns);
 }
@@ -48,15 +48,16 @@ Pairs Trial::pairs(const EvalOptions& options, std::size_t most) const {
 Pairs Trial::raw_pairs(double time_offset_s, std::size_t most) const {
   Pairs pairs;
   if (!has_times()) {
-    const std::ptrdiff_t count = std::ssize(by_row_.estimate);
+    const std::ptrdiff_t count = std::ssize(by_row_);
     for (std::ptrdiff_t i = 0; i < count; i += stride_for(count, most)) {
-      pairs.estimate.push_back(by_row_.estimate[i]);
-      pairs.reference.push_back(by_row_.reference[i]);
+      const PairedRows& rows = by_row_[i];
+      pairs.estimate.push_back({rows.time_ns, estimate_.poses[rows.estimate].pose});
+      pairs.reference.push_back({rows.time_ns, reference_pose(rows, reference())});
     }
     return pairs;
   }
-  const Poses& leader = reference_leads_ ? reference_ : estimate_.poses;
-  const Poses& other = reference_leads_ ? estimate_.poses : reference_;
+  const Poses& leader = reference_leads_ ? reference() : estimate_.poses;
+  const Poses& other = reference_leads_ ? estimate_.poses : reference();
   const TimeNs to_other_ns = to_nanoseconds(reference_leads_ ? time_offset_s : -time_offset_s);
   const auto first = first_from(leader, other.front().time_ns - to_other_ns);
   const std::ptrdiff_t count = first_from(leader, other.back().time_ns - to_other_ns + 1) - first;

@@ -27,10 +27,14 @@ class Trial {
  private:
   static constexpr std::size_t kMostPairs = 2000;
 
+  const Poses& reference() const {
+    return without_spikes_.empty() ? truth_.trajectory.poses : without_spikes_;
+  }
+
   const Trajectory& estimate_;
   const GroundTruth& truth_;
-  Poses reference_;  ///< Without its spikes.
-  Pairs by_row_;     ///< Where a side has no stamps.
+  Poses without_spikes_;  ///< Empty if the ground truth has none.
+  Pairing by_row_;        ///< Where a side has no stamps.
   /// The sparser trajectory gives the stamps, and the denser one is interpolated.
   bool reference_leads_ = true;
   TimeNs longest_interval_ns_ = 0;

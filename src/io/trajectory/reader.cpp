@@ -143,8 +143,10 @@ class PoseRows {
     }
     drop_poor_fixes(qualities_, trajectory_);
     warn_of_rows();
-    std::stable_sort(poses.begin(), poses.end(),
-                     [](const auto& a, const auto& b) { return a.time_ns < b.time_ns; });
+    const auto is_earlier = [](const auto& a, const auto& b) { return a.time_ns < b.time_ns; };
+    // Sorting takes half as much memory again.
+    if (!std::is_sorted(poses.begin(), poses.end(), is_earlier))
+      std::stable_sort(poses.begin(), poses.end(), is_earlier);
     poses.erase(std::unique(poses.begin(), poses.end(), are_equal), poses.end());
     const std::size_t rows = poses.size();
     const auto same_time = [](const auto& a, const auto& b) { return a.time_ns == b.time_ns; };
