@@ -46,7 +46,7 @@ std::unique_ptr<io::Source> open_at(const Setup& setup, Piece piece) {
   input.first_scan +=
       std::min(piece.first_scan, std::numeric_limits<int>::max() - input.first_scan);
   try {
-    return io::open_frames(setup.path, input);
+    return io::open_frames(setup.path, input, setup.spools);
   } catch (const InputError&) {
     return nullptr;
   }
@@ -55,7 +55,7 @@ std::unique_ptr<io::Source> open_at(const Setup& setup, Piece piece) {
 }  // namespace
 
 ImuSurvey::ImuSurvey(const Setup& setup)
-    : source_(io::open_frames(setup.path, without_truth(setup.input))) {
+    : source_(io::open_frames(setup.path, without_truth(setup.input), setup.spools)) {
   constexpr std::size_t kScansForPeriod = 4;
   std::vector<TimeNs> times_ns;
   try {

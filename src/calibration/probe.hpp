@@ -20,6 +20,7 @@ struct Setup {
   io::InputOptions input;
   OdometryOptions odometry;
   std::function<bool()> should_stop = [] { return false; };
+  io::SpoolShelf spools = {};
 };
 
 struct Piece {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "config/settings.hpp"
+#include "io/bag/chunk_spool.hpp"
 
 namespace rvoxel::dataset {
 
@@ -16,6 +17,7 @@ struct RecordingFiles {
   std::filesystem::path data_root;      ///< Empty for a recording given by its path.
   std::string name;                     ///< The sequence, such as "04", or the path's stem.
   std::string ground_truth_topic = {};  ///< Where `run.ground_truth` names one, and no file.
+  io::SpoolShelf spools = {};           ///< The parts of it that a pass has unpacked for the next.
 };
 
 /// Finds the recording that `run` names by a path, or by a data set and a sequence. Throws an

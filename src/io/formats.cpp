@@ -56,10 +56,10 @@ std::filesystem::path recording_below(const Paths& entries, int depth) {
 }
 
 Recording open_folder(const std::filesystem::path& folder, const InputOptions& options,
-                      Findings& findings) {
+                      const SpoolShelf& spools, Findings& findings) {
   if (is_kitti_drive(folder)) return open_kitti_drive(folder, options, findings);
   if (is_folder(folder / "velodyne_points")) {
-    return open_folder(folder / "velodyne_points", options, findings);
+    return open_folder(folder / "velodyne_points", options, spools, findings);
   }
   const Paths entries = list_folder(folder);
   const Paths bags = bag_files(entries);
@@ -70,7 +70,7 @@ Recording open_folder(const std::filesystem::path& folder, const InputOptions& o
   // A capture beside scans is what they were made from.
   const bool has_bag = !bags.empty() && !ending_of(bags.front()).starts_with(".pcap");
   if (!bags.empty() && scans.size() <= (has_bag ? 2 : 0))
-    return open_bag(folder, bags, options, findings);
+    return open_bag(folder, bags, options, spools, findings);
   if (scans.empty() && is_folder(folder / "data") && is_present(folder / "timestamps.txt")) {
     scans = scan_files(list_folder(folder / "data"));
   }
@@ -109,16 +109,17 @@ void warn_of_further_parts(const std::filesystem::path& path, Findings& findings
 }
 
 Recording open_file(const std::filesystem::path& path, const InputOptions& options,
-                    Findings& findings) {
+                    const SpoolShelf& spools, Findings& findings) {
   if (is_present(path) && !std::filesystem::is_regular_file(path)) {
     throw InputError(path.string() + ": is a pipe or a device; save the recording to a file first");
   }
   if (path.filename() == "metadata.yaml" && is_present(path)) {
-    return open_folder(path.has_parent_path() ? path.parent_path() : ".", options, findings);
+    return open_folder(path.has_parent_path() ? path.parent_path() : ".", options, spools,
+                       findings);
   }
   if (is_bag_file(path)) {
     warn_of_further_parts(path, findings);
-    return open_bag(path, {path}, options, findings);
+    return open_bag(path, {path}, options, spools, findings);
   }
   if (!scan_files({path}).empty() || is_cloud_file(path)) {
     return open_scan_files({path}, options, findings);
@@ -130,9 +131,9 @@ Recording open_file(const std::filesystem::path& path, const InputOptions& optio
 }  // namespace
 
 Recording open_recording(const std::filesystem::path& path, const InputOptions& options,
-                         Findings& findings) {
-  Recording recording =
-      is_folder(path) ? open_folder(path, options, findings) : open_file(path, options, findings);
+                         Findings& findings, const SpoolShelf& spools) {
+  Recording recording = is_folder(path) ? open_folder(path, options, spools, findings)
+                                        : open_file(path, options, spools, findings);
   if (!options.use_imu) {
     recording.imu = {};
   } else if (!options.imu_file.empty()) {

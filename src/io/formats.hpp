@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "io/bag/chunk_spool.hpp"
 #include "io/stream/findings.hpp"
 #include "io/stream/recording.hpp"
 
@@ -10,6 +11,6 @@ namespace rvoxel::io {
 /// Recognises a file or folder by its content, and hands it to that format's reader. The streams
 /// refer to `findings`. Throws InputError.
 Recording open_recording(const std::filesystem::path& path, const InputOptions& options,
-                         Findings& findings);
+                         Findings& findings, const SpoolShelf& spools = {});
 
 }  // namespace rvoxel::io

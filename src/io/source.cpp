@@ -7,11 +7,11 @@
 namespace rvoxel::io {
 
 std::unique_ptr<FrameSource> open_frames(const std::filesystem::path& path,
-                                         const InputOptions& options) {
+                                         const InputOptions& options, const SpoolShelf& spools) {
   validate_settings(options);
   const auto findings = std::make_shared<Findings>();
-  return std::make_unique<FrameSource>(path, options, open_recording(path, options, *findings),
-                                       findings);
+  return std::make_unique<FrameSource>(path, options,
+                                       open_recording(path, options, *findings, spools), findings);
 }
 
 std::unique_ptr<Source> open_source(const std::filesystem::path& path,

@@ -60,7 +60,7 @@ ImuCheck check_imu(const dataset::RecordingFiles& recording, const Config& confi
 
   const Stopwatch watch;
   const calibration::Setup stated = {recording.path, input.options, check.config.odometry,
-                                     should_stop};
+                                     should_stop, recording.spools};
   calibration::Verdict verdict = calibration::calibrate(stated, config.run.calibration == "always");
   release_free_memory();
   if (should_stop()) return check;
@@ -112,6 +112,7 @@ void add_checks(const dataset::RecordingFiles& recording, const Config& config,
   const OpenInput input = open_input(recording, config, UnfitImu::kReport);
   ScanChecker checker(recording, config);
   calibration::Setup lidar_only = {recording.path, input.options, config.odometry};
+  lidar_only.spools = recording.spools;
   lidar_only.input.use_imu = false;
   try {
     calibration::track_piece(lidar_only, {0, kScansToWatch},

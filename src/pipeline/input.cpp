@@ -42,7 +42,8 @@ OpenInput open_input(const dataset::RecordingFiles& recording, const Config& con
   const auto open = [&](io::InputOptions options, std::vector<std::string> warnings) {
     if (!recording.ground_truth_topic.empty())
       options.ground_truth_topic = recording.ground_truth_topic;
-    std::unique_ptr<io::FrameSource> source = io::open_frames(recording.path, options);
+    std::unique_ptr<io::FrameSource> source =
+        io::open_frames(recording.path, options, recording.spools);
     const std::optional<std::string> problem = source->imu_problem();
     if (problem && unfit == UnfitImu::kRefuse)
       throw InputError(recording.path.string() + ": " + *problem);

@@ -97,12 +97,14 @@ TEST_F(BagContainers, TwoReadersOfOneBz2BagGetTheSameFramesWithOrWithoutATempora
 TEST(ChunkSpool, IsSharedByTheReadersOfOneUnchangedFileAndEndsWithThem) {
   const TempDir folder;
   const auto path = folder.write("a.bag", "bytes");
-  const auto spool_of = [](const auto& file) { return io::ChunkSpool::of(io::InputFile(file)); };
+  const io::SpoolShelf shelf;
+  const auto spool_of = [&](const auto& file) { return shelf.spool_of(io::InputFile(file)); };
   auto first = spool_of(path);
   ASSERT_TRUE(first->keep(7, "seven") && first->keep(3, "three"));
   EXPECT_THAT(spool_of(path)->find(3), testing::Pointee(std::string("three")));
   EXPECT_EQ(spool_of(path)->find(5), nullptr);
   EXPECT_FALSE(spool_of(folder.write("b.bag", "bytes"))->has(3));
+  EXPECT_FALSE(io::SpoolShelf().spool_of(io::InputFile(path))->has(3));
   first.reset();
   first = spool_of(path);
   EXPECT_FALSE(first->has(3));

@@ -56,10 +56,10 @@ Paths bag_files_at(const std::filesystem::path& path) {
   return is_regular_file(path, absent) && is_bag_file(path) ? Paths{path} : Paths{};
 }
 
-Bag::Bag(const Paths& paths, Findings& findings) {
+Bag::Bag(const Paths& paths, const SpoolShelf& spools, Findings& findings) {
   for (const std::filesystem::path& path : paths) {
     try {
-      parts_.push_back({path.string(), open_bag_file(path, findings)});
+      parts_.push_back({path.string(), open_bag_file(path, spools, findings)});
     } catch (const InputError& error) {
       // A recorder that dies just after a split leaves an empty or unreadable last file.
       if (parts_.empty() || &path != &paths.back()) throw;

@@ -21,7 +21,7 @@ Paths bag_files_at(const std::filesystem::path& path);
 class Bag {
  public:
   /// Throws InputError, also where the files are separate recordings.
-  Bag(const Paths& paths, Findings& findings);
+  Bag(const Paths& paths, const SpoolShelf& spools, Findings& findings);
 
   std::string format() const;
   double duration_s() const;

@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "io/bag/chunk_spool.hpp"
 #include "io/bag/wire_reader.hpp"
 #include "io/limits.hpp"
 #include "io/stream/findings.hpp"
@@ -67,6 +68,7 @@ struct BagOrigin {
   std::filesystem::path path;  ///< A temporary copy for a file that is compressed as a whole.
   std::string name;            ///< The path that the user knows.
   Findings* findings = nullptr;
+  SpoolShelf spools = {};
 
   /// Warns once for each file.
   void warn_of_damage(const std::string& place, std::string_view cause) const;

@@ -52,7 +52,6 @@ std::vector<Record> batch_from(const Record& first, const ChunkCache::Following&
 std::shared_ptr<const std::string> ChunkCache::unpack(const InputFile& file, const Record& chunk,
                                                       const Following& following) {
   if (auto records = find(chunk)) return records;
-  if (!spool_) spool_ = ChunkSpool::of(file);
   make_room();
   if (auto records = spool_->find(chunk.body)) return records;
   std::vector<Record> batch = batch_from(chunk, following);
@@ -94,22 +93,18 @@ bool ChunkCache::spool(const Record& chunk, std::string_view records) {
          spool_->keep(chunk.body, records);
 }
 
-// Chunks that every cursor has passed go first. Of the rest, the last batch stays whatever its
-// size.
+// The oldest chunks go, until the rest fit a budget. The last batch stays whatever
+// its size, because the other cursor is about to need it.
 void ChunkCache::make_room() {
-  constexpr std::size_t kCacheBytes = 4 * kMiB;
-  constexpr std::size_t kMostChunks = 32;
-  std::erase_if(chunks_, [&](const auto& chunk) {
-    return std::ranges::all_of(cursors_,
-                               [&](const std::uint64_t* next) { return *next > chunk.first; });
-  });
+  constexpr std::size_t kBudgetBytes = 4 * kMiB;
+  constexpr std::size_t kLeastCostBytes = kBudgetBytes / 32;  // Keeps the search short.
+  const auto cost = [&](const auto& chunk) {
+    return std::max(chunk.second->capacity(), kLeastCostBytes);
+  };
   std::size_t bytes = 0;
-  for (const auto& [body, records] : chunks_) bytes += records->capacity();
-  while (chunks_.size() > last_batch_size_ &&
-         (bytes > kCacheBytes || chunks_.size() > kMostChunks)) {
-    bytes -= chunks_.front().second->capacity();
-    chunks_.pop_front();
-  }
+  for (const auto& chunk : chunks_) bytes += cost(chunk);
+  for (; chunks_.size() > last_batch_size_ && bytes > kBudgetBytes; chunks_.pop_front())
+    bytes -= cost(chunks_.front());
 }
 
 }  // namespace rvoxel::io

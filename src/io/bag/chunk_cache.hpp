@@ -5,7 +5,6 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "io/bag/chunk_spool.hpp"
 #include "io/bag/record_syntax.hpp"
@@ -19,14 +18,12 @@ class ChunkCache {
   /// Gives the next chunk that the reader will ask for after this one, if that is known.
   using Following = std::function<std::optional<Record>(const Record&)>;
 
+  explicit ChunkCache(std::shared_ptr<ChunkSpool> spool) : spool_(std::move(spool)) {}
+
   /// The records of `chunk`. If it must be decompressed, so are a few that follow, on other
   /// threads. Damage in those is met only when their turn comes.
   std::shared_ptr<const std::string> unpack(const InputFile& file, const Record& chunk,
                                             const Following& following);
-
-  /// `next` is where a cursor will go on in the file. It must stay valid until it is removed.
-  void add_cursor(const std::uint64_t* next) { cursors_.push_back(next); }
-  void remove_cursor(const std::uint64_t* next) { std::erase(cursors_, next); }
 
   void clear() { chunks_.clear(); }
 
@@ -37,7 +34,6 @@ class ChunkCache {
 
   std::deque<std::pair<std::uint64_t, std::shared_ptr<const std::string>>> chunks_;
   std::size_t last_batch_size_ = 1;
-  std::vector<const std::uint64_t*> cursors_;
   std::shared_ptr<ChunkSpool> spool_;
 };
 

@@ -8,12 +8,9 @@
 
 namespace rvoxel::io {
 
-std::shared_ptr<ChunkSpool> ChunkSpool::of(const InputFile& bag) {
-  static std::mutex mutex;
-  static std::map<InputFile::Identity, std::weak_ptr<ChunkSpool>> spools;
-  const std::scoped_lock lock(mutex);
-  std::erase_if(spools, [](const auto& entry) { return entry.second.expired(); });
-  std::weak_ptr<ChunkSpool>& known = spools[bag.identity()];
+std::shared_ptr<ChunkSpool> SpoolShelf::spool_of(const InputFile& bag) const {
+  const std::scoped_lock lock(spools_->mutex);
+  std::weak_ptr<ChunkSpool>& known = spools_->by_bag[bag.identity()];
   std::shared_ptr<ChunkSpool> spool = known.lock();
   if (!spool) known = spool = std::make_shared<ChunkSpool>();
   return spool;

@@ -18,9 +18,6 @@ namespace rvoxel::io {
 /// The spool only saves time, so it declines a chunk instead of failing.
 class ChunkSpool {
  public:
-  /// The spool that all who have this bag open share. It ends with the last of them.
-  static std::shared_ptr<ChunkSpool> of(const InputFile& bag);
-
   /// `offset` is the chunk's place in the bag. Returns whether the spool now has it.
   bool keep(std::uint64_t offset, std::string_view records);
 
@@ -43,6 +40,21 @@ class ChunkSpool {
   std::optional<InputFile> reader_;
   std::uint64_t most_bytes_ = 0;
   bool has_failed_ = false;
+};
+
+/// Lets the passes over one recording share its spools. Copies of a shelf are the same shelf.
+class SpoolShelf {
+ public:
+  /// The spool of all who have this bag open. It ends with the last of them.
+  std::shared_ptr<ChunkSpool> spool_of(const InputFile& bag) const;
+
+ private:
+  struct Spools {
+    std::mutex mutex;
+    std::map<InputFile::Identity, std::weak_ptr<ChunkSpool>> by_bag;
+  };
+
+  std::shared_ptr<Spools> spools_ = std::make_shared<Spools>();
 };
 
 }  // namespace rvoxel::io

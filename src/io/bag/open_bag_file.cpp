@@ -73,9 +73,10 @@ bool is_bag_file(const std::filesystem::path& path) {
   return opener_for(head) != nullptr || head.starts_with(kZstdMagic);
 }
 
-std::unique_ptr<BagFile> open_bag_file(const std::filesystem::path& path, Findings& findings) {
+std::unique_ptr<BagFile> open_bag_file(const std::filesystem::path& path, const SpoolShelf& spools,
+                                       Findings& findings) {
   if (!first_bytes(path).starts_with(kZstdMagic)) {
-    return open_plain_bag({path, path.string(), &findings});
+    return open_plain_bag({path, path.string(), &findings, spools});
   }
   const TemporaryName temporary;
   const BagOrigin origin = {temporary.path(), path.string(), &findings};

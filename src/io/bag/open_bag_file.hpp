@@ -8,6 +8,7 @@ namespace rvoxel::io {
 bool is_bag_file(const std::filesystem::path& path);
 
 /// Throws InputError.
-std::unique_ptr<BagFile> open_bag_file(const std::filesystem::path& path, Findings& findings);
+std::unique_ptr<BagFile> open_bag_file(const std::filesystem::path& path, const SpoolShelf& spools,
+                                       Findings& findings);
 
 }  // namespace rvoxel::io

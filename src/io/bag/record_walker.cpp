@@ -10,9 +10,7 @@ RecordWalker::RecordWalker(RecordFileState& state, ChannelFilter wanted)
     : state_(state),
       wanted_(std::move(wanted)),
       file_(state.file),
-      next_in_file_(state.syntax->first_record()) {
-  state_.cache.add_cursor(&next_in_file_);
-}
+      next_in_file_(state.syntax->first_record()) {}
 
 bool RecordWalker::find(const Visit& visit) {
   while (!ended_) {

@@ -11,7 +11,7 @@ struct RecordFileState {
   BagOrigin origin;
   InputFile file;
   std::unique_ptr<RecordSyntax> syntax;
-  ChunkCache cache = {};
+  ChunkCache cache = ChunkCache(origin.spools.spool_of(file));
 };
 
 /// Walks through a file's records, into its chunks and, with a warning, past damaged ones.
@@ -22,9 +22,6 @@ class RecordWalker {
 
   /// Chunks whose index names no `wanted` channel are not unpacked. Without a filter, all are.
   RecordWalker(RecordFileState& state, ChannelFilter wanted);
-  RecordWalker(const RecordWalker&) = delete;
-  RecordWalker& operator=(const RecordWalker&) = delete;
-  ~RecordWalker() { state_.cache.remove_cursor(&next_in_file_); }
 
   /// Walks on until `visit` returns true. False at the end.
   bool find(const Visit& visit);

@@ -205,8 +205,8 @@ class ScansWithTruth : public ScanStream {
 }  // namespace
 
 Recording open_bag(const std::filesystem::path& path, const Paths& files,
-                   const InputOptions& options, Findings& findings) {
-  const auto bag = std::make_shared<Bag>(files, findings);
+                   const InputOptions& options, const SpoolShelf& spools, Findings& findings) {
+  const auto bag = std::make_shared<Bag>(files, spools, findings);
   SourceInfo& info = findings.info();
   info.format = bag->format();
   info.topics = bag->topics();
@@ -232,7 +232,7 @@ Recording open_bag(const std::filesystem::path& path, const Paths& files,
 
 Trajectory read_bag_truth(const std::filesystem::path& path, const std::string& topic) {
   Findings findings;
-  const auto bag = std::make_shared<Bag>(bag_files_at(path), findings);
+  const auto bag = std::make_shared<Bag>(bag_files_at(path), SpoolShelf(), findings);
   const std::string name = choose_pose_topic(path.string(), bag->topics(), topic).name;
   BagTruth truth({bag, name, findings}, findings);
   truth.read_past(kMaxStampNs);

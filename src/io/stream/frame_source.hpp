@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 
+#include "io/bag/chunk_spool.hpp"
 #include "io/stream/imu_feed.hpp"
 #include "io/stream/recording.hpp"
 #include "io/stream/stamp_order.hpp"
@@ -47,8 +48,10 @@ class FrameSource : public Source {
   std::optional<std::string> imu_problem_;
 };
 
-/// As `open_source`, but an IMU that cannot be used is left to `imu_problem`.
+/// As `open_source`, but an IMU that cannot be used is left to `imu_problem`. Passes over
+/// one recording save work if they are given the same `spools`.
 std::unique_ptr<FrameSource> open_frames(const std::filesystem::path& path,
-                                         const InputOptions& options);
+                                         const InputOptions& options,
+                                         const SpoolShelf& spools = {});
 
 }  // namespace rvoxel::io
