@@ -2,6 +2,8 @@
 
 #include <Eigen/SVD>
 
+#include "eval/statistics.hpp"
+
 namespace rvoxel::eval {
 namespace {
 
@@ -43,14 +45,6 @@ Similarity best_similarity(std::size_t count, const auto& estimate, const auto& 
   return fit;
 }
 
-double rmse_after_fit_m(std::size_t count, const auto& estimate, const auto& reference) {
-  const Pose rigid = best_similarity(count, estimate, reference, false).rigid;
-  double sum_m2 = 0;
-  for (std::size_t i = 0; i < count; ++i)
-    sum_m2 += (rigid * estimate(i) - reference(i)).squaredNorm();
-  return std::sqrt(sum_m2 / static_cast<double>(count));
-}
-
 }  // namespace
 
 Eigen::Matrix3d best_rotation(const Eigen::Matrix3d& correlation) {
@@ -71,19 +65,29 @@ void move_world(std::vector<StampedPose>& poses, const Similarity& change) {
 }
 
 double aligned_rmse_m(const Pairs& pairs) {
-  return rmse_after_fit_m(pairs.size(), positions_of(pairs.estimate),
-                          positions_of(pairs.reference));
+  const Pose rigid = fit_positions(pairs, false).rigid;
+  double sum_m2 = 0;
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    const Eigen::Vector3d aligned_m = rigid * pairs.estimate[i].pose.translation();
+    sum_m2 += (aligned_m - pairs.reference[i].pose.translation()).squaredNorm();
+  }
+  return std::sqrt(sum_m2 / static_cast<double>(pairs.size()));
 }
 
 double aligned_rmse_m(const Pairing& pairing, const Poses& estimate, const Poses& reference) {
-  return rmse_after_fit_m(
-      pairing.size(),
-      [&](std::size_t i) -> Eigen::Vector3d {
-        return estimate[pairing[i].estimate].pose.translation();
-      },
-      [&](std::size_t i) -> Eigen::Vector3d {
-        return reference_pose(pairing[i], reference).translation();
-      });
+  const auto own = [&](std::size_t i) -> Eigen::Vector3d {
+    return estimate[pairing[i].estimate].pose.translation();
+  };
+  const auto other = [&](std::size_t i) -> Eigen::Vector3d {
+    return reference_pose(pairing[i], reference).translation();
+  };
+  const Similarity fit = best_similarity(pairing.size(), own, other, false);
+  // Summed as the ATE is, so that the two are equal to the bit where they mean the same.
+  std::vector<double> errors_m(pairing.size());
+  for (std::size_t i = 0; i < pairing.size(); ++i) {
+    errors_m[i] = (fit.apply(estimate[pairing[i].estimate].pose).translation() - other(i)).norm();
+  }
+  return statistics_of(std::move(errors_m)).value_or(Statistics()).rmse;
 }
 
 Eigen::Vector3d spread_m(const std::vector<StampedPose>& poses) {
