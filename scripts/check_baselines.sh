@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Holds the built programs to results/baselines/: on simulated recordings always, and on the real
 # clips when RVOXEL_TEST_DATA is set. Sweeps and JUnit files go to build/baselines/. The long real
-# recordings there are held to the targets of scripts/long_recordings.py.
+# recordings there are held, over repeats, to the targets of scripts/long_recordings.py.
 #
 #   scripts/check_baselines.sh             exits 1 on a regression
 #   scripts/check_baselines.sh --update    rewrites the baselines, after an intended change
@@ -41,7 +41,8 @@ else
   echo "skipped the real clips: RVOXEL_TEST_DATA is not set"
 fi
 if [[ -n ${RVOXEL_TEST_DATA:-} && -d $RVOXEL_TEST_DATA/long ]]; then
-  RVOXEL_BIN=$bin .venv/bin/python -B scripts/long_recordings.py "$RVOXEL_TEST_DATA/long" || status=$?
+  RVOXEL_BIN=$bin .venv/bin/python -B scripts/long_recordings.py "$RVOXEL_TEST_DATA/long" --replays ||
+    status=$?
 else
   echo "skipped the long recordings: RVOXEL_TEST_DATA holds none"
 fi

@@ -112,6 +112,20 @@ TEST(Contrasts, TakeIdenticalRunsForNoDifferenceAndAnIgnoredSeedForOneDraw) {
   EXPECT_EQ(constant.verdict, kUndecided);
 }
 
+TEST(Contrasts, GiveThinSurfacesNoCreditWhereTheRepeatsLieFarApart) {
+  const auto verdict = [](double distance_m) {
+    report::Runs runs =
+        repeats_with("own", {0.02, 0.021, 0.02}) + repeats_with("base", {0.03, 0.03, 0.031});
+    for (report::RunResult& run : runs) {
+      run.figures = {{"thickness_m", run.figures["ate_rmse_m"]},
+                     {"repeat_distance_m", run.method == "own" ? distance_m : 0.1}};
+    }
+    return contrast_in(runs, report::kThickness).verdict;
+  };
+  EXPECT_EQ(verdict(0.15), kBetter);
+  EXPECT_EQ(verdict(5), kUndecided);
+}
+
 TEST(Contrasts, DecideNoTimeThatWasMeasuredInBlocksAndNoWallTimeOfABusyMachine) {
   report::Runs runs = repeats_with("own", {2, 2.1, 2.05}) + repeats_with("base", {1, 1.01, 1.02});
   for (report::RunResult& run : runs) {

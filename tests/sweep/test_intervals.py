@@ -1,4 +1,4 @@
-"""Holds the intervals and verdicts of rvoxel_sweep to SciPy's, on trajectories with seeded noise."""
+"""Holds the intervals and verdicts of rvoxel_sweep to those of SciPy, on seeded noise."""
 
 import json
 import os

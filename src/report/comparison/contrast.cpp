@@ -21,6 +21,9 @@ constexpr double kRounding = 1e-9;
 // A run is disturbed if it waits for a core for this share of its time, and the machine is busy if
 // this share of the runs is disturbed.
 constexpr double kBusyShare = 0.1;
+// A path that has lost its way can leave thin surfaces, because its scans no longer overlap. So
+// they do not count for a method whose repeats lie this many times as far apart as the other's.
+constexpr double kErraticFactor = 2;
 
 /// The variance of a mean that is a sum of independent terms.
 class MeanVariance {
@@ -74,6 +77,13 @@ std::string why_unfair(const Runs& a, const Runs& b, Metric::Kind kind) {
   return busy ? "busy machine" : "";
 }
 
+bool is_more_erratic(const Runs& a, const Runs& b, double limit_m) {
+  const Draws own = draws_of(a, kRepeatDistance.key, limit_m);
+  const Draws other = draws_of(b, kRepeatDistance.key, limit_m);
+  return !own.logs.empty() && !other.logs.empty() &&
+         mean_of(own.logs) - mean_of(other.logs) > std::log(kErraticFactor);
+}
+
 /// Gathers the logarithm of a ratio over one or more sequences, and judges it.
 class Evidence {
  public:
@@ -89,6 +99,10 @@ class Evidence {
     losses_ = {losses_.lost + a.losses.lost, losses_.runs + a.losses.runs};
     versus_losses_ = {versus_losses_.lost + b.losses.lost, versus_losses_.runs + b.losses.runs};
     if (unfair_.empty()) unfair_ = why_unfair(runs, versus_runs, kind_);
+    if (key == kThickness.key) {
+      erratic_ = erratic_ || is_more_erratic(runs, versus_runs, limit_m);
+      versus_erratic_ = versus_erratic_ || is_more_erratic(versus_runs, runs, limit_m);
+    }
     const auto is_repeat = [](const RunResult& run) { return run.repeat.has_value(); };
     has_repeats_ = has_repeats_ || std::ranges::any_of(runs, is_repeat) ||
                    std::ranges::any_of(versus_runs, is_repeat);
@@ -120,6 +134,8 @@ class Evidence {
       contrast.reason = unfair_;
     } else if (is_significant && winner_lost_more) {
       contrast.reason = "the lost runs say otherwise";
+    } else if (is_significant && (sum_ < 0 ? erratic_ : versus_erratic_)) {
+      contrast.reason = "the distance between repeats says otherwise";
     } else if (is_significant) {
       contrast.verdict = by_ratio;
     } else if (by_losses != Outcome::kUndecided) {
@@ -199,6 +215,8 @@ class Evidence {
   Losses versus_losses_;
   bool has_repeats_ = false;
   bool single_draw_ = false;
+  bool erratic_ = false;
+  bool versus_erratic_ = false;
   std::string no_ratio_;
   std::string no_interval_;
   std::string unfair_;

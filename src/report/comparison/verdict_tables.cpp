@@ -49,7 +49,8 @@ class VerdictTabulator {
         versus_)};
     if (std::ranges::count(table.columns, kThickness.name) > 0) {
       table.notes.emplace_back(
-          "Thinner surfaces show that neighbouring scans agree better, not that the path drifts "
+          "See the distance between repeats too. Thinner surfaces show that neighbouring scans "
+          "agree better, not that the path drifts "
           "less.");
     }
     return table;
