@@ -116,7 +116,7 @@ std::vector<std::string> coverage_warnings(const Trajectory& estimate, const Gro
   if (!estimate.has_times || !truth.trajectory.has_times) {
     return row_warnings(estimate, truth, pairs);
   }
-  if (pairs.size() == 0) return {no_pairs_reason(estimate, truth, options)};
+  if (pairs.empty()) return {no_pairs_reason(estimate, truth, options)};
 
   std::vector<std::string> warnings;
   std::string gaps = gaps_text(estimate.poses, reference, "ground truth");

@@ -70,10 +70,18 @@ def write_capture(path, datagrams):
 
 def decode_velodyne(packets, **config):
     """The points of (arrival in s, bytes) pairs, and their times after the first packet's stamp."""
-    decoder = vd.ScanDecoder(vd.Config(min_range=0, max_range=1000, timestamp_first_packet=True, **config))
-    vector = vd.PacketVector([vd.VelodynePacket(arrival_s, list(data)) for arrival_s, data in packets])
+    decoder = vd.ScanDecoder(
+        vd.Config(min_range=0, max_range=1000, timestamp_first_packet=True, **config)
+    )
+    vector = vd.PacketVector(
+        [vd.VelodynePacket(arrival_s, list(data)) for arrival_s, data in packets]
+    )
     stamp, points = decoder.decode(vector)
-    return stamp, points, np.rint(points[:, vd.PointField.time].astype(float) * 1e9).astype(np.int64)
+    return (
+        stamp,
+        points,
+        np.rint(points[:, vd.PointField.time].astype(float) * 1e9).astype(np.int64),
+    )
 
 
 def velodyne_packets_in(path):
@@ -125,7 +133,9 @@ def cut_at_leaps(packets):
         leap, step = steps.argmax() + 1, steps[steps < 100].mean()
         before, after = blocks.copy(), blocks.copy()
         before["echoes"][leap:] = after["echoes"][:leap] = 0
-        before["azimuth"][leap:] = blocks["azimuth"][leap - 1] + np.rint(step * np.arange(1, 13 - leap))
+        before["azimuth"][leap:] = blocks["azimuth"][leap - 1] + np.rint(
+            step * np.arange(1, 13 - leap)
+        )
         after["azimuth"][:leap] = blocks["azimuth"][leap] - np.rint(step * np.arange(leap, 0, -1))
         yield arrival_s, before.tobytes() + data[1200:]
         if following:
@@ -143,7 +153,9 @@ def test_a_bag_of_vlp32c_packets(tmp_path):
                 seconds, nanoseconds = struct.unpack_from("<II", message, at)
                 packets.append((seconds + nanoseconds / 1e9, message[at + 8 : at + 1214]))
     _, points, times_ns = decode_velodyne(with_stamp_as_arrival(cut_at_leaps(packets)))
-    assert_on_recorders_clock(Ours(DATA / "velodyne/vlp32_bag", tmp_path), packets, points, times_ns)
+    assert_on_recorders_clock(
+        Ours(DATA / "velodyne/vlp32_bag", tmp_path), packets, points, times_ns
+    )
 
 
 # The model, its number, its banks of 32 channels, its returns, and a firing's time in µs.
@@ -172,7 +184,9 @@ def made_up_velodyne_packets(number, banks, returns, firing_us):
             bank = block % banks if banks == 2 else block % blocks // returns
             azimuth = round(30_000 + (first + block // blocks) * firing_us * 0.36) % 36_000
             echoes = np.zeros(32, [("distance", "<u2"), ("intensity", "u1")])
-            echoes["distance"] = 2 * random.integers(500, 5000, 32) + block % blocks // (2 if banks == 2 else 1) % 2
+            echoes["distance"] = (
+                2 * random.integers(500, 5000, 32) + block % blocks // (2 if banks == 2 else 1) % 2
+            )
             if first == 0:  # velodyne-decoder learns a VLS-128's speed only from the second packet.
                 echoes["distance"] = 0
             echoes["intensity"] = 32 * (block % blocks) + np.arange(32)
@@ -192,7 +206,11 @@ def test_a_made_up_velodyne(tmp_path, name, number, banks, returns, firing_us):
         files = Path(vd.__file__).parent / "calibrations"
         text = (files / ("HDL-64E_S3-xiesc.yml" if banks == 2 else "Alpha Prime.yml")).read_text()
         # We do not correct an HDL-64E's intensities.
-        text = re.sub(r"(focal_slope|min_intensity): .*", r"\1: 0", re.sub(r"max_intensity: .*", "max_intensity: 255", text))
+        text = re.sub(
+            r"(focal_slope|min_intensity): .*",
+            r"\1: 0",
+            re.sub(r"max_intensity: .*", "max_intensity: 255", text),
+        )
         (tmp_path / "a.yaml").write_text(text)
         config["calibration"] = vd.Calibration.from_string(text)
     _, points, times_ns = decode_velodyne(with_stamp_as_arrival(packets), **config)
@@ -213,7 +231,12 @@ def ouster_points(frames, info):
     for frame in frames:
         echoes = [suffix for suffix in ("", "2") if frame.has_field("RANGE" + suffix)]
         ranges = np.stack([frame.field("RANGE" + suffix).T for suffix in echoes], -1)
-        rows = [np.dstack([to_xyz(frame.field("RANGE" + s)), frame.field("REFLECTIVITY" + s)]).swapaxes(0, 1) for s in echoes]
+        rows = [
+            np.dstack([to_xyz(frame.field("RANGE" + s)), frame.field("REFLECTIVITY" + s)]).swapaxes(
+                0, 1
+            )
+            for s in echoes
+        ]
         points.append(np.stack(rows, 2)[ranges > 0])
         times_ns.append(np.broadcast_to(frame.timestamp[:, None, None], ranges.shape)[ranges > 0])
     return np.concatenate(points), np.concatenate(times_ns).astype(np.int64)
@@ -228,12 +251,16 @@ def assert_same_as_sdk(path, metadata, folder):
     assert len(ours.points) == len(points)
     assert_same(ours, points, times_ns)
 
-    packets = [p for _, p in open_packet_source(str(path), **options) if isinstance(p, core.ImuPacket)]
+    packets = [
+        p for _, p in open_packet_source(str(path), **options) if isinstance(p, core.ImuPacket)
+    ]
     count = len(ours.imu)
     if not packets:
         assert count == 0
         return
-    rates, forces = (np.concatenate([getattr(p, name)() for p in packets]) for name in ("gyro", "accel"))
+    rates, forces = (
+        np.concatenate([getattr(p, name)() for p in packets]) for name in ("gyro", "accel")
+    )
     is_legacy = info.format.udp_profile_imu == core.UDPProfileIMU.LEGACY
     stamps_ns = np.hstack([p.gyro_ts() if is_legacy else p.timestamp() for p in packets])
     assert count >= np.count_nonzero(stamps_ns <= times_ns.max()) > 0
@@ -268,15 +295,24 @@ def test_the_simulators_ouster(tmp_path):
     assert_same_as_sdk(tmp_path / "data.pcap", tmp_path / "data.json", tmp_path)
 
 
-@pytest.mark.parametrize("profile", sorted(set(core.UDPProfileLidar.__members__) - {"UNKNOWN", "OFF", "LEGACY", "FIVE_WORD_PIXEL"}))
+@pytest.mark.parametrize(
+    "profile",
+    sorted(set(core.UDPProfileLidar.__members__) - {"UNKNOWN", "OFF", "LEGACY", "FIVE_WORD_PIXEL"}),
+)
 def test_a_made_up_ouster_with_random_pixels_and_the_newer_imu(tmp_path, profile):
     random = np.random.default_rng(1)
     info = core.SensorInfo.from_default(core.LidarMode("512x10"))
-    info.format.udp_profile_lidar = info.config.udp_profile_lidar = core.UDPProfileLidar.__members__[profile]
-    info.format.udp_profile_imu = info.config.udp_profile_imu = core.UDPProfileIMU.ACCEL32_GYRO32_NMEA
+    info.format.udp_profile_lidar = info.config.udp_profile_lidar = (
+        core.UDPProfileLidar.__members__[profile]
+    )
+    info.format.udp_profile_imu = info.config.udp_profile_imu = (
+        core.UDPProfileIMU.ACCEL32_GYRO32_NMEA
+    )
     info.format.imu_measurements_per_packet = info.format.imu_packets_per_frame = 8
     info.config.udp_port_lidar, info.config.udp_port_imu = 7502, 7503
-    info.beam_to_lidar_transform = np.array([[1, 0, 0, 20], [0, 1, 0, 0], [0, 0, 1, 7], [0, 0, 0, 1.0]])
+    info.beam_to_lidar_transform = np.array(
+        [[1, 0, 0, 20], [0, 1, 0, 0], [0, 0, 1, 7], [0, 0, 0, 1.0]]
+    )
     info.sn = info.init_id = 0
     (tmp_path / "a.json").write_text(info.to_json_string())
     pixel_bytes = core.PacketFormat(core.SensorInfo(info.to_json_string())).col_size - 12
@@ -284,9 +320,29 @@ def test_a_made_up_ouster_with_random_pixels_and_the_newer_imu(tmp_path, profile
     datagrams = []
     for first in range(0, 512, 16):
         stamps_ns = [10**12 + column * 10**8 // 512 for column in range(first, first + 16)]
-        columns = (struct.pack("<QHH", t, first + i, 1) + random.bytes(pixel_bytes) for i, t in enumerate(stamps_ns))
-        datagrams.append((stamps_ns[-1] // 1000, 7502, b"\1".ljust(32, b"\0") + b"".join(columns) + bytes(32)))
+        columns = (
+            struct.pack("<QHH", t, first + i, 1) + random.bytes(pixel_bytes)
+            for i, t in enumerate(stamps_ns)
+        )
+        datagrams.append(
+            (stamps_ns[-1] // 1000, 7502, b"\1".ljust(32, b"\0") + b"".join(columns) + bytes(32))
+        )
         if first % 64 == 0:
-            samples = (struct.pack("<QHH6f", stamps_ns[0] + i * 10**8 // 64, first + 8 * i, 1, *random.normal([0, 0, 9.8, 0, 0, 0], 0.1)) for i in range(8))
-            datagrams.append((stamps_ns[-1] // 1000, 7503, b"\2".ljust(132, b"\0") + b"".join(samples) + bytes(32)))
+            samples = (
+                struct.pack(
+                    "<QHH6f",
+                    stamps_ns[0] + i * 10**8 // 64,
+                    first + 8 * i,
+                    1,
+                    *random.normal([0, 0, 9.8, 0, 0, 0], 0.1),
+                )
+                for i in range(8)
+            )
+            datagrams.append(
+                (
+                    stamps_ns[-1] // 1000,
+                    7503,
+                    b"\2".ljust(132, b"\0") + b"".join(samples) + bytes(32),
+                )
+            )
     assert_same_as_sdk(write_capture(tmp_path / "a.pcap", datagrams), tmp_path / "a.json", tmp_path)

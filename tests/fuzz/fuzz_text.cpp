@@ -21,7 +21,9 @@ void read_as_everything(const std::filesystem::path& path) {
   read_or_refuse([&] { require(io::read_kitti_calibration(path).matrix().allFinite()); });
   for (const auto read_header : {io::read_pcd_header, io::read_ply_header}) {
     read_or_refuse([&] {
-      if (const auto layout = read_header(path)) io::load_text_cloud(path, *layout);
+      const auto layout = read_header(path);
+      if (const auto* text = std::get_if<io::TextCloudLayout>(&layout))
+        io::load_text_cloud(path, *text);
     });
   }
   read_or_refuse([&] {

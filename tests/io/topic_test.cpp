@@ -128,10 +128,34 @@ TEST_F(BagTopics, AStepOfTheClockIsNamedAndCanBeTakenOut) {
   EXPECT_TRUE(mentions(joined(stepped.info.warnings), {"steps of the clock", "21600.0 hours"}));
   io::SteadyClock clock;
   io::SteadyTimes steady;
+  std::size_t samples = 0;
   for (std::size_t i = 0; i < 6; ++i) {
     clock.convert(stepped.frames.at(i), steady);
     EXPECT_EQ(steady.scan_ns, expected.frames[i].scan.time_ns);
-    EXPECT_EQ(steady.imu.back().time_ns, expected.frames[i].imu.back().time_ns);
+    for (const ImuSample& sample : steady.imu)
+      EXPECT_EQ(sample.time_ns, expected.imu.at(samples++).time_ns);
+  }
+  EXPECT_EQ(samples, expected.imu.size());
+}
+
+TEST(SteadyClock, LeavesAnHoursPauseOfOneSensorAlone) {
+  constexpr TimeNs kMinuteNs = 600 * kScanNs;
+  for (const bool scans_pause : {true, false}) {
+    io::SteadyClock clock;
+    io::SteadyTimes steady;
+    io::Frame frame;
+    for (TimeNs minute = 0; minute < 70; ++minute) {
+      const bool is_pause = minute > 3 && minute < 64;
+      if (scans_pause || !is_pause) frame.imu.push_back({minute * kMinuteNs});
+      if (scans_pause && is_pause) continue;
+      frame.scan.time_ns = minute * kMinuteNs;
+      clock.convert(frame, steady);
+      EXPECT_EQ(steady.scan_ns, frame.scan.time_ns);
+      if (!is_pause) {
+        EXPECT_EQ(steady.imu.back().time_ns, frame.scan.time_ns);
+      }
+      frame.imu.clear();
+    }
   }
 }
 

@@ -140,9 +140,9 @@ OusterMetadata parse_ouster_metadata(std::string_view text, const std::string& o
   const std::size_t x = mode.find('x');
   const int columns = parse_whole<int>(mode.substr(0, x)).value_or(0);
   const int rate = parse_whole<int>(mode.substr(x + 1)).value_or(10);
-  constexpr int kMostColumns = 8192;
-  metadata.columns = std::lround(
-      values.number("columns_per_frame", columns > kMostColumns ? 0 : columns, 16, kMostColumns));
+  constexpr int kMostColumnsInATurn = 8192;
+  metadata.columns = std::lround(values.number(
+      "columns_per_frame", columns > kMostColumnsInATurn ? 0 : columns, 16, kMostColumnsInATurn));
   metadata.columns_per_packet = std::lround(values.number("columns_per_packet", 16, 1, 64));
   metadata.turns_per_second = std::clamp(rate, 1, 100);
 

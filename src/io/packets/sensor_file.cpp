@@ -68,12 +68,12 @@ OusterMetadata metadata_beside(const SensorPlace& place, std::span<const Packet>
         std::ranges::mismatch(name, stem).in1 - name.begin() + (name == stem ? 1 : 0);
     try {
       OusterMetadata metadata = read_ouster_metadata(file);
-      if (const auto misfit = why_ouster_packets_misfit(metadata, first)) {
-        throw InputError(file.string() + ": " + *misfit);
-      }
-      fitting.push_back({file, std::move(metadata), common});
+      const std::optional<std::string> misfit = why_ouster_packets_misfit(metadata, first);
+      if (!misfit) fitting.push_back({file, std::move(metadata), common});
+      if (misfit && (doubt.empty() || name == stem))
+        doubt = fmt::format(" ({}: {})", file.string(), *misfit);
     } catch (const InputError& error) {
-      if (doubt.empty() || name == stem) doubt = fmt::format(" ({})", error.what());
+      if (name == stem) doubt = fmt::format(" ({})", error.what());
     }
   }
   std::ranges::stable_sort(fitting, std::greater(), &Fitting::common_letters);

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "core/so3.hpp"
 #include "io/text/line_reader.hpp"
@@ -42,50 +43,73 @@ void remove_comments(std::string& text, std::string_view open, std::string_view 
   }
 }
 
-CalibrationText scan_calibration(const std::filesystem::path& file) {
-  std::string text = read_text_file(file, kMaxSensorFileBytes);
-  if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
-  CalibrationText found;
-  found.is_xml = text.find("</") != std::string::npos;
-  remove_comments(text, found.is_xml ? "<!--" : "#", found.is_xml ? "-->" : "\n");
+/// The words of a calibration file, without its comments.
+class CalibrationWords {
+ public:
+  explicit CalibrationWords(const std::filesystem::path& file)
+      : file_(file),
+        text_(read_text_file(file, kMaxSensorFileBytes)),
+        is_xml_(text_.find("</") != std::string::npos) {
+    if (text_.find('\n') == std::string::npos) std::ranges::replace(text_, '\r', '\n');
+    remove_comments(text_, is_xml_ ? "<!--" : "#", is_xml_ ? "-->" : "\n");
+  }
 
-  constexpr std::string_view kBetweenWords = " \t\r\n<>:,{}[]\"'";
-  constexpr std::size_t kMostLasers = 1024;
-  std::string key;
-  bool begins_laser = true;
-  for (std::size_t at = text.find_first_not_of(kBetweenWords), end = 0; at != std::string::npos;
-       at = text.find_first_not_of(kBetweenWords, end)) {
-    const bool is_after_brace =
-        std::string_view(text).substr(end, at - end).find('{') != std::string::npos;
-    end = std::min(text.find_first_of(kBetweenWords, at), text.size());
-    const std::string_view word = std::string_view(text).substr(at, end - at);
-    begins_laser = begins_laser || is_after_brace || word == "-" || word == "px";
-    const bool is_of_laser = std::ranges::count(kLaserKeys, key) > 0;
-    if (!is_of_laser && key != "distlsb" && key != "distanceresolution") {
-      key = word.starts_with('/') ? "" : name_key(word);
-      continue;
-    }
-    const auto refuse = [&](std::string_view problem) {
-      const auto line = std::ranges::count(std::string_view(text).substr(0, at), '\n') + 1;
-      refuse_line(file, line,
-                  fmt::format("'{}' {}; use the file as it came with the sensor", printable(word),
-                              problem));
-    };
+  /// False at the end.
+  bool next() {
+    constexpr std::string_view kBetweenWords = " \t\r\n<>:,}[]\"'";
+    begin_ = text_.find_first_not_of(kBetweenWords, end_);
+    if (begin_ == std::string::npos) return false;
+    end_ = text_[begin_] == '{'
+               ? begin_ + 1
+               : std::min(text_.find_first_of(kBetweenWords, begin_), text_.size());
+    return true;
+  }
+
+  bool is_xml() const { return is_xml_; }
+  std::string_view word() const { return std::string_view(text_).substr(begin_, end_ - begin_); }
+
+  /// Moves to the next word, which must be one.
+  double number() {
+    const std::size_t name_begin = begin_;
+    if (!next()) begin_ = name_begin;
     // A comma parts the values of a YAML list, but not when a digit follows it at once.
     const bool has_decimal_comma =
-        end + 1 < text.size() && text[end] == ',' && is_digit(text[end + 1]);
-    const std::optional<double> value = parse_number(word);
-    if (!value || has_decimal_comma || !(std::abs(*value) < 1e4))
-      refuse("is not a number with a decimal point");
-    if (!is_of_laser) {
-      found.distance_unit = value;
-    } else {
-      if (std::exchange(begins_laser, false)) found.lasers.emplace_back();
-      if (found.lasers.size() > kMostLasers) refuse("belongs to one laser too many");
-      if (!found.lasers.back().emplace(key, value.value_or(0)).second)
-        refuse("is a laser's second value of one name");
-    }
-    key.clear();
+        end_ + 1 < text_.size() && text_[end_] == ',' && is_digit(text_[end_ + 1]);
+    const std::optional<double> value = parse_number(word());
+    if (value && !has_decimal_comma && std::abs(*value) < 1e4) return *value;
+    refuse("is not a number with a decimal point");
+  }
+
+  [[noreturn]] void refuse(std::string_view problem) const {
+    const auto line = std::ranges::count(std::string_view(text_).substr(0, begin_), '\n') + 1;
+    refuse_line(file_, line,
+                fmt::format("'{}' {}; use the file as it came with the sensor", printable(word()),
+                            problem));
+  }
+
+ private:
+  const std::filesystem::path& file_;
+  std::string text_;
+  bool is_xml_;
+  std::size_t begin_ = 0;
+  std::size_t end_ = 0;
+};
+
+CalibrationText scan_calibration(const std::filesystem::path& file) {
+  constexpr std::size_t kMostLasers = 1024;
+  CalibrationWords words(file);
+  CalibrationText found;
+  found.is_xml = words.is_xml();
+  for (bool begins_laser = true; words.next();) {
+    const std::string_view word = words.word();
+    begins_laser = begins_laser || word == "{" || word == "-" || word == "px";
+    const std::string key = word.starts_with('/') ? "" : name_key(word);
+    if (key == "distlsb" || key == "distanceresolution") found.distance_unit = words.number();
+    if (std::ranges::count(kLaserKeys, key) == 0) continue;
+    if (std::exchange(begins_laser, false)) found.lasers.emplace_back();
+    if (found.lasers.size() > kMostLasers) words.refuse("belongs to one laser too many");
+    if (found.lasers.back().contains(key)) words.refuse("stands twice for one laser");
+    found.lasers.back()[key] = words.number();
   }
   return found;
 }

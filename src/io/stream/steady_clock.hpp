@@ -24,16 +24,19 @@ class SteadyClock {
   void convert(const Frame& frame, SteadyTimes& steady);
 
  private:
+  /// One sensor's last stamp, and its last interval that was no step.
   struct Track {
-    std::optional<TimeNs> last_ns;
-    TimeNs period_ns = 1;
-    TimeNs steps_ns = 0;
+    TimeNs period_ns = 0;
+    std::optional<TimeNs> last_ns = std::nullopt;
+
+    /// By how much the clock was set ahead before this stamp, if it was.
+    std::optional<TimeNs> advance_to(TimeNs time_ns);
   };
 
-  static TimeNs convert(TimeNs time_ns, Track& track, const Track& other);
-
-  Track scans_;
-  Track imu_;
+  Track scans_ = {100'000'000};
+  Track imu_ = {5'000'000};
+  TimeNs steps_ns_ = 0;
+  std::vector<ImuSample> waiting_;  ///< From after a step that the scans have not come to.
 };
 
 }  // namespace rvoxel::io

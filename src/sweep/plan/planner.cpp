@@ -251,6 +251,7 @@ class Planner {
     Digest digest;
     digest.add(planned_.configs.back()).add(column.input_digest);
     digest.add_listing(config.input.imu_file, {})
+        .add_content(config.input.sensor_file)
         .add(is_external(method) ? own_build_ : run_build_);
     if (is_external(method) && job.problem.empty()) {
       plan_external_job(
