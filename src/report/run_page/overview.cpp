@@ -31,7 +31,8 @@ void Overview::add(ScanPoints points, const Pose& T_world_lidar) {
   while (points_ > most_points_) coarsen();
 }
 
-void Overview::keep_points_in_new_cells(ScanPoints& points, const Pose& T_world_lidar) {
+std::vector<std::uint32_t> Overview::bits_of(const ScanPoints& points,
+                                             const Pose& T_world_lidar) const {
   // Floats count the cells from the sensor's own, so they stay exact far from the origin.
   const Eigen::Array4d sensor = T_world_lidar.matrix().col(3) / cell_m_;
   const Eigen::Array4i sensor_cell = sensor.floor().cast<int>();
@@ -40,22 +41,35 @@ void Overview::keep_points_in_new_cells(ScanPoints& points, const Pose& T_world_
   to_cells.col(3) = (sensor - sensor.floor()).cast<float>() + kIndexOffset;
 
   const int shift = 64 - std::countr_zero(taken_.size() * 64);
-  std::size_t kept = 0;
+  std::vector<std::uint32_t> bits(points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
     const auto [x, y, z] = points.positions[i];
     const Eigen::Vector4f place =
         to_cells.col(0) * x + to_cells.col(1) * y + to_cells.col(2) * z + to_cells.col(3);
     const Eigen::Array4i cell = place.array().cast<int>() + sensor_cell;
-    const std::uint64_t bit = (static_cast<std::uint64_t>(cell.x()) * 0x9E3779B97F4A7C15U ^
+    const std::uint64_t hash = static_cast<std::uint64_t>(cell.x()) * 0x9E3779B97F4A7C15U ^
                                static_cast<std::uint64_t>(cell.y()) * 0xC2B2AE3D27D4EB4FU ^
-                               static_cast<std::uint64_t>(cell.z()) * 0x165667B19E3779F9U) >>
-                              shift;
-    // Without a branch, which would be a coin toss.
-    std::uint64_t& word = taken_[bit / 64];
+                               static_cast<std::uint64_t>(cell.z()) * 0x165667B19E3779F9U;
+    bits[i] = static_cast<std::uint32_t>(hash >> shift);
+    __builtin_prefetch(&taken_[bits[i] / 64]);
+  }
+  return bits;
+}
+
+// In three loops without a branch. As one, each point would wait for the last one's cache miss.
+void Overview::keep_points_in_new_cells(ScanPoints& points, const Pose& T_world_lidar) {
+  const std::vector<std::uint32_t> bits = bits_of(points, T_world_lidar);
+  std::vector<std::uint32_t> is_new(bits.size());
+  for (std::size_t i = 0; i < bits.size(); ++i) {
+    std::uint64_t& word = taken_[bits[i] / 64];
+    is_new[i] = ~word >> bits[i] % 64 & 1;
+    word |= std::uint64_t{1} << bits[i] % 64;
+  }
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < bits.size(); ++i) {
     points.positions[kept] = points.positions[i];
     points.intensities[kept] = points.intensities[i];
-    kept += ~word >> bit % 64 & 1;
-    word |= std::uint64_t{1} << bit % 64;
+    kept += is_new[i];
   }
   points.resize(kept);
   points.positions.shrink_to_fit();

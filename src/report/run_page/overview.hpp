@@ -20,6 +20,7 @@ class Overview {
   std::vector<ScanPoints> take() && { return std::move(scans_); }
 
  private:
+  std::vector<std::uint32_t> bits_of(const ScanPoints& points, const Pose& T_world_lidar) const;
   void keep_points_in_new_cells(ScanPoints& points, const Pose& T_world_lidar);
   void coarsen();
 

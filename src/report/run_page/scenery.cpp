@@ -9,7 +9,7 @@ namespace rvoxel::report {
 namespace {
 
 // A scan from nearly the same place shows little that is new, and would take time.
-constexpr double kSampleStepM = 0.5;
+constexpr double kSampleStepM = 0.8;
 constexpr std::size_t kSampleStepScans = 4;
 
 // A doubted scan has as many points as the odometry uses, unless many before it were doubted too.
