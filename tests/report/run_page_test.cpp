@@ -154,7 +154,7 @@ TEST(RunPage, ExplainsEachDoubtByItsOwnFiguresAndGivesNoOtherClue) {
   EXPECT_THAT(found,
               Not(testing::ContainsRegex("ERROR|NaN|undefined|It came|is turned|view is new")));
   for (const char* expected :
-       {"Scan 105 degraded: poor fit", "30 % of them matched one at all, against a usual 80 %",
+       {"Scan 105 degraded: poor fit", "Only 30 % matched one at all, against a usual 80 %",
         "only 500 points for it, 25 % of the usual",
         "across the path: its conditioning is 0.001, against a usual 0.25",
         "the predicted pose is 2 m away along the path.", "The IMU felt", "Too few of its 2,000",

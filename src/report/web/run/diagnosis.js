@@ -19,6 +19,14 @@ function weakestDirectionText(scan) {
   return `the position ${where}: its conditioning is ${rounded(ARRAYS.conditioning[scan])}, against a usual ${rounded(USUAL.conditioning)}`;
 }
 
+/** A match may be loose, so a scan can fit poorly although it has as many as usual. */
+function matchText(scan) {
+  const share = SCANS.matchedShare[scan] || 0;
+  const usual = `against a usual ${percent(USUAL.matchedShare || 0)}`;
+  if (!(share > 0.8 * USUAL.matchedShare)) return `Only ${percent(share)} matched one at all, ${usual}.`;
+  return `Yet ${percent(share)} matched one at least loosely, ${usual}, with a residual of ${metres(ARRAYS.residual_m[scan])}.`;
+}
+
 const hasWeakDirection = (scan) => SCANS.doubt[scan] === "open_direction" || ARRAYS.conditioning[scan] < USUAL.conditioning / 3;
 
 /** For each doubt, what the odometry found, and what helps. */
@@ -28,8 +36,7 @@ const CAUSES = {
     advice: "Check whether the sensor was covered, and check preprocess.min_range_m and preprocess.max_range_m.",
   }),
   poor_fit: (scan) => ({
-    cause: `Too few of its points lie close to the map's planes. ${percent(SCANS.matchedShare[scan] || 0)} of them matched one at all, ` +
-      `against a usual ${percent(USUAL.matchedShare || 0)}.`,
+    cause: "Too few of its points lie close to the map's planes. " + matchText(scan),
     advice: "Look at its points. Red and yellow ones beside a grey wall mean a wrong pose. Violet ones have no surface to be compared with.",
   }),
   open_direction: (scan) => ({

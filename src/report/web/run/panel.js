@@ -1,6 +1,7 @@
 // The panel beside the map: what is known of the selection, and the list of places to look at.
 
 const MOST_LISTED = 300;
+const WORST_STEPS = 6;
 
 function addFacts(parent, scan) {
   const sigmas = ARRAYS.sigmas.subarray(2 * scan);
@@ -68,6 +69,10 @@ function listPlaces(parent) {
   const { number } = SCANS;
   list("Doubted scans", stretchesOf((i) => SCANS.tracking[i] !== "good" && stateOf(i)).map(({ first, last, key }) => [
     scanAddress(first), `${number[first]}${last > first ? `–${number[last]}` : ""} ${key.replace("degraded: ", "")}`,
+  ]));
+  const steps = (SCANS.stepError ?? []).map((error, scan) => ({ scan, errorM: lengthOf(error) })).filter(({ errorM }) => errorM > 0);
+  list("Largest errors of a step", steps.sort((a, b) => b.errorM - a.errorM).slice(0, WORST_STEPS).map(({ scan, errorM }) => [
+    scanAddress(scan), `${number[scan]}: ${metres(errorM)}`,
   ]));
   list("Closures, by their correction", [...CLOSURES].sort((a, b) => b.correctionM - a.correctionM).map((closure) => [
     closureAddress(closure), `${number[closure.earlier]}, ${number[closure.later]}: ${metres(closure.correctionM)}`,
