@@ -19,7 +19,7 @@ void write_column(ArrayWriter& arrays, std::string_view name, const Rows& rows,
                   const Function& values_of) {
   std::vector<Number> column;
   for (const auto& row : rows) {
-    const auto values = values_of(row);
+    const auto& values = values_of(row);
     if constexpr (requires { values.size(); }) {
       for (const auto value : values) column.push_back(static_cast<Number>(value));
     } else {

@@ -10,8 +10,9 @@ const DENSE_SCANS = 4;
 
 const metresApart = (a, b) => distance(SCANS.poses[a].origin, SCANS.poses[b].origin);
 
-function makeCloseUp(piece, isEarlier, choices) {
-  const isWithin = (reachM) => ({ scan }) => isEarlier(scan) && metresApart(scan, piece.scan) < reachM;
+/** The surroundings are the scans round the scan `centre` for which `isEarlier` holds. */
+function makeCloseUp(piece, { centre, isEarlier }, choices) {
+  const isWithin = (reachM) => ({ scan }) => isEarlier(scan) && metresApart(scan, centre) < reachM;
   const detailed = new Set(DETAILS.map(({ scan }) => scan));
   const earlier = [...DETAILS, ...OVERVIEW.filter(({ scan }) => !detailed.has(scan))].filter(isWithin(CLOSE_UP_REACH_M));
   const surfacesAt = new Map();
@@ -36,7 +37,8 @@ function closeUpOfScan(scan) {
   const choices = [{ name: "chosen pose", poses: SCANS.odometry }];
   if (SCANS.rivals.has(scan)) choices.push({ name: rivalName(scan), poses: SCANS.odometry, pose: SCANS.rivals.get(scan) });
   if (SCANS.refined) choices.push({ name: "refined pose", poses: SCANS.refined });
-  return makeCloseUp(piece, (i) => i < scan && maps[i] === maps[scan - 1] && isPlaced(i), choices);
+  const isEarlier = (i) => i < scan && maps[i] === maps[scan - 1] && isPlaced(i);
+  return makeCloseUp(piece, { centre: scan - 1, isEarlier }, choices);
 }
 
 /** The scans round a closure's earlier one, until the path leaves the place. If it never does on the
@@ -55,7 +57,8 @@ function closeUpOfClosure({ earlier, later }) {
   const [piece] = DETAILS.filter(isNear).sort((a, b) => Math.abs(a.scan - later) - Math.abs(b.scan - later));
   if (!piece) return null;
   const choices = [{ name: "refined pose", poses: SCANS.refined }, { name: "odometry's pose", poses: SCANS.odometry }];
-  return makeCloseUp(piece, (i) => i >= first && i <= last && SCANS.tracking[i] !== "lost", choices);
+  const isEarlier = (i) => i >= first && i <= last && SCANS.tracking[i] !== "lost";
+  return makeCloseUp(piece, { centre: earlier, isEarlier }, choices);
 }
 
 /** Null if there is none. */

@@ -49,7 +49,7 @@ const CAUSES = {
   }),
   leap: (scan) => ({
     cause: `It fits far from where the motion led: the predicted pose is ${placeOfRival(scan)}.`,
-    advice: "If its points lie on the grey map, the leap corrects an earlier error, so look at the scans before it.",
+    advice: "If its points lie on the grey map, the prediction was wrong: either the motion changed, or a scan before it is misplaced.",
   }),
   imu_conflict: () => ({
     cause: "The IMU felt an acceleration that the scans do not show.",

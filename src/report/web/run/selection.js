@@ -45,7 +45,7 @@ const selection = {
 
 function followKeys() {
   addEventListener("keydown", (event) => {
-    if (event.target.matches("input, select") || event.altKey || event.ctrlKey || event.metaKey) return;
+    if (event.target.matches("[type=range], select") || event.altKey || event.ctrlKey || event.metaKey) return;
     if (event.key === "Escape") selection.set(null);
     const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (!by) return;
