@@ -6,7 +6,7 @@
 
 const CLOSE_UP_REACH_M = 130;
 const NEARBY_M = 15;
-const DENSE_SCANS = 4;
+const DENSE = { scans: 4, reachM: 30 };
 
 const metresApart = (a, b) => distance(SCANS.poses[a].origin, SCANS.poses[b].origin);
 
@@ -22,7 +22,7 @@ function makeCloseUp(piece, { centre, isEarlier }, choices) {
     const cloud = cloudOf([piece], () => pose);
     return { name, poses, surroundings: surfaces.cloud, cloud, distances: surfaces.distancesOf(cloud) };
   });
-  const isDense = DETAILS.filter(isWithin(NEARBY_M)).length >= Math.min(DENSE_SCANS, piece.scan);
+  const isDense = DETAILS.filter(isWithin(DENSE.reachM)).length >= Math.min(DENSE.scans, piece.scan);
   return { scan: piece.scan, views, isDense };
 }
 
