@@ -173,7 +173,7 @@ MADE_UP_VELODYNES = [
 
 
 def made_up_velodyne_packets(number, banks, returns, firing_us):
-    """Three quarters of a turn at 10 Hz. Each echo has an intensity of its own within its firing."""
+    """Three quarters of a turn at 10 Hz. Within a firing, each echo has its own intensity."""
     random = np.random.default_rng(1)
     blocks = banks * returns
     firings = 12 // blocks

@@ -28,8 +28,9 @@ struct Spinner {
         const double share = static_cast<double>(i % kShotsInATurn) / kShotsInATurn;
         const auto azimuth = static_cast<float>(2 + direction * 2 * std::numbers::pi * share);
         if (share >= view_turns) continue;
-        points.push_back({{9 * std::cos(azimuth), 9 * std::sin(azimuth), static_cast<float>(i % beams), 0},
-                          kBagStartNs + i * kScanNs / kShotsInATurn});
+        points.push_back(
+            {{9 * std::cos(azimuth), 9 * std::sin(azimuth), static_cast<float>(i % beams), 0},
+             kBagStartNs + i * kScanNs / kShotsInATurn});
       }
       const TimeNs stamp_ns = points.front().time_ns;
       std::vector<CloudColumn> columns = columns_of(points);
@@ -110,7 +111,8 @@ TEST(PlanarScans, AreNamedAsA2dLidarsInAnyAttitude) {
   EXPECT_TRUE(io::is_from_2d_lidar(scan_of(1, 0, Eigen::Translation3f(0, 0, 1) * tilted)));
   for (const int beams : {2, 3, 16, 33})
     EXPECT_FALSE(io::is_from_2d_lidar(scan_of(beams, 0.01F, tilted)));
-  EXPECT_TRUE(mentions(joined(read_pieces(Spinner{.beams = 1}.messages(2)).info.warnings), {"2D LiDAR"}));
+  EXPECT_TRUE(
+      mentions(joined(read_pieces(Spinner{.beams = 1}.messages(2)).info.warnings), {"2D LiDAR"}));
 }
 
 }  // namespace

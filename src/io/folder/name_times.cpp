@@ -25,7 +25,7 @@ std::optional<TimeUnit> time_unit_of_names(const Paths& files) {
   return time_unit_of_unix_stamp(first);
 }
 
-/// The last Unix time in a name, and the digits that follow it after a point, a dash or a line.
+/// The last Unix time in a name, and the digits that follow it after a separator.
 struct NamedTime {
   TimeNs whole_ns = 0;
   std::string fraction;
@@ -65,7 +65,7 @@ std::vector<TimeNs> order_by(Paths& files, TimeOf time_of) {
   return times_ns;
 }
 
-/// A date, or a session's start followed by a counter, also looks like a Unix time.
+/// A date, or a recording's start followed by a counter, also looks like a Unix time.
 bool are_spaced_like_scans(const std::vector<TimeNs>& times_ns) {
   constexpr TimeNs kShortestNs = 5'000'000;
   std::size_t usual = 0;

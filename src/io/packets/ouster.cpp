@@ -1,4 +1,5 @@
-// The formats and the geometry are those of "Sensor Data" in Ouster's sensor documentation.
+// The formats and the geometry are those of "Sensor Data" in Ouster's sensor documentation. The
+// newer profiles were measured by giving made-up packets to ouster-sdk.
 
 #include "io/packets/ouster.hpp"
 

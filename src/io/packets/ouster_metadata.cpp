@@ -146,7 +146,7 @@ OusterMetadata parse_ouster_metadata(std::string_view text, const std::string& o
   metadata.columns_per_packet = std::lround(values.number("columns_per_packet", 16, 1, 64));
   metadata.turns_per_second = std::clamp(rate, 1, 100);
 
-  // The first generation's files lack these two, and its manual gives them.
+  // The first generation's files lack these two, which are the same for all its sensors.
   metadata.beam_origin_m.x() =
       values.number("lidar_origin_to_beam_origin_mm", 12.163, 0, 1000) / 1000;
   metadata.T_sensor_lidar.linear().diagonal() << -1, -1, 1;

@@ -1,4 +1,5 @@
-// The angles and the timing are those of each model's user manual.
+// The angles and the timing are those of the user manuals, and of what velodyne-decoder makes of
+// made-up packets. The cross-check compares every model with it.
 
 #include "io/packets/velodyne_model.hpp"
 
