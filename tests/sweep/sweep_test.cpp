@@ -12,6 +12,15 @@ TEST_F(SweepProgram, ARefinedRowSaysSoHoweverItWasAskedFor) {
   EXPECT_TRUE(exists(run_file(runs().at(0)["id"], "odometry.tum")));
 }
 
+TEST_F(SweepProgram, ItsJobsKeepSmallPagesUnlessAskedForFullOnes) {
+  const auto page_bytes = [&] { return file_size(run_file(runs().at(0)["id"], "report.html")); };
+  sweep({"--seq=00"});
+  const auto small = page_bytes();
+  EXPECT_LT(small, 400'000);
+  sweep({"--seq=00", "--set=run.report=full"});
+  EXPECT_GT(page_bytes(), small);
+}
+
 TEST_F(SweepProgram, RunsEveryCombinationAndScoresAsASingleRunDoes) {
   const Outcome outcome = sweep({"--seq=0", "--method=paper", "--seed=42,1", "--jobs=2",
                                  "--vary=map.voxel_size_m=2,3", kOracle, "--frame=oracle=camera"});
