@@ -1,5 +1,5 @@
 rvoxel_add_layer(core
-  SOURCES grid_placing.cpp pose_belief.cpp setting.cpp simd.cpp so3.cpp
+  SOURCES grid_placing.cpp packed_cloud.cpp point_sums.cpp pose_belief.cpp setting.cpp simd.cpp so3.cpp
   USES Eigen3::Eigen
   PRIVATE hwy::hwy)
 target_include_directories(rvoxel_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

@@ -1,5 +1,6 @@
 #include "graph/graph.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "graph/marginals.hpp"
@@ -26,8 +27,11 @@ VectorVariable Graph::add_vector(const Eigen::VectorXd& start) {
   return variable;
 }
 
-void Graph::remove(const Factor& factor) {
-  std::erase_if(factors_, [&](const auto& owned) { return owned.get() == &factor; });
+void Graph::remove(std::vector<const Factor*> factors) {
+  std::ranges::sort(factors);
+  std::erase_if(factors_, [&](const auto& owned) {
+    return std::ranges::binary_search(factors, owned.get());
+  });
 }
 
 Pose Graph::pose(const PoseVariable& variable) const {

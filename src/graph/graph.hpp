@@ -27,7 +27,7 @@ class Graph {
     factors_.push_back(std::make_unique<Kind>(std::forward<Arguments>(arguments)...));
     return static_cast<Kind&>(*factors_.back());
   }
-  void remove(const Factor& factor);
+  void remove(std::vector<const Factor*> factors);
 
   /// A held variable keeps its value.
   void hold(const Variable& variable, bool is_held = true) {

@@ -2,6 +2,7 @@
 
 #include "estimation/constant_velocity.hpp"
 #include "estimation/inertial.hpp"
+#include "odometry/keyframes.hpp"
 
 namespace rvoxel {
 namespace {
@@ -51,6 +52,7 @@ Engine::Engine(OdometryOptions options, const imu::History& imu)
       downsampler_(options_.map.grid_seed) {}
 
 ScanResult Engine::process(TimeNs time_ns, const ScanPtr& scan) {
+  scan_ = scan;
   result_ = {};
   watch_ = {};
   const double distance_factor = scan->outdoors ? options_.map.outdoor_distance_factor : 1;
@@ -201,6 +203,10 @@ void Engine::deskew_first_scan(const Preprocessed& scan, const ScanSpan& span, D
     predict(span);
     decision = decide(scan);
   }
+}
+
+Keyframe Engine::keyframe(const ScanResult& result) const {
+  return make_keyframe(*scan_, *motion_, result);
 }
 
 Cloud Engine::to_world(const preprocess::FilteredScan& scan) const {

@@ -5,6 +5,7 @@
 #include <rvoxel/core/options.hpp>
 #include <rvoxel/core/results.hpp>
 
+#include "core/keyframe.hpp"
 #include "core/time.hpp"
 #include "estimation/motion_model.hpp"
 #include "imu/history.hpp"
@@ -26,6 +27,9 @@ class Engine {
 
   /// Moves the last scan's points from the LiDAR's frame, each at its time, to the world's.
   Cloud to_world(const preprocess::FilteredScan& scan) const;
+
+  /// Of the last scan, which had this result.
+  Keyframe keyframe(const ScanResult& result) const;
 
   const ScaledMaps& maps() const { return maps_; }
 
@@ -64,6 +68,7 @@ class Engine {
   int map_number_ = 0;
 
   // The scan in hand.
+  ScanPtr scan_;
   ScanResult result_;
   Stopwatch watch_;
 };

@@ -2,6 +2,7 @@
 #include <string>
 
 #include "odometry/engine.hpp"
+#include "odometry/keyframes.hpp"
 #include "odometry/settings.hpp"
 
 namespace rvoxel {
@@ -104,6 +105,11 @@ std::vector<Point> Odometry::registered_points(const Scan& scan) const {
     points[i] = {world.x[i], world.y[i], world.z[i], scan.points[kept.indices[i]].intensity};
   }
   return points;
+}
+
+Keyframe KeyframeSource::keyframe_of(const Odometry& odometry, const ScanResult& result) {
+  const std::optional<Engine>& engine = odometry.impl_->engine;
+  return engine ? engine->keyframe(result) : Keyframe{result, {}, {}};
 }
 
 std::vector<MapPlane> Odometry::planes() const {

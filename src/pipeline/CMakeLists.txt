@@ -3,5 +3,5 @@ rvoxel_add_layer(pipeline
           point_spool.cpp refiner.cpp run.cpp run_folder.cpp run_log.cpp scan_loop.cpp
           scan_sample.cpp thickness_recorder.cpp tracking_verdict.cpp
   USES rvoxel::config rvoxel::odometry
-  PRIVATE rvoxel::calibration rvoxel::dataset rvoxel::refine rvoxel::report rvoxel::version
+  PRIVATE rvoxel::calibration rvoxel::dataset rvoxel::preprocess rvoxel::refine rvoxel::report rvoxel::version
           fmt::fmt TBB::tbb)

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/setting.hpp"
+#include "pipeline/scan_sample.hpp"
 
 namespace rvoxel::pipeline {
 
@@ -24,7 +25,8 @@ MapFiles::MapFiles(OutputOptions output, bool awaits_corrections) : output_(std:
   if (cloud_ && output_.map_spacing_m > 0) recent_cells_.resize(std::size_t{1} << 22);
 }
 
-void MapFiles::thin(std::vector<Point>& points, double spacing_m) {
+template <class Kind>
+void MapFiles::thin(std::vector<Kind>& points, double spacing_m) {
   if (spacing_m <= 0) return;
   std::erase_if(points, [&](const Point& point) {
     std::uint64_t hash = 0;
@@ -54,10 +56,13 @@ void MapFiles::on_scan(const SolvedScan& solved) {
       cloud_->add(points);
       return;
     }
+    const std::vector<float> times_s = registered_times_s(solved, solved.scan);
+    std::vector<HeldPoint> held(points.size());
+    for (std::size_t i = 0; i < held.size(); ++i) held[i] = {points[i], times_s[i]};
     // The cells are finer, so that the final ones are still filled when the points have moved.
-    if (!is_lost) thin(points, output_.map_spacing_m / 2);
-    spool_->add(points);
-    corrections_.push_back(is_lost ? std::nullopt : std::optional(Pose::Identity()));
+    if (!is_lost) thin(held, output_.map_spacing_m / 2);
+    spool_->add(held);
+    corrections_.push_back(is_lost ? std::nullopt : std::optional(Correction()));
   } catch (const OutputError&) {
     give_up_cloud();
     throw;
@@ -66,13 +71,15 @@ void MapFiles::on_scan(const SolvedScan& solved) {
 
 void MapFiles::write_held_points(PointSpool& spool, io::CloudWriter& cloud) {
   std::ranges::fill(recent_cells_, 0);
-  for (const std::optional<Pose>& correction : corrections_) {
-    std::vector<Point> points = spool.next();
+  for (const std::optional<Correction>& correction : corrections_) {
+    const std::vector<HeldPoint> held = spool.next();
     if (!correction) continue;
-    for (Point& point : points) {
-      const Eigen::Vector3f p =
-          (*correction * Eigen::Vector3d(point.x, point.y, point.z)).cast<float>();
-      point = {p.x(), p.y(), p.z(), point.intensity};
+    std::vector<Point> points;
+    points.reserve(held.size());
+    for (const HeldPoint& point : held) {
+      const Eigen::Vector3f p = correction->in_world(
+          correction->T_lidar_odometry * Eigen::Vector3d(point.x, point.y, point.z), point.time_s);
+      points.push_back({p.x(), p.y(), p.z(), point.intensity});
     }
     thin(points, output_.map_spacing_m);
     cloud.add(points);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/cloud/map_writers.hpp"
+#include "pipeline/correction.hpp"
 #include "pipeline/point_spool.hpp"
 #include "pipeline/scan_observer.hpp"
 
@@ -24,7 +25,7 @@ class MapFiles : public ScanObserver {
   void on_scan(const SolvedScan& solved) override;
 
   /// Moves each scan's points in the world, and leaves out the scans without a correction.
-  void correct(std::vector<std::optional<Pose>> corrections) {
+  void correct(std::vector<std::optional<Correction>> corrections) {
     corrections_ = std::move(corrections);
   }
 
@@ -35,14 +36,15 @@ class MapFiles : public ScanObserver {
   std::vector<std::string> finish(bool whole);
 
  private:
-  void thin(std::vector<Point>& points, double spacing_m);
+  template <class Kind>
+  void thin(std::vector<Kind>& points, double spacing_m);
   void give_up_cloud();
   void write_held_points(PointSpool& spool, io::CloudWriter& cloud);
 
   OutputOptions output_;
   std::optional<io::CloudWriter> cloud_;
   std::optional<PointSpool> spool_;
-  std::vector<std::optional<Pose>> corrections_;
+  std::vector<std::optional<Correction>> corrections_;
   std::optional<io::PlaneMeshWriter> mesh_;
   std::vector<MapPlane> planes_;
   /// Hashes of the cells seen lately. The table does not grow: a cell that was pushed out of it

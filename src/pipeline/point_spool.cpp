@@ -11,15 +11,15 @@ PointSpool::PointSpool(const std::filesystem::path& map_file)
   remove(file_.path());
 }
 
-void PointSpool::add(std::span<const Point> points) {
+void PointSpool::add(std::span<const HeldPoint> points) {
   file_.write({reinterpret_cast<const char*>(points.data()), points.size_bytes()});
   counts_.push_back(points.size());
 }
 
-std::vector<Point> PointSpool::next() {
-  std::vector<Point> points(counts_.at(read_++));
+std::vector<HeldPoint> PointSpool::next() {
+  std::vector<HeldPoint> points(counts_.at(read_++));
   if (!reader_.read(reinterpret_cast<char*>(points.data()),
-                    static_cast<std::streamsize>(points.size() * sizeof(Point)))) {
+                    static_cast<std::streamsize>(points.size() * sizeof(HeldPoint)))) {
     throw OutputError(file_.path().string() +
                       ": the map's points cannot be read back; check that disk, and run again");
   }

@@ -10,6 +10,11 @@
 
 namespace rvoxel::pipeline {
 
+/// A point in the odometry's world, with its time from the scan's stamp.
+struct HeldPoint : Point {
+  float time_s = 0;
+};
+
 /// Holds the scans' points on disk until their poses are final. Its file loses its name at once, so
 /// that nothing is left of it however the program ends.
 class PointSpool {
@@ -17,10 +22,10 @@ class PointSpool {
   /// The file takes its room on the disk of `map_file`.
   explicit PointSpool(const std::filesystem::path& map_file);
 
-  void add(std::span<const Point> points);
+  void add(std::span<const HeldPoint> points);
 
   /// The points of one scan after another, once all are added.
-  std::vector<Point> next();
+  std::vector<HeldPoint> next();
 
  private:
   RecordFile file_;

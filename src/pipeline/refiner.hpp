@@ -1,11 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
+#include "pipeline/correction.hpp"
 #include "pipeline/scan_observer.hpp"
-#include "refine/gravity.hpp"
-#include "refine/kept_scan.hpp"
+#include "refine/journey.hpp"
 
 namespace rvoxel::pipeline {
 
@@ -15,24 +16,23 @@ struct RefinementStopped {};
 /// All that a run takes from the refinement.
 struct Refined {
   report::RefinementRecord record;
-  /// For each scan, what takes its points from the odometry's world to the refined one. Empty for a
-  /// scan that stays lost.
-  std::vector<std::optional<Pose>> corrections;
+  /// For each scan. A scan that stays lost has none.
+  std::vector<std::optional<Correction>> corrections;
   std::vector<MapPlane> planes;
 };
 
-/// Keeps a sample of each scan while the odometry runs, and refines them all afterwards.
+/// Keeps the keyframes while the odometry runs, and refines all scans afterwards.
 class Refiner : public ScanObserver {
  public:
   void on_scan(const SolvedScan& solved) override;
 
-  /// Call once. `should_stop` is asked on this thread.
-  Refined finish(bool with_planes, const std::function<bool()>& should_stop);
+  /// Call once, with the scans that were seen. `should_stop` is asked on this thread.
+  Refined finish(const std::deque<report::ScanRecord>& scans, bool with_planes,
+                 const std::function<bool()>& should_stop);
 
  private:
-  std::vector<refine::KeptScan> scans_;
-  refine::GravityMeter gravity_;
-  preprocess::Downsampler downsampler_;
+  refine::JourneyRecorder recorder_;
+  Pose T_imu_lidar_ = Pose::Identity();
   double keeping_ms_ = 0;
 };
 

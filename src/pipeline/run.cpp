@@ -26,6 +26,7 @@
 #include "report/pair_files.hpp"
 #include "report/refinement.hpp"
 #include "report/run_summary.hpp"
+#include "report/scans_csv.hpp"
 
 namespace rvoxel::pipeline {
 namespace {
@@ -59,8 +60,9 @@ class Run {
     for (const std::string& warning : input_.source->info().warnings) log_.warn(warning);
     for (const std::string& warning : scan_checker_.warnings(input_.source->info()))
       log_.warn(warning);
-    log_.attempt([&] { judge(); });
+    log_.attempt([&] { require_points(); });
     if (config_.refine.enabled) log_.attempt([&] { refine(); });
+    log_.attempt([&] { judge(); });
     record_.cpu_ms = cpu_time_ms() - cpu_at_start_ms_;
     log_.attempt([&] { finish_map_files(); });
     log_.attempt([&] { score(); });
@@ -113,7 +115,8 @@ class Run {
     }
     observer_.on_message(Severity::kNote, "closing loops and adjusting the map");
     try {
-      adopt(refiner_.finish(map_files_.wants_planes(), [&] { return observer_.should_stop(); }));
+      adopt(refiner_.finish(record_.scans, map_files_.wants_planes(),
+                            [&] { return observer_.should_stop(); }));
     } catch (const RefinementStopped&) {
       record_.status = RunStatus::kInterrupted;
       log_.warn("interrupted while refining; the results are the odometry's, for all scans");
@@ -124,17 +127,13 @@ class Run {
   void adopt(Refined refined) {
     if (folder_) {
       folder_->replace_poses(trajectory(refined.record.poses),
-                             report::loops_csv(refined.record, record_.scans));
+                             report::loops_csv(refined.record, record_.scans),
+                             report::refined_scans_csv(record_.scans, refined.record));
     }
+    thickness_.correct(refined.corrections);
+    record_.surface_thickness_m = thickness_.thickness_m();
     map_files_.correct(std::move(refined.corrections));
     map_files_.set_planes(std::move(refined.planes));
-    record_.surface_thickness_m.reset();  // The odometry's does not describe the refined map.
-    if (const std::size_t maps = refined.record.separate_maps; maps > 1) {
-      log_.warn(fmt::format(
-          "the map started anew, and no closure joins its {} parts; how they lie to each other is "
-          "only the odometry's guess (see map_number in scans.csv)",
-          maps));
-    }
     record_.refinement = std::move(refined.record);
   }
 
@@ -206,8 +205,7 @@ class Run {
   }
 
   void judge() {
-    require_points();
-    const TrackingVerdict verdict = judge_tracking(record_.scans);
+    const TrackingVerdict verdict = judge_tracking(record_.scans, record_.refinement);
     for (const std::string& warning : verdict.warnings) log_.warn(warning);
     if (reached_end_ && !verdict.failure.empty()) throw std::runtime_error(verdict.failure);
   }
@@ -301,7 +299,7 @@ class Run {
   report::RunRecord record_;
   RunLog log_{record_, observer_};
   std::optional<PageRecorder> page_;
-  ThicknessRecorder thickness_;
+  ThicknessRecorder thickness_{config_.refine.enabled};
   std::size_t input_notes_ = 0;
   bool reached_end_ = false;
 };

@@ -158,11 +158,8 @@ RunFolder::RunFolder(std::filesystem::path path, bool overwrite, std::optional<P
 }
 
 const std::filesystem::path& RunFolder::working() const {
-  scans_.require_in_place();
-  if (!has_replaced_poses_) {
-    tum_.require_in_place();
-    kitti_.require_in_place();
-  }
+  if (has_replaced_poses_ && exists(scans_.path())) return working_;
+  for (const RecordFile* file : {&scans_, &tum_, &kitti_}) file->require_in_place();
   return working_;
 }
 
@@ -185,17 +182,20 @@ void RunFolder::on_scan(const SolvedScan& solved) {
   ++poses_;
 }
 
-void RunFolder::replace_poses(const Trajectory& refined, std::string_view loops_csv) {
+void RunFolder::replace_poses(const Trajectory& refined, std::string_view loops_csv,
+                              std::string_view scans_csv) {
   std::string kitti_text;
   for (const StampedPose& stamped : refined.poses) kitti_text += kitti_row(stamped.pose);
   AtomicFile loops(working() / "loops.csv");
   AtomicFile kitti(kitti_.path());
   AtomicFile tum(tum_.path());
+  AtomicFile scans(scans_.path());
+  scans.write(scans_csv);
   loops.write(loops_csv);
   kitti.write(kitti_text);
   tum.write(io::tum_text(refined.poses));
   has_replaced_poses_ = true;
-  for (AtomicFile* file : {&loops, &kitti, &tum}) file->commit();
+  for (AtomicFile* file : {&loops, &kitti, &tum, &scans}) file->commit();
 }
 
 std::filesystem::path RunFolder::finish(std::string_view summary, bool is_whole) {

@@ -33,8 +33,10 @@ class RunFolder : public ScanObserver {
 
   void on_scan(const SolvedScan& solved) override;
 
-  /// Puts refined poses in the place of the odometry's, which stay if anything cannot be written.
-  void replace_poses(const Trajectory& refined, std::string_view loops_csv);
+  /// Puts refined poses and states in the place of the odometry's, which stay if anything cannot be
+  /// written.
+  void replace_poses(const Trajectory& refined, std::string_view loops_csv,
+                     std::string_view scans_csv);
 
   /// Where the run's other files go, until `finish`. Throws OutputError if the folder or its files
   /// have been taken away, as the name may then be another run's.

@@ -5,8 +5,34 @@
 namespace rvoxel::pipeline {
 
 void ThicknessRecorder::on_scan(const SolvedScan& solved) {
-  if (solved.record.result.tracking == Tracking::kLost) return;
-  surfaces_.add(registered_sample(solved, eval::SurfaceThickness::kPointsPerScan));
+  const ScanResult& result = solved.record.result;
+  const Scan few = sample_of(solved, eval::SurfaceThickness::kPointsPerScan);
+  const std::vector<Point> points = solved.odometry.registered_points(few);
+  if (result.tracking != Tracking::kLost) surfaces_.add(points);
+  if (!keeps_points_) return;
+  const std::vector<float> times_s = registered_times_s(solved, few);
+  const Pose T_lidar_world = result.T_world_lidar.inverse();
+  std::vector<TimedPoint> timed(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Eigen::Vector3d p_m(points[i].x, points[i].y, points[i].z);
+    timed[i] = {(T_lidar_world * p_m).cast<float>(), times_s[i]};
+  }
+  kept_.emplace_back(timed);
+}
+
+void ThicknessRecorder::correct(std::span<const std::optional<Correction>> corrections) {
+  surfaces_ = {};
+  for (const std::optional<Correction>& correction : corrections) {
+    const PackedCloud kept = std::move(kept_.front());
+    kept_.pop_front();
+    if (!correction) continue;
+    std::vector<Point> points(kept.size());
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const Eigen::Vector3f p = correction->in_world(kept[i], kept.time_s(i));
+      points[i] = {p.x(), p.y(), p.z()};
+    }
+    surfaces_.add(points);
+  }
 }
 
 }  // namespace rvoxel::pipeline

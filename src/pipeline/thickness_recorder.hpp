@@ -1,19 +1,31 @@
 #pragma once
 
+#include <deque>
+
+#include "core/packed_cloud.hpp"
 #include "eval/surface_thickness.hpp"
+#include "pipeline/correction.hpp"
 #include "pipeline/scan_observer.hpp"
 
 namespace rvoxel::pipeline {
 
-/// Measures the surfaces that the odometry's poses give. Lost scans are left out, as in the map.
+/// Measures the surfaces that the poses give. Lost scans are left out, as in the map.
 class ThicknessRecorder : public ScanObserver {
  public:
+  /// With `awaits_corrections`, it keeps the points that it has measured.
+  explicit ThicknessRecorder(bool awaits_corrections) : keeps_points_(awaits_corrections) {}
+
   void on_scan(const SolvedScan& solved) override;
+
+  /// Measures the same points anew, without the scans that have no correction.
+  void correct(std::span<const std::optional<Correction>> corrections);
 
   std::optional<double> thickness_m() const { return surfaces_.thickness_m(); }
 
  private:
   eval::SurfaceThickness surfaces_;
+  bool keeps_points_;
+  std::deque<PackedCloud> kept_;  ///< For each scan, in the LiDAR's frame.
 };
 
 }  // namespace rvoxel::pipeline

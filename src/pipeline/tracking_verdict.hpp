@@ -17,6 +17,8 @@ struct TrackingVerdict {
 };
 
 /// A run fails if it ends lost, if half of its scans are lost, or if no scan ever matched the map.
-TrackingVerdict judge_tracking(const std::deque<report::ScanRecord>& scans);
+/// After a refinement, the scans' final states count.
+TrackingVerdict judge_tracking(const std::deque<report::ScanRecord>& records,
+                               const std::optional<report::RefinementRecord>& refinement = {});
 
 }  // namespace rvoxel::pipeline

@@ -1,6 +1,7 @@
 rvoxel_add_layer(refine
-  SOURCES adjustment.cpp batches.cpp block_system.cpp closures.cpp footprint.cpp gravity.cpp
-          hindsight.cpp kept_scan.cpp knots.cpp local_map.cpp path.cpp plane_costs.cpp planes.cpp
-          point_sums.cpp pose_graph.cpp refine.cpp registration.cpp windows.cpp
-  USES rvoxel::core rvoxel::preprocess
+  SOURCES batches.cpp closures.cpp consensus.cpp deskew.cpp hindsight.cpp inertial_factors.cpp
+          journey.cpp path.cpp refine.cpp retrack.cpp
+          adjustment/adjustment.cpp adjustment/knots.cpp adjustment/plane_costs.cpp
+          adjustment/planes.cpp adjustment/windows.cpp
+  USES rvoxel::core rvoxel::graph rvoxel::imu rvoxel::places
   PRIVATE TBB::tbb)

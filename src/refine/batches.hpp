@@ -4,9 +4,10 @@
 #include <functional>
 #include <vector>
 
-#include "refine/kept_scan.hpp"
-
 namespace rvoxel::refine {
+
+/// Is called between pieces of work, on the caller's thread. It ends the work by throwing.
+using Checkpoint = std::function<void()>;
 
 /// Calls `work(i)` for each i below `count` in parallel.
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work);

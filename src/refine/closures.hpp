@@ -3,23 +3,26 @@
 #include <span>
 #include <vector>
 
+#include "core/keyframe.hpp"
+#include "refine/batches.hpp"
 #include "refine/path.hpp"
 
 namespace rvoxel::refine {
 
-/// Two scans that were taken in the same place.
+/// Two keyframes that were taken in the same place.
 struct Closure {
   std::size_t earlier = 0;
   std::size_t later = 0;
-  Pose T_earlier_later = Pose::Identity();  ///< From registering the local maps round them.
-  double overlap = 0;                       ///< As in `Registration`.
+  PoseBelief T_earlier_later;  ///< From registering the local maps round them.
+  double overlap = 0;          ///< As in `places::Placement`.
   double residual_rms_m = 0;
-  double voxel_size_m = 0;  ///< The scale at which the maps were compared.
+  /// Whether the path has gone away and come back. If not, it joins the two sides of a break.
+  bool is_loop = true;
 };
 
-/// The places that the path comes back to, and the joins across its breaks, by their later scan.
-/// `poses` are the odometry's.
-std::vector<Closure> find_closures(std::span<const KeptScan> scans, const Path& path,
-                                   std::span<const Pose> poses, const Checkpoint& checkpoint);
+/// The places that look the same, however far apart the path has them, by their later keyframe.
+/// Only the keyframes that `is_mapped` marks count.
+std::vector<Closure> find_closures(std::span<const Keyframe> keyframes, const Path& path,
+                                   const std::vector<bool>& is_mapped, const Checkpoint& checkpoint);
 
 }  // namespace rvoxel::refine

@@ -1,70 +1,199 @@
 #include "refine/hindsight.hpp"
 
 #include <algorithm>
-#include <optional>
+#include <cmath>
 
-#include "refine/batches.hpp"
-#include "refine/registration.hpp"
+#include "core/time.hpp"
+#include "refine/retrack.hpp"
 
 namespace rvoxel::refine {
 namespace {
 
-constexpr std::ptrdiff_t kNeighbours = 10;  // Good scans on each side.
+// The usual drift, as a random walk: 0.3 m and 0.3° after 100 m.
+constexpr double kWalkMPerRootM = 0.03;
+constexpr double kWalkRadPerRootM = 5e-4;
+constexpr double kShortestStepM = 0.01;
 
-/// The pose at `time_ns` if the sensor moved evenly from scan `a` to scan `b`, and on beyond them.
-Pose steady_pose(std::span<const KeptScan> scans, std::span<const Pose> poses, std::size_t a,
-                 std::size_t b, TimeNs time_ns) {
-  const TimeNs start_ns = scans[a].odometry.time_ns;
-  const double share = static_cast<double>(time_ns - start_ns) /
-                       static_cast<double>(scans[b].odometry.time_ns - start_ns);
-  return plus(poses[a], share * minus(poses[b], poses[a]));
-}
+// Without a scan to tell, the sensor may have turned anywhere, and changed its speed by this much.
+constexpr double kGuessSigmaRad = 1;
+constexpr double kGuessSigmaMS = 3;
 
-std::optional<Pose> place_again(std::span<const KeptScan> scans, std::span<const Pose> poses,
-                                std::span<const std::size_t> good, std::size_t scan) {
-  const auto after = std::ranges::upper_bound(good, scan);
-  const std::span<const std::size_t> neighbours(after - std::min(kNeighbours, after - good.begin()),
-                                                after + std::min(kNeighbours, good.end() - after));
-  const double voxel_size_m = scans[scan].odometry.voxel_size_m;
-  if (neighbours.empty() || scans[scan].points.size() == 0) return std::nullopt;
-  const std::vector<Surfel> surfels =
-      LocalMap(scans, poses, {&scan, 1}, poses[scan], voxel_size_m).fine.sample(1500);
-  LocalMap map(scans, poses, neighbours, poses[scan], voxel_size_m);
-
-  // From where it is, and from where the motion before, across and after the gap leads.
-  std::vector<Pose> starts = {Pose::Identity()};
-  for (std::ptrdiff_t b = after - good.begin() - 1; b <= after - good.begin() + 1; ++b) {
-    if (b < 1 || b >= std::ssize(good)) continue;
-    starts.push_back(poses[scan].inverse() *
-                     steady_pose(scans, poses, good[b - 1], good[b], scans[scan].odometry.time_ns));
+Link odometry_link(std::span<const Keyframe> keyframes, std::size_t from, std::size_t to,
+                   bool is_guess) {
+  const ScanResult& a = keyframes[from].odometry;
+  const ScanResult& b = keyframes[to].odometry;
+  const Pose step = a.T_world_lidar.inverse() * b.T_world_lidar;
+  const double length_m = step.translation().norm();
+  const double root_m = std::sqrt(std::max(length_m, kShortestStepM));
+  const Matrix6d turn = along_axes(a.T_world_lidar.linear());
+  Matrix6d covariance = turn.transpose() * (a.covariance + b.covariance) * turn +
+                        isotropic_covariance(kWalkRadPerRootM * root_m, kWalkMPerRootM * root_m);
+  if (is_guess) {
+    covariance += isotropic_covariance(
+        kGuessSigmaRad, kGuessSigmaMS * to_seconds(b.time_ns - a.time_ns) + length_m);
   }
-  const Registration found = register_surfels(surfels, map, starts);
-  if (!found.is_convincing()) return std::nullopt;
-  return poses[scan] * found.T_map_source;
+  return {from, to, {step, covariance}, is_guess ? Link::Kind::kGuess : Link::Kind::kOdometry};
 }
+
+class Review {
+ public:
+  Review(const Journey& journey, const std::vector<bool>& is_contradicted,
+         const Checkpoint& checkpoint)
+      : keyframes_(journey.keyframes),
+        is_contradicted_(is_contradicted),
+        is_doubted_(is_contradicted),
+        sure_(keyframes_.size()) {
+    std::vector<bool> is_suspect(keyframes_.size());
+    for (std::size_t k = 1; k < keyframes_.size(); ++k) {
+      is_doubted_[k] = is_doubted_[k] || !is_good(k - 1) || !is_good(k);
+      is_suspect[k] = is_doubted_[k] || !journey.is_confirmed[k];
+    }
+    ahead_ = retrack(keyframes_, is_suspect, false, checkpoint);
+    back_ = retrack(keyframes_, unsolved_stretches(is_suspect), true, checkpoint);
+    for (std::size_t k = 1; k < keyframes_.size(); ++k) reconcile(ahead_[k], back_[k - 1], k);
+  }
+
+  Hindsight result() {
+    std::vector<Link> links;
+    std::size_t last_on_map = 0;
+    for (std::size_t k = 1; k < keyframes_.size(); ++k) {
+      add_registered(ahead_[k], k, links);
+      add_registered(back_[k - 1], k, links);
+      const bool is_tracked = is_tracked_between(keyframes_, k - 1, k);
+      links.push_back(odometry_link(keyframes_, k - 1, k, !is_tracked || is_refuted(k)));
+      if (!is_doubted_[k] && links.back().kind != Link::Kind::kGuess) sure_.join(k - 1, k);
+      // The odometry goes on in its map after a lost scan, as if that had not been.
+      if (!is_tracked && is_tracked_between(keyframes_, last_on_map, k)) {
+        links.push_back(odometry_link(keyframes_, last_on_map, k, is_refuted(k)));
+      }
+      if (is_tracked_between(keyframes_, k, k)) last_on_map = k;
+    }
+    span_spikes(links);
+    Hindsight hindsight = {Path(keyframes_.size(), std::move(links)), {}};
+    for (std::size_t k = 0; k < keyframes_.size(); ++k)
+      hindsight.standings.push_back(standing_of(k));
+    return hindsight;
+  }
+
+ private:
+  using Verdict = Retracked::Verdict;
+
+  bool is_good(std::size_t k) const { return keyframes_[k].odometry.tracking == Tracking::kGood; }
+
+  /// Whether the scans contradict the odometry's step to a keyframe.
+  bool is_refuted(std::size_t k) const {
+    if (k == 0 || k == keyframes_.size()) return false;
+    const Retracked& ahead = ahead_[k];
+    const Retracked& back = back_[k - 1];
+    // A scan that enters a new room fits nothing from one side only.
+    const bool fits_nowhere = ahead.verdict == Verdict::kUnplaced &&
+                              back.verdict == Verdict::kUnplaced && !keyframes_[k].points.empty() &&
+                              !keyframes_[k - 1].points.empty();
+    return ahead.moves() || back.moves() || fits_nowhere;
+  }
+
+  /// The runs of suspect steps in which the forward pass has changed anything or left it open.
+  std::vector<bool> unsolved_stretches(std::vector<bool> is_suspect) {
+    for (std::size_t begin = 1; begin < is_suspect.size();) {
+      std::size_t end = begin;
+      bool is_solved = true;
+      for (; end < is_suspect.size() && is_suspect[end]; ++end) {
+        is_solved = is_solved && ahead_[end].verdict == Verdict::kClear && !ahead_[end].moves();
+      }
+      if (!is_solved) stretches_.push_back({begin - 1, end - 1});
+      for (; begin < end; ++begin) is_suspect[begin] = !is_solved;
+      ++begin;
+    }
+    return is_suspect;
+  }
+
+  /// Where both passes measured a step and disagree, the clearer one stands, and it is in doubt
+  /// unless the other was.
+  void reconcile(Retracked& ahead, Retracked& back, std::size_t step) const {
+    constexpr double kSameVoxels = 0.1;
+    if (!ahead.link || !back.link || ahead.link->from != back.link->from ||
+        ahead.link->to != back.link->to)
+      return;
+    const Vector6d apart = minus(ahead.link->T_from_to.pose, back.link->T_from_to.pose);
+    if (apart.tail<3>().norm() < kSameVoxels * keyframes_[step].odometry.voxel_size_m) return;
+    const bool ahead_stands = ahead.lead_sigmas >= back.lead_sigmas;
+    Retracked& standing = ahead_stands ? ahead : back;
+    Retracked& yielding = ahead_stands ? back : ahead;
+    if (yielding.verdict == Verdict::kClear) {
+      standing.verdict = Verdict::kAmbiguous;
+      standing.link->T_from_to = widened(standing.link->T_from_to, apart);
+    }
+    yielding = {Verdict::kUndecided};
+  }
+
+  void add_registered(const Retracked& found, std::size_t step, std::vector<Link>& links) {
+    if (!found.link) return;
+    const Link& link = *found.link;
+    if (found.verdict == Verdict::kClear) sure_.join(link.from, link.to);
+    const bool is_near_slip = is_refuted(step - 1) || is_refuted(step) || is_refuted(step + 1);
+    const bool is_misled = keyframes_[step].odometry.doubt == Doubt::kImuConflict;
+    if (is_near_slip || is_misled || is_contradicted_[step] || link.to - link.from > 1 ||
+        !is_tracked_between(keyframes_, link.from, link.to)) {
+      links.push_back(link);
+    } else if (is_doubted_[step]) {  // The odometry is borne out, and its step is the more exact
+                                     // one.
+      links.push_back(link);
+      links.back().T_from_to.pose =
+          odometry_link(keyframes_, link.from, link.to, false).T_from_to.pose;
+    }
+  }
+
+  /// Where the odometry only strayed and came back, its map has tied the two ends of the stretch
+  /// better than the chain of steps between them does.
+  void span_spikes(std::vector<Link>& links) const {
+    constexpr double kSameRad = 4 * kRadPerDeg;
+    constexpr double kSameVoxels = 0.1;
+    // The shift is surer than a registered step's, so the path follows this link. The turn is not,
+    // and is left to the adjustment.
+    constexpr double kSigmaRad = 1 * kRadPerDeg;
+    constexpr double kSigmaVoxels = 1.0 / 80;
+    const Path mended(keyframes_.size(), links);
+    for (const auto [from, to] : stretches_) {
+      if (to - from < 2 || !is_tracked_between(keyframes_, from, to) ||
+          mended.piece_of(from) != mended.piece_of(to))
+        continue;
+      Link span = odometry_link(keyframes_, from, to, false);
+      const Vector6d apart =
+          minus(mended.poses()[from].inverse() * mended.poses()[to], span.T_from_to.pose);
+      const double voxel_m = keyframes_[to].odometry.voxel_size_m;
+      if (apart.head<3>().norm() > kSameRad || apart.tail<3>().norm() > kSameVoxels * voxel_m)
+        continue;
+      span.T_from_to.covariance = isotropic_covariance(kSigmaRad, kSigmaVoxels * voxel_m);
+      span.kind = Link::Kind::kRegistered;
+      links.push_back(span);
+    }
+  }
+
+  Standing standing_of(std::size_t k) {
+    const ScanResult& scan = keyframes_[k].odometry;
+    const Standing of_odometry = {scan.tracking, scan.doubt};
+    if (k == 0 || scan.doubt == Doubt::kImuConflict) return of_odometry;
+    if (sure_.first_of(k) < k) return {.is_placed_again = !is_good(k) || ahead_[k].moves()};
+    if (ahead_[k].link || back_[k - 1].link) return {Tracking::kDegraded, Doubt::kAmbiguous, true};
+    return is_refuted(k) ? Standing{Tracking::kLost, Doubt::kPoorFit} : of_odometry;
+  }
+
+  std::span<const Keyframe> keyframes_;
+  // For the step to each keyframe.
+  std::vector<bool> is_contradicted_;
+  std::vector<bool> is_doubted_;
+  std::vector<std::array<std::size_t, 2>>
+      stretches_;  ///< The keyframes at the ends of those steps.
+  std::vector<Retracked> ahead_;
+  std::vector<Retracked> back_;
+  Groups sure_;  ///< By the links that are beyond doubt.
+};
 
 }  // namespace
 
-std::size_t place_doubted_scans(std::span<KeptScan> scans, PoseGraph& graph,
-                                const Checkpoint& checkpoint) {
-  std::vector<std::size_t> good;
-  std::vector<std::size_t> doubted;
-  for (std::size_t i = 0; i < scans.size(); ++i) {
-    (scans[i].odometry.tracking == Tracking::kGood ? good : doubted).push_back(i);
-  }
-  std::size_t placed = 0;
-  in_batches(
-      doubted.size(), checkpoint,
-      [&](std::size_t i) {
-        return std::pair(doubted[i], place_again(scans, graph.poses(), good, doubted[i]));
-      },
-      [&](const std::pair<std::size_t, std::optional<Pose>>& result) {
-        if (!result.second) return;
-        graph.place(result.first, *result.second);
-        scans[result.first].is_placed = true;
-        ++placed;
-      });
-  return placed;
+Hindsight look_back(const Journey& journey, const std::vector<bool>& is_contradicted,
+                    const Checkpoint& checkpoint) {
+  return Review(journey, is_contradicted, checkpoint).result();
 }
 
 }  // namespace rvoxel::refine

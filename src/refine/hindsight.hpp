@@ -1,14 +1,28 @@
 #pragma once
 
-#include <span>
+#include <vector>
 
-#include "refine/pose_graph.hpp"
+#include "refine/batches.hpp"
+#include "refine/journey.hpp"
+#include "refine/path.hpp"
 
 namespace rvoxel::refine {
 
-/// Registers each scan that the odometry doubted to the good scans before and after it. Where that
-/// is convincing, the scan gets that pose and counts as placed. Returns how many do.
-std::size_t place_doubted_scans(std::span<KeptScan> scans, PoseGraph& graph,
-                                const Checkpoint& checkpoint);
+/// Whether a keyframe's pose can be trusted, and if not, why.
+struct Standing {
+  Tracking tracking = Tracking::kGood;
+  Doubt doubt = Doubt::kNone;
+  bool is_placed_again = false;
+};
+
+struct Hindsight {
+  Path path;
+  std::vector<Standing> standings;  ///< For each keyframe.
+};
+
+/// Tracks the doubtful stretches again, from both ends where one is not enough. Those are the steps
+/// that the odometry doubted, that the scans did not confirm, or that `is_contradicted` marks.
+Hindsight look_back(const Journey& journey, const std::vector<bool>& is_contradicted,
+                    const Checkpoint& checkpoint);
 
 }  // namespace rvoxel::refine

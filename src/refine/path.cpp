@@ -1,154 +1,113 @@
 #include "refine/path.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
-
-#include "core/time.hpp"
+#include <numeric>
+#include <utility>
 
 namespace rvoxel::refine {
 namespace {
 
-// The usual drift, as a random walk: 0.3 m and 0.3° after 100 m. It weighs the steps.
-constexpr double kWalkMPerRootM = 0.03;
-constexpr double kWalkRadPerRootM = 5e-4;
-constexpr double kShortestStepM = 0.01;
+// Part of an odometry's error is steady, and grows with the way itself and not with its root. Real
+// drives show up to three times these.
+constexpr double kSteadyRadPerM = 0.003 * kRadPerDeg;
+constexpr double kSteadyShare = 0.004;
 
-// The most drift that a closure may correct, which is about twice that of real drives.
-constexpr Slack kDriftAtOnce = {2 * kRadPerDeg, 0.5};
-constexpr Slack kDriftPerM = {0.01 * kRadPerDeg, 0.015};
-
-// While tracking is lost, the sensor may have turned anywhere, and changed its speed by this much.
-constexpr double kLostSigmaRad = 1;
-constexpr double kLostSigmaMS = 3;
-
-// A leap on to an old part of the map takes back a drift that is unknown in every direction.
-constexpr double kLeapSigmaRad = 1 * kRadPerDeg;
-constexpr double kLeapSigmaM = 0.3;
+Drift variances_of(const Link& link) {
+  const Vector6d variances = link.T_from_to.covariance.diagonal();
+  return {variances.head<3>().maxCoeff(), variances.tail<3>().maxCoeff()};
+}
 
 }  // namespace
 
-bool Slack::admits(const Pose& a, const Pose& b) const {
-  const Vector6d error = minus(a, b);
-  return error.head<3>().norm() <= rad && error.tail<3>().norm() <= m;
+Groups::Groups(std::size_t count) : earlier_(count) {
+  std::iota(earlier_.begin(), earlier_.end(), 0);
 }
 
-Path::Path(std::span<const KeptScan> scans) : scans_(scans), marks_(scans.size()) {
-  std::size_t start = 0;
-  for (std::size_t i = 1; i < scans.size(); ++i) {
-    const ScanResult& from = scans[start].odometry;
-    const ScanResult& to = scans[i].odometry;
-    const double step_m = (pose(i).translation() - pose(i - 1).translation()).norm();
-    Mark& mark = marks_[i] = marks_[i - 1];
-    mark.step_start = start;
-    mark.distance_m += step_m;
-    if (to.voxel_size_m > 0) mark.distance_voxels += step_m / to.voxel_size_m;
-    const bool starts_map = from.map_number != to.map_number;
-    if (starts_map || to.doubt == Doubt::kLeap) ++mark.piece;
-    if (to.tracking == Tracking::kLost && !starts_map) continue;
-    start = i;
-    if (starts_map || from.tracking != Tracking::kGood || to.tracking != Tracking::kGood) {
-      const Vector6d variances = step_covariance(i).diagonal();
-      doubted_[i] = {variances.head<3>().sum(), variances.tail<3>().sum()};
+bool Groups::join(std::size_t a, std::size_t b) {
+  a = first_of(a);
+  b = first_of(b);
+  earlier_[std::max(a, b)] = std::min(a, b);
+  return a != b;
+}
+
+std::size_t Groups::first_of(std::size_t member) {
+  while (earlier_[member] != member) member = earlier_[member] = earlier_[earlier_[member]];
+  return member;
+}
+
+Path::Path(std::size_t count, std::vector<Link> links)
+    : poses_(count, Pose::Identity()), marks_(count, {0, count == 1, {}}) {
+  choose_links(std::move(links));
+  follow_links(count - 1);
+}
+
+// The tree of the most trusted links (Kruskal) comes first in the list.
+void Path::choose_links(std::vector<Link> links) {
+  std::ranges::stable_sort(
+      links, {}, [](const Link& link) { return std::pair(link.kind, variances_of(link).m2); });
+  Groups connected(marks_.size());
+  Groups pieces(marks_.size());
+  std::vector<Link> spare;
+  for (const Link& link : links) {
+    const bool is_needed = connected.join(link.from, link.to);
+    if (is_needed) links_.push_back(link);
+    if (link.kind != Link::Kind::kGuess) {
+      pieces.join(link.from, link.to);
+      marks_[link.from].is_placed = marks_[link.to].is_placed = true;
+    } else if (!is_needed && !(is_placed(link.from) && is_placed(link.to))) {
+      spare.push_back(link);
+    }
+  }
+  links_.insert(links_.end(), spare.begin(), spare.end());
+  for (std::size_t i = 0; i < marks_.size(); ++i) marks_[i].piece = pieces.first_of(i);
+}
+
+void Path::follow_links(std::size_t tree_size) {
+  std::vector<std::vector<const Link*>> touching(poses_.size());
+  for (const Link& link : std::span(links_).first(tree_size)) {
+    touching[link.from].push_back(&link);
+    touching[link.to].push_back(&link);
+  }
+  std::vector<std::size_t> reached = {0};
+  for (std::size_t i = 0; i < reached.size(); ++i) {
+    const std::size_t here = reached[i];
+    for (const Link* link : touching[here]) {
+      const bool is_forward = link->from == here;
+      const std::size_t next = is_forward ? link->to : link->from;
+      std::erase(touching[next], link);
+      reached.push_back(next);
+      const Pose& step = link->T_from_to.pose;
+      poses_[next] = poses_[here] * (is_forward ? step : step.inverse());
+      poses_[next].linear() = so3::normalized(poses_[next].linear());
+
+      const Drift variances = variances_of(*link);
+      const Eigen::Vector3d place_m = poses_[next].translation();
+      Sums& sums = marks_[next].sums = marks_[here].sums;
+      sums.length_m += step.translation().norm();
+      sums.drift.rad2 += variances.rad2;
+      sums.drift.m2 += variances.m2;
+      sums.rad2_m += variances.rad2 * place_m;
+      sums.rad2_m2 += variances.rad2 * place_m.squaredNorm();
     }
   }
 }
 
-double Path::length_m(std::size_t from, std::size_t to) const {
-  return marks_[to].distance_m - marks_[from].distance_m;
+double Path::length_m(std::size_t a, std::size_t b) const {
+  return std::abs(marks_[b].sums.length_m - marks_[a].sums.length_m);
 }
 
-bool Path::breaks_between(std::size_t from, std::size_t to) const {
-  return marks_[from].piece != marks_[to].piece;
-}
-
-Matrix6d Path::step_covariance(std::size_t scan) const {
-  const std::size_t start = step_start(scan);
-  const ScanResult& from = scans_[start].odometry;
-  const ScanResult& to = scans_[scan].odometry;
-  const double root_m = std::sqrt(std::max(length_m(start, scan), kShortestStepM));
-  Matrix6d covariance = to.covariance;
-  if (to.doubt == Doubt::kLeap) {
-    // Its turn is far from the prediction's after any brisk turn, which is no reason for doubt.
-    covariance.topRows<3>().setZero();
-    covariance.leftCols<3>().setZero();
-    covariance += isotropic_covariance(kLeapSigmaRad, kLeapSigmaM);
-  }
-  // A leap's doubt is about the step to it. The scans after it follow on from where it landed.
-  if (from.doubt != Doubt::kLeap) covariance += from.covariance;
-  covariance += isotropic_covariance(kWalkRadPerRootM * root_m, kWalkMPerRootM * root_m);
-  if (to.tracking == Tracking::kLost || from.map_number != to.map_number) {
-    covariance +=
-        isotropic_covariance(kLostSigmaRad, kLostSigmaMS * to_seconds(to.time_ns - from.time_ns));
-  }
-  Matrix6d turn = Matrix6d::Zero();
-  turn.topLeftCorner<3, 3>() = turn.bottomRightCorner<3, 3>() = pose(start).linear();
-  return turn.transpose() * covariance * turn;
-}
-
-Slack Path::drift(std::size_t from, std::size_t to) const {
-  double doubt_rad2 = 0;
-  double doubt_m2 = 0;
-  for (auto step = doubted_.upper_bound(from); step != doubted_.end() && step->first <= to;
-       ++step) {
-    const auto& [scan, variances] = *step;
-    const double lever_m2 = (pose(to).translation() - pose(scan).translation()).squaredNorm();
-    doubt_rad2 += variances.rad2;
-    doubt_m2 += variances.m2 + variances.rad2 * lever_m2;
-  }
+// The tree is nearly a chain, so the links between two keyframes are the difference of their sums.
+Drift Path::drift(std::size_t from, std::size_t to) const {
+  const Sums& a = marks_[from].sums;
+  const Sums& b = marks_[to].sums;
+  const Eigen::Vector3d end_m = poses_[to].translation();
+  const double rad2 = b.drift.rad2 - a.drift.rad2;
+  const double levered_m2 =
+      rad2 * end_m.squaredNorm() - 2 * end_m.dot(b.rad2_m - a.rad2_m) + b.rad2_m2 - a.rad2_m2;
   const double way_m = length_m(from, to);
-  return {kDriftAtOnce.rad + kDriftPerM.rad * way_m + 2 * std::sqrt(doubt_rad2),
-          kDriftAtOnce.m + kDriftPerM.m * way_m + 2 * std::sqrt(doubt_m2)};
-}
-
-void Path::learn_error(std::size_t from, std::size_t to, const Vector6d& error) {
-  doubted_.erase(doubted_.upper_bound(from), doubted_.upper_bound(to));
-  doubted_[to] = {error.head<3>().squaredNorm(), error.tail<3>().squaredNorm()};
-}
-
-std::vector<Stretch> Path::stretches(double voxels) const {
-  std::vector<Stretch> all;
-  for (std::size_t begin = 0; begin < marks_.size();) {
-    const auto is_in_piece = [&](const Mark& mark) { return mark.piece <= marks_[begin].piece; };
-    const std::size_t end = std::ranges::partition_point(marks_, is_in_piece) - marks_.begin();
-    const double start = marks_[begin].distance_voxels;
-    const double whole = marks_[end - 1].distance_voxels - start;
-    const double count = std::max(1.0, std::round(whole / voxels));
-    const auto part_of = [&](std::size_t i) {
-      const double share = whole > 0 ? (marks_[i].distance_voxels - start) / whole : 0;
-      return std::min(std::floor(count * share), count - 1);
-    };
-    for (std::size_t i = begin; i < end; ++i) {
-      if (i == begin || part_of(i) != part_of(i - 1)) all.push_back({i, i});
-      ++all.back().end;
-    }
-    begin = end;
-  }
-  return all;
-}
-
-Stretch Path::extended(Stretch stretch, double voxels) const {
-  const auto is_near = [&](std::size_t a, std::size_t b) {
-    return !breaks_between(a, b) && marks_[b].distance_voxels - marks_[a].distance_voxels <= voxels;
-  };
-  Stretch longer = stretch;
-  while (longer.begin > 0 && is_near(longer.begin - 1, stretch.begin)) --longer.begin;
-  while (longer.end < marks_.size() && is_near(stretch.end - 1, longer.end)) ++longer.end;
-  return longer;
-}
-
-Eigen::Vector3d Path::turning_axis() const {
-  // Over this time the sway of a hand or a car averages out, and a turn does not.
-  constexpr TimeNs kSpanNs = 3 * kNsPerSecond;
-  Eigen::Matrix3d scatter = Eigen::Vector3d(0, 0, 0.1).asDiagonal();  // Decides on a straight path.
-  for (std::size_t from = 0, to = 1; to < scans_.size(); ++to) {
-    if (scans_[to].odometry.time_ns - scans_[from].odometry.time_ns < kSpanNs) continue;
-    const Eigen::Vector3d turn = minus(pose(to), pose(from)).head<3>();
-    if (!breaks_between(from, to)) scatter += turn * turn.transpose();
-    from = to;
-  }
-  return Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>().computeDirect(scatter).eigenvectors().col(
-      2);
+  return {std::abs(rad2) + std::pow(kSteadyRadPerM * way_m, 2),
+          std::abs(b.drift.m2 - a.drift.m2 + levered_m2) + std::pow(kSteadyShare * way_m, 2)};
 }
 
 }  // namespace rvoxel::refine

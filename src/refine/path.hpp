@@ -1,80 +1,91 @@
 #pragma once
 
-#include <map>
 #include <span>
 #include <vector>
 
-#include "refine/kept_scan.hpp"
+#include "core/pose_belief.hpp"
 
 namespace rvoxel::refine {
 
-/// The scans from `begin` up to, but without, `end`.
-struct Stretch {
-  std::size_t begin = 0;
-  std::size_t end = 0;
+/// A measured pose of a later keyframe in the frame of an earlier one.
+struct Link {
+  /// Where it comes from, with the most trusted first.
+  enum class Kind {
+    kRegistered,
+    kOdometry,
+    kGuess,  ///< No scan supports it: the odometry was lost, or the scans contradict it.
+  };
 
-  std::size_t size() const { return end - begin; }
-  std::size_t middle() const { return (begin + end) / 2; }
+  std::size_t from = 0;
+  std::size_t to = 0;
+  PoseBelief T_from_to;  ///< The covariance is along the axes of `from`.
+  Kind kind = Kind::kOdometry;
 };
 
-/// How far two estimates of one pose may differ.
-struct Slack {
-  double rad = 0;
-  double m = 0;
-
-  bool admits(const Pose& a, const Pose& b) const;
+/// The variances of a turn and of a shift, in their least certain directions.
+struct Drift {
+  double rad2 = 0;
+  double m2 = 0;
 };
 
-/// The odometry's path, and how far it can be trusted. The path *breaks* where a step may be wrong
-/// by much more than drift: where the odometry leapt, or began a new map.
-class Path {
+/// Tells which of some keyframes hang together.
+class Groups {
  public:
-  /// `scans` must outlive the path, and not be empty.
-  explicit Path(std::span<const KeptScan> scans);
+  explicit Groups(std::size_t count);
 
-  const Pose& pose(std::size_t scan) const { return scans_[scan].odometry.T_world_lidar; }
-  double length_m(std::size_t from, std::size_t to) const;
-  bool breaks_between(std::size_t from, std::size_t to) const;
+  /// Returns false if the two were in one group already.
+  bool join(std::size_t a, std::size_t b);
 
-  /// The scan that the step to `scan` starts from. That is the one before, unless it was lost and
-  /// the odometry went on in the same map without it.
-  std::size_t step_start(std::size_t scan) const { return marks_[scan].step_start; }
-
-  /// Of the step to `scan`, along the axes of the scan that it starts from.
-  Matrix6d step_covariance(std::size_t scan) const;
-
-  /// The largest error of `to`, seen from the earlier `from`, that the way between them explains.
-  Slack drift(std::size_t from, std::size_t to) const;
-
-  /// Replaces the doubts about the steps between two scans by the error that was found in them.
-  void learn_error(std::size_t from, std::size_t to, const Vector6d& error);
-
-  /// Cuts the path at its breaks, and into even stretches that are about `voxels` root voxels long.
-  std::vector<Stretch> stretches(double voxels) const;
-
-  /// The stretch with up to `voxels` more of the path at each end, but not across a break.
-  Stretch extended(Stretch stretch, double voxels) const;
-
-  /// The axis that the path turns about, in the world frame. For a vehicle or a walker that is the
-  /// vertical, however the sensor is mounted. Its sign is arbitrary.
-  Eigen::Vector3d turning_axis() const;
+  /// The first member of a keyframe's group.
+  std::size_t first_of(std::size_t member);
 
  private:
-  struct Mark {
-    double distance_m = 0;
-    double distance_voxels = 0;
-    int piece = 0;  ///< The number of breaks so far.
-    std::size_t step_start = 0;
+  std::vector<std::size_t> earlier_;
+};
+
+/// The keyframes' poses by their most trusted links, before any loop is closed.
+class Path {
+ public:
+  /// `links` must connect all of the `count` keyframes. The first lies at the origin.
+  Path(std::size_t count, std::vector<Link> links);
+
+  const std::vector<Pose>& poses() const { return poses_; }
+
+  /// The links that the poses follow, and the guesses that hold unplaced keyframes from both sides.
+  const std::vector<Link>& links() const { return links_; }
+
+  /// The first keyframe of those that it is tied to without a guess.
+  std::size_t piece_of(std::size_t keyframe) const { return marks_[keyframe].piece; }
+
+  /// Whether more than a guess ties it to another keyframe, or there is no other.
+  bool is_placed(std::size_t keyframe) const { return marks_[keyframe].is_placed; }
+
+  double length_m(std::size_t a, std::size_t b) const;
+
+  /// The uncertainty of `to` as seen from `from`, which may be the later of the two.
+  Drift drift(std::size_t from, std::size_t to) const;
+
+ private:
+  /// Sums over the links from the first keyframe on.
+  struct Sums {
+    double length_m = 0;
+    Drift drift;
+    // The turns' variances, times the places where they act and times the squares of those.
+    Eigen::Vector3d rad2_m = Eigen::Vector3d::Zero();
+    double rad2_m2 = 0;
   };
-  /// The variances of a step's turn and shift.
-  struct Doubted {
-    double rad2;
-    double m2;
+  struct Mark {
+    std::size_t piece = 0;
+    bool is_placed = false;
+    Sums sums;
   };
 
-  std::span<const KeptScan> scans_;
+  void choose_links(std::vector<Link> links);
+  void follow_links(std::size_t tree_size);
+
+  std::vector<Pose> poses_;
+  std::vector<Link> links_;
   std::vector<Mark> marks_;
-  std::map<std::size_t, Doubted> doubted_;  ///< The steps to or from a scan that is not good.
 };
 
 }  // namespace rvoxel::refine

@@ -38,11 +38,26 @@ struct ClosureRecord {
   double correction_deg = 0;
   double overlap = 0;
   double residual_rms_m = 0;
+  bool is_loop = true;  ///< If not, it joins the two sides of a break in the path.
+};
+
+/// How far a scan's refined pose can be trusted.
+struct FinalState {
+  Tracking tracking = Tracking::kGood;
+  Doubt doubt = Doubt::kNone;
+  /// Against the first scan, drift included: about the world's axes in radians, and along them in
+  /// m.
+  Eigen::Matrix<double, 6, 1> sigmas = Eigen::Matrix<double, 6, 1>::Zero();
+  /// Scans of different parts could not be placed against each other. A scan on its own has none.
+  std::optional<int> part = 0;
 };
 
 struct RefinementRecord {
-  std::vector<Pose> poses;  ///< For each scan.
+  std::vector<Pose> poses;         ///< For each scan.
+  std::vector<FinalState> states;  ///< Likewise.
   std::vector<ClosureRecord> closures;
+  std::vector<ClosureRecord> unclosed;  ///< Places that were recognised, and could not be closed.
+  std::size_t keyframes = 0;
   std::size_t dropped_closures = 0;
   std::size_t placed_again = 0;
   std::size_t separate_maps = 1;

@@ -6,6 +6,16 @@
 #include <numbers>
 
 namespace rvoxel::report {
+namespace {
+
+/// The shifts in metres, and then the turns in degrees.
+std::string sigma_cells(const Eigen::Array<double, 6, 1>& sigmas) {
+  const Eigen::Array3d turn_deg = sigmas.head<3>() * 180 / std::numbers::pi;
+  return fmt::format("{:.3g},{:.3g},{:.3g},{:.3g},{:.3g},{:.3g}", sigmas[3], sigmas[4], sigmas[5],
+                     turn_deg[0], turn_deg[1], turn_deg[2]);
+}
+
+}  // namespace
 
 std::string scans_csv_header() {
   return fmt::format(
@@ -27,11 +37,9 @@ std::string scans_csv_row(const ScanRecord& scan) {
   const std::string fit = result.matches == 0 ? ","
                                               : fmt::format("{:.5f},{:.5f}", result.residual_rms_m,
                                                             result.conditioning);
-  const Eigen::Array<double, 6, 1> sigmas = result.covariance.diagonal().array().max(0).sqrt();
-  const Eigen::Array3d turn_deg = sigmas.head<3>() * 180 / std::numbers::pi;
-  const std::string trust = fmt::format("{:.3g},{:.3g},{:.3g},{:.3g},{:.3g},{:.3g},{},{}",
-                                        sigmas[3], sigmas[4], sigmas[5], turn_deg[0], turn_deg[1],
-                                        turn_deg[2], result.map_number, name_of(result.doubt));
+  const std::string trust =
+      fmt::format("{},{},{}", sigma_cells(result.covariance.diagonal().array().max(0).sqrt()),
+                  result.map_number, name_of(result.doubt));
   return fmt::format(
       "{},{},{},{:d},{},{},{},{},{},{},{:.4f},{:.4f},{},{:.3f},{},{},{},{},{:g},{:.4f}\n",
       scan.number, result.time_ns, name_of(result.tracking), result.recovered, scan.input_points,
@@ -40,6 +48,23 @@ std::string scans_csv_row(const ScanRecord& scan) {
       static_cast<double>(result.map_bytes) / kBytesPerMb,
       scan.rss_mb ? fmt::format("{:.1f}", *scan.rss_mb) : "", bias(result.gyroscope_bias_rad_s),
       bias(result.accelerometer_bias_m_s2), trust, result.voxel_size_m, result.times_ms.search);
+}
+
+std::string refined_scans_csv(const std::deque<ScanRecord>& scans,
+                              const RefinementRecord& refinement) {
+  std::string text = scans_csv_header();
+  text.back() = ',';
+  text +=
+      "final_tracking,final_doubt,final_sigma_x_m,final_sigma_y_m,final_sigma_z_m,"
+      "final_sigma_about_x_deg,final_sigma_about_y_deg,final_sigma_about_z_deg,part\n";
+  for (std::size_t i = 0; i < scans.size(); ++i) {
+    const FinalState& state = refinement.states.at(i);
+    text += scans_csv_row(scans[i]);
+    text.back() = ',';
+    text += fmt::format("{},{},{},{}\n", name_of(state.tracking), name_of(state.doubt),
+                        sigma_cells(state.sigmas), state.part ? std::to_string(*state.part) : "");
+  }
+  return text;
 }
 
 }  // namespace rvoxel::report

@@ -10,4 +10,8 @@ namespace rvoxel::report {
 std::string scans_csv_header();
 std::string scans_csv_row(const ScanRecord& scan);
 
+/// The whole file of a refined run, which has more columns.
+std::string refined_scans_csv(const std::deque<ScanRecord>& scans,
+                              const RefinementRecord& refinement);
+
 }  // namespace rvoxel::report

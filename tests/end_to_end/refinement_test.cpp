@@ -2,11 +2,13 @@
 #include <tbb/task_arena.h>
 
 #include <fstream>
+#include <nlohmann/json.hpp>
 #include <rvoxel/pipeline/run.hpp>
 #include <sstream>
 
-#include "refine/refine.hpp"
-#include "refine/scans.hpp"
+#include "odometry/keyframes.hpp"
+#include "preprocess/downsample.hpp"
+#include "refine/refining.hpp"
 #include "sim/simulator.hpp"
 #include "support/files.hpp"
 
@@ -16,7 +18,7 @@ namespace {
 struct DriftedScans {
   std::vector<Pose> truth;
   std::vector<Pose> odometry;
-  std::vector<refine::KeptScan> scans;
+  std::vector<Keyframe> scans;
 };
 
 /// Every fifth scan of a simulation, as an odometry with this error in each metre would place it.
@@ -33,7 +35,12 @@ DriftedScans with_drift(sim::SimulationOptions options, const Vector6d& error_pe
     result.voxel_size_m = options.scene == "corridor" ? 1.5 : 3;
     simulator.render(scan, frame);
     std::erase_if(frame.scan.points, [](const Point& point) { return point.x == 0; });
-    run.scans.push_back(refine::keep_scan(result, frame.scan.points, downsampler));
+    Cloud cloud;
+    for (const Point& point : frame.scan.points) cloud.push_back(point.x, point.y, point.z);
+    cloud = downsampler.run(cloud, result.voxel_size_m / 6, 2000).sample(3000);
+    Points points(cloud.size());
+    for (std::size_t i = 0; i < points.size(); ++i) points[i] = point_at(cloud, i);
+    run.scans.push_back({result, {}, packed_from(Pose::Identity(), points)});
     const Pose step = scan == 0 ? now.pose : run.truth.back().inverse() * now.pose;
     const Pose before = scan == 0 ? Pose::Identity() : run.odometry.back();
     run.odometry.push_back(before * plus(step, step.translation().norm() * error_per_m));
@@ -45,7 +52,8 @@ DriftedScans with_drift(sim::SimulationOptions options, const Vector6d& error_pe
 
 void expect_true(const refine::Closure& closure, const std::vector<Pose>& truth) {
   const Pose wanted = truth.at(closure.earlier).inverse() * truth.at(closure.later);
-  EXPECT_TRUE((refine::Slack{0.02, 0.3}.admits(closure.T_earlier_later, wanted)))
+  const Vector6d error = minus(closure.T_earlier_later.pose, wanted);
+  EXPECT_TRUE(error.head<3>().norm() <= 0.02 && error.tail<3>().norm() <= 0.3)
       << closure.earlier << " and " << closure.later;
 }
 
@@ -53,26 +61,25 @@ TEST(Refinement, ClosesADistrictInBothDirectionsAfterTenMetresOfDriftOnAnyNumber
   const DriftedScans run =
       with_drift({.scene = "district", .sensor = "os16", .scans = 1900}, {0, 0, 7e-5, 0, 0, 0.003});
   const auto refined_on = [&](int threads) {
-    std::vector<refine::KeptScan> scans = run.scans;
-    return tbb::task_arena(threads).execute([&] { return refine::refine(scans, {}, never_stop); });
+    return tbb::task_arena(threads).execute([&] { return refined(run.scans); });
   };
   const refine::Refinement result = refined_on(1);
   double largest_correction_m = 0;
   int opposite = 0;
-  for (const refine::Closure& closure : result.closures) {
+  for (const refine::Closure& closure : result.closures.accepted) {
     expect_true(closure, run.truth);
-    const Vector6d correction =
-        minus(run.odometry[closure.earlier] * closure.T_earlier_later, run.odometry[closure.later]);
+    const Vector6d correction = minus(run.odometry[closure.earlier] * closure.T_earlier_later.pose,
+                                      run.odometry[closure.later]);
     largest_correction_m = std::max(largest_correction_m, correction.tail<3>().norm());
-    opposite += static_cast<int>(closure.T_earlier_later(0, 0) < -0.9);
+    opposite += static_cast<int>(closure.T_earlier_later.pose(0, 0) < -0.9);
   }
   EXPECT_GT(largest_correction_m, 10);
   EXPECT_GT(opposite, 0);
-  EXPECT_LT(worst_error_m(result.poses, run.truth), worst_error_m(run.odometry, run.truth) / 4);
+  EXPECT_LT(worst_error_m(poses_of(result), run.truth), worst_error_m(run.odometry, run.truth) / 4);
 
   const refine::Refinement again = refined_on(2);
-  for (std::size_t i = 0; i < result.poses.size(); ++i) {
-    ASSERT_EQ(again.poses[i].matrix(), result.poses[i].matrix()) << i;
+  for (std::size_t i = 0; i < result.scans.size(); ++i) {
+    ASSERT_EQ(again.scans[i].T_world_lidar.matrix(), result.scans[i].T_world_lidar.matrix()) << i;
   }
 }
 
@@ -80,9 +87,33 @@ TEST(Refinement, TakesNoCorridorForAnotherEvenAfterARestart) {
   DriftedScans run =
       with_drift({.scene = "corridor", .sensor = "os16", .scans = 900}, Vector6d::Zero());
   for (std::size_t i = 90; i < run.scans.size(); ++i) run.scans[i].odometry.map_number = 1;
-  const refine::Refinement result = refine::refine(run.scans, {}, never_stop);
-  for (const refine::Closure& closure : result.closures) expect_true(closure, run.truth);
-  EXPECT_LT(worst_error_m(result.poses, run.truth), 0.3);
+  const refine::Refinement result = refined(run.scans);
+  for (const refine::Closure& closure : result.closures.accepted) expect_true(closure, run.truth);
+  EXPECT_LT(worst_error_m(poses_of(result), run.truth), 0.3);
+}
+
+TEST(Refinement, MendsASilentSlipOfThirtyMetresAndTwentyDegreesInARealLoop) {
+  RVOXEL_REQUIRE_REAL_DATA();
+  const std::unique_ptr<io::Source> source = io::open_source(real_data() / "long/car16/scans");
+  Odometry odometry;
+  std::vector<Keyframe> scans;
+  for (io::Frame frame; source->next(frame);) {
+    scans.push_back(KeyframeSource::keyframe_of(odometry, odometry.process(frame.scan)));
+  }
+  const std::vector<Pose> unslipped = poses_of(refined(scans));
+  for (const int steps : {1, 20}) {
+    std::vector<Keyframe> slipped = scans;
+    for (int i = 0; i < steps; ++i)
+      slip(slipped, 60 + i, Vector6d(0, 0, 20 * kRadPerDeg, 24, 18, 0) / steps);
+    const refine::Refinement result = refined(slipped);
+    const std::vector<Pose> poses = poses_of(result);
+    EXPECT_FALSE(result.closures.accepted.empty());
+    // Without any alignment, over 618 m.
+    EXPECT_LT(worst_error_m(poses, unslipped), 0.5) << steps;
+    const Eigen::Vector3d revisit_m(-0.1844, -0.0469, -0.0642);
+    EXPECT_LT((poses.front().inverse() * poses.back().translation() - revisit_m).norm(), 0.1)
+        << steps;
+  }
 }
 
 TEST(Refinement, TheRealWalkMeetsItselfAtItsRevisits) {
@@ -91,7 +122,9 @@ TEST(Refinement, TheRealWalkMeetsItselfAtItsRevisits) {
   pipeline::Request request;
   request.config.run.path = set / "scans";
   request.config.refine.enabled = true;
-  const std::vector<StampedPose> poses = pipeline::run(request).trajectory.poses;
+  const pipeline::Result result = pipeline::run(request);
+  const std::vector<StampedPose>& poses = result.trajectory.poses;
+  EXPECT_TRUE(nlohmann::json::parse(result.summary_json)["map_quality"]["thickness_m"].is_number());
 
   std::ifstream revisits(set / "revisits.txt");
   int count = 0;

@@ -51,7 +51,7 @@ TEST_F(PoseRing, AFalseTieWithALossHardlyMovesItAndCanBeRemoved) {
   graph.solve(50);
   EXPECT_LT(total_error(), 0.1);
   EXPECT_GT(graph.cost(), 10);
-  graph.remove(wrong);
+  graph.remove({&wrong});
   graph.solve(50);
   EXPECT_LT(graph.cost(), 1e-6);
 }

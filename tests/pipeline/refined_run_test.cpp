@@ -65,11 +65,30 @@ TEST_F(RefinedRun, WritesBothResultsAndALaterPlainRunRemovesItsFiles) {
   const auto summary = nlohmann::json::parse(result.summary_json);
   EXPECT_EQ(summary["odometry_accuracy"], nlohmann::json::parse(plain.summary_json)["accuracy"]);
   EXPECT_EQ(summary["refinement"]["closures"], 0);
+  EXPECT_THAT(text("out/scans.csv"), testing::HasSubstr(",search_ms,final_tracking,"));
+  EXPECT_THAT(text("out/scans.csv"), testing::HasSubstr(",good,,0,0,0,0,0,0,0\n"));
 
   request.config.refine.enabled = false;
   request.output.overwrite = true;
   run(request);
   EXPECT_FALSE(exists(folder / "out/odometry.tum") || exists(folder / "out/loops.csv"));
+}
+
+TEST_F(RefinedRun, ALostEndingFailsTheRunButTheRestIsRefined) {
+  std::mt19937 random(1);
+  std::normal_distribution<float> metres(0, 15);
+  for (int i = 3; i < 9; ++i) {
+    std::vector<Point> dust(2000);
+    for (Point& point : dust) point = {metres(random), metres(random), metres(random)};
+    folder.write("room/" + std::to_string(i) + ".bin",
+                 {reinterpret_cast<const char*>(dust.data()), dust.size() * sizeof(Point)});
+  }
+  request.config.run.ground_truth.clear();
+  const Result result = run(request);
+  EXPECT_EQ(result.status, RunStatus::kFailed);
+  EXPECT_THAT(result.error, testing::StartsWith("tracking was lost at scan 3"));
+  EXPECT_EQ(nlohmann::json::parse(result.summary_json)["refinement"]["lost_scans"], 6);
+  EXPECT_NEAR(result.trajectory.poses.at(2).pose(0, 3), 2 * test::kRoomStepM, 0.002);
 }
 
 TEST_F(RefinedRun, AnInterruptLeavesTheOdometrysResult) {

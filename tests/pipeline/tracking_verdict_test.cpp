@@ -7,7 +7,8 @@ namespace {
 
 /// A letter for each scan: g is good, d degraded as it is empty, a degraded as it is
 /// ambiguous, and L lost.
-TrackingVerdict verdict_on(const std::string& states) {
+TrackingVerdict verdict_on(const std::string& states,
+                           const std::optional<report::RefinementRecord>& refinement = {}) {
   std::deque<report::ScanRecord> scans;
   for (const char state : states) {
     report::ScanRecord& scan = scans.emplace_back();
@@ -17,7 +18,7 @@ TrackingVerdict verdict_on(const std::string& states) {
     if (state != 'g') scan.result.tracking = state == 'L' ? Tracking::kLost : Tracking::kDegraded;
     if (state != 'g') scan.result.doubt = state == 'a' ? Doubt::kAmbiguous : Doubt::kFewPoints;
   }
-  return judge_tracking(scans);
+  return judge_tracking(scans, refinement);
 }
 
 TEST(TrackingVerdict, HasNothingToSayOfAGoodRunOrASingleScan) {
@@ -38,6 +39,19 @@ TEST(TrackingVerdict, NamesEachCauseOfDoubtWithItsOwnScans) {
   EXPECT_THAT(verdict_on("ggaagdg").warnings,
               testing::ElementsAre(test::says("1 of 7", "(5)", "empty"),
                                    test::says("2 of 7", "(2-3)", "another pose")));
+}
+
+TEST(TrackingVerdict, JudgesARefinedRunByItsFinalStatesAndNamesWhatStaysOpen) {
+  report::RefinementRecord refinement;
+  refinement.states.resize(8);
+  EXPECT_EQ(verdict_on("gggLLLLL", refinement).failure, "");
+  EXPECT_THAT(verdict_on("gggLLLLL", refinement).warnings, testing::IsEmpty());
+  refinement.states[6].part = refinement.states[7].part = 1;
+  refinement.separate_maps = 2;
+  refinement.unclosed.push_back({.earlier = 1, .later = 5, .correction_m = 3});
+  EXPECT_THAT(verdict_on("gggLLLLL", refinement).warnings,
+              testing::ElementsAre(test::says("2 parts", "(6-7)"),
+                                   test::says("not closed", "scan 5 as scan 1, 3.0 m")));
 }
 
 TEST(TrackingVerdict, FailsARunThatCannotBeTrusted) {

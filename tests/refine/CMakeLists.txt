@@ -1,3 +1,3 @@
-rvoxel_add_tests(refine SOURCES adjustment_test.cpp gravity_test.cpp pose_graph_test.cpp
-                                registration_test.cpp
+rvoxel_add_tests(refine SOURCES adjustment_test.cpp consensus_test.cpp hindsight_test.cpp
+                                inertial_test.cpp
                  USES rvoxel::refine)

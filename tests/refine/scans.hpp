@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "core/keyframe.hpp"
 #include "core/time.hpp"
-#include "refine/kept_scan.hpp"
 #include "support/geometry.hpp"
 
 namespace rvoxel::test {
@@ -17,9 +17,18 @@ inline Pose pose_at(const Eigen::Vector3d& position_m, double yaw_rad) {
   return pose;
 }
 
+/// World points as a sensor at `pose` keeps them.
+inline PackedCloud packed_from(const Pose& pose, const Points& points) {
+  const Pose T_lidar_world = pose.inverse();
+  std::vector<TimedPoint> seen;
+  for (const Eigen::Vector3d& point : points)
+    seen.push_back({(T_lidar_world * point).cast<float>()});
+  return PackedCloud(seen);
+}
+
 /// Good scans without points at these poses, one a second.
-inline std::vector<refine::KeptScan> scans_at(const std::vector<Pose>& poses) {
-  std::vector<refine::KeptScan> scans(poses.size());
+inline std::vector<Keyframe> scans_at(const std::vector<Pose>& poses) {
+  std::vector<Keyframe> scans(poses.size());
   for (std::size_t i = 0; i < poses.size(); ++i) {
     scans[i].odometry.time_ns = static_cast<TimeNs>(i) * kNsPerSecond;
     scans[i].odometry.T_world_lidar = poses[i];

@@ -61,6 +61,7 @@ class Odometry {
   const OdometryOptions& options() const;
 
  private:
+  friend struct KeyframeSource;
   class Impl;
   std::unique_ptr<Impl> impl_;
 };

@@ -1,0 +1,1 @@
+rvoxel_add_layer(places SOURCES footprint.cpp free_space.cpp local_map.cpp registration.cpp USES rvoxel::core)

@@ -1,0 +1,209 @@
+#include "places/footprint.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+#include "core/cell_hash.hpp"
+
+namespace rvoxel::places {
+namespace {
+
+constexpr std::size_t kMostColumns = 250;
+constexpr std::size_t kMostProposals = 3;
+constexpr double kYawStepRad = 2 * kRadPerDeg;
+constexpr int kReachCells = 32;  // Two maps that are further apart than this share too little.
+constexpr int kVoteSide = 2 * kReachCells;
+
+/// The mean of the normals that lie near `up`, in ever narrower cones.
+Eigen::Vector3d floor_normal(SurfelGrid& map, Eigen::Vector3d up) {
+  const std::vector<Surfel> surfels = map.sample(600);
+  for (const double cone_deg : {25.0, 15.0, 8.0}) {
+    const double least_cosine = std::cos(cone_deg * kRadPerDeg);
+    Eigen::Vector3d sum = up;
+    for (const Surfel& surfel : surfels) {
+      const double cosine = up.dot(surfel.normal.cast<double>());
+      if (std::abs(cosine) > least_cosine) sum += cosine * surfel.normal.cast<double>();
+    }
+    up = sum.normalized();
+  }
+  return up;
+}
+
+/// The shortest rotation that takes the unit vector `up` to the z axis.
+Eigen::Matrix3d levelling(const Eigen::Vector3d& up) {
+  const Eigen::Vector3d axis = up.cross(Eigen::Vector3d::UnitZ());
+  const double angle_rad = std::atan2(axis.norm(), up.z());
+  return so3::exp(angle_rad * (axis.norm() > 1e-9 ? axis.normalized() : Eigen::Vector3d::UnitX()));
+}
+
+struct Column {
+  Eigen::Vector2f sum_m = Eigen::Vector2f::Zero();
+  float lowest_m = 1e9F;
+  int surfels = 0;
+};
+
+struct Peak {
+  int votes;
+  double yaw_rad;
+  Eigen::Vector2f shift_m;
+};
+
+/// Each pair of a source and a target column votes for the shift that joins them. Adds the shifts
+/// that have more votes than those round them.
+void add_peaks(std::span<const Eigen::Vector3f> source_m, std::span<const Eigen::Vector3f> target_m,
+               double yaw_rad, float cell_m, std::vector<Peak>& peaks) {
+  std::vector<int> votes(std::size_t{kVoteSide} * kVoteSide);
+  const Eigen::Matrix2f turn = Eigen::Rotation2Df(static_cast<float>(yaw_rad)).matrix();
+  const float per_m = 1 / cell_m;
+  for (const Eigen::Vector3f& from_m : source_m) {
+    const Eigen::Array2f origin = kReachCells - per_m * (turn * from_m.head<2>()).array();
+    for (const Eigen::Vector3f& to_m : target_m) {
+      const float x = origin.x() + per_m * to_m.x();
+      const float y = origin.y() + per_m * to_m.y();
+      if (std::min(x, y) < 0 || std::max(x, y) >= kVoteSide) continue;
+      ++votes[static_cast<int>(y) * kVoteSide + static_cast<int>(x)];
+    }
+  }
+  // A shift's votes fall in up to four cells.
+  for (std::size_t i = 0; i + kVoteSide + 1 < votes.size(); ++i) {
+    votes[i] += votes[i + 1] + votes[i + kVoteSide] + votes[i + kVoteSide + 1];
+  }
+  const int least = *std::ranges::max_element(votes) / 2;
+  for (int y = 1; y < kVoteSide - 2; ++y) {
+    for (int x = 1; x < kVoteSide - 2; ++x) {
+      const int* at = &votes[y * kVoteSide + x];
+      if (*at <= least || *at < std::max({at[-1], at[1], at[-kVoteSide], at[kVoteSide]})) continue;
+      peaks.push_back(
+          {*at, yaw_rad, cell_m * Eigen::Vector2f(x + 1 - kReachCells, y + 1 - kReachCells)});
+    }
+  }
+}
+
+}  // namespace
+
+Footprint::Footprint(SurfelGrid& map, const Eigen::Vector3d& up)
+    : R_level_map_(levelling(floor_normal(map, up))),
+      cell_m_(2 * static_cast<float>(map.cell_m())) {
+  const Eigen::Matrix3f level = R_level_map_.cast<float>();
+  CellHash<Column> grid;
+  for (const Eigen::Vector3f& centre_m : map.upright_centres_m(level.row(2))) {
+    const Eigen::Vector3f p_m = level * centre_m;
+    Column& column =
+        grid[cell_key(std::lround(p_m.x() / cell_m_), std::lround(p_m.y() / cell_m_), 0)];
+    column.sum_m += p_m.head<2>();
+    column.lowest_m = std::min(column.lowest_m, p_m.z());
+    ++column.surfels;
+  }
+  std::vector<Column> columns;
+  for (const auto& entry : grid.entries()) {
+    if (entry.value.surfels >= 2) columns.push_back(entry.value);
+  }
+  std::ranges::stable_sort(columns, std::greater(), &Column::surfels);
+  columns.resize(std::min(columns.size(), kMostColumns));
+  for (const Column& column : columns) {
+    const Eigen::Vector2f place_m = column.sum_m / column.surfels;
+    feet_m_.emplace_back(place_m.x(), place_m.y(), column.lowest_m);
+  }
+  count_pairs();
+}
+
+void Footprint::count_pairs() {
+  constexpr int kHarmonics = 8;
+  constexpr auto kPi = std::numbers::pi_v<float>;
+  pairs_.setZero(kDirections, kDistances);
+  for (std::size_t a = 0; a < feet_m_.size(); ++a) {
+    for (std::size_t b = 0; b < a; ++b) {
+      const Eigen::Vector2f way_m = (feet_m_[a] - feet_m_[b]).head<2>();
+      const auto distance = static_cast<int>(way_m.norm() / (3 * cell_m_));
+      if (distance >= kDistances) continue;
+      const float direction = (std::atan2(way_m.y(), way_m.x()) / kPi + 1) * kDirections;
+      const auto before = static_cast<int>(direction);
+      pairs_(before % kDirections, distance) += 1 - (direction - before);
+      pairs_((before + 1) % kDirections, distance) += direction - before;
+    }
+  }
+  pairs_ = pairs_.cwiseSqrt();  // Or else one long wall would be all that counts.
+  spectrum_.resize(kHarmonics * kDistances);
+  for (int harmonic = 0; harmonic < kHarmonics; ++harmonic) {
+    Eigen::RowVectorXcf wave(kDirections);
+    for (int i = 0; i < kDirections; ++i) wave[i] = std::polar(1.0F, 2 * kPi * harmonic * i / kDirections);
+    spectrum_.segment<kDistances>(harmonic * kDistances) = wave.lazyProduct(pairs_).cwiseAbs();
+  }
+  spectrum_.normalize();
+}
+
+double Footprint::likeness(const Footprint& other) const {
+  return spectrum_.dot(other.spectrum_);
+}
+
+// The turns at which the pairs of the two footprints agree best. Pairs cannot tell half a turn.
+std::vector<double> Footprint::headings_rad(const Footprint& target) const {
+  constexpr int kMostPeaks = 2;
+  Eigen::VectorXf agreement = Eigen::VectorXf::Zero(kDirections);
+  const Eigen::MatrixXf products = target.pairs_.lazyProduct(pairs_.transpose());
+  for (int from = 0; from < kDirections; ++from) {
+    for (int turn = 0; turn < kDirections; ++turn) {
+      agreement[turn] += products((from + turn) % kDirections, from);
+    }
+  }
+  std::vector<double> headings;
+  for (int peak = 0; peak < kMostPeaks; ++peak) {
+    int turn = 0;
+    agreement.maxCoeff(&turn);
+    for (const int half : {0, kDirections}) {
+      headings.push_back((turn + half) * std::numbers::pi / kDirections);
+    }
+    for (int near = -4; near <= 4; ++near) agreement[(turn + near + kDirections) % kDirections] = 0;
+  }
+  return headings;
+}
+
+// The height is the median of those that the joined columns ask for.
+Pose Footprint::pose_in(const Footprint& target, double yaw_rad,
+                        const Eigen::Vector2f& shift_m) const {
+  const Eigen::Matrix3d turn = so3::exp(yaw_rad * Eigen::Vector3d::UnitZ());
+  std::vector<float> rises_m;
+  for (const Eigen::Vector3f& from_m : feet_m_) {
+    const Eigen::Vector2f place_m = (turn.cast<float>() * from_m).head<2>() + shift_m;
+    for (const Eigen::Vector3f& to_m : target.feet_m_) {
+      if ((to_m.head<2>() - place_m).squaredNorm() > cell_m_ * cell_m_) continue;
+      rises_m.push_back(to_m.z() - from_m.z());
+    }
+  }
+  std::ranges::sort(rises_m);
+  const double rise_m = rises_m.empty() ? 0 : rises_m[rises_m.size() / 2];
+  Pose pose = Pose::Identity();
+  pose.linear() = target.R_level_map_.transpose() * turn * R_level_map_;
+  pose.translation() =
+      target.R_level_map_.transpose() * Eigen::Vector3d(shift_m.x(), shift_m.y(), rise_m);
+  return pose;
+}
+
+std::vector<Proposal> Footprint::proposals(const Footprint& target, const Pose& hint) const {
+  const Eigen::Matrix3d turn = target.R_level_map_ * hint.linear() * R_level_map_.transpose();
+  std::vector<double> headings = headings_rad(target);
+  headings.push_back(std::atan2(turn(1, 0) - turn(0, 1), turn(0, 0) + turn(1, 1)));
+  std::vector<Peak> peaks;
+  for (const double yaw_rad : headings) {
+    for (const int step : {0, -1, 1}) {
+      add_peaks(feet_m_, target.feet_m_, yaw_rad + step * kYawStepRad, cell_m_, peaks);
+    }
+  }
+  std::ranges::stable_sort(peaks, std::greater(), &Peak::votes);
+
+  std::vector<Proposal> best;
+  while (!peaks.empty() && best.size() < kMostProposals) {
+    const Peak top = peaks.front();
+    best.push_back({pose_in(target, top.yaw_rad, top.shift_m),
+ top.votes / std::sqrt(static_cast<double>(feet_m_.size() * target.feet_m_.size()))});
+    std::erase_if(peaks, [&](const Peak& peak) {
+      return (peak.shift_m - top.shift_m).norm() < 2.1F * cell_m_ &&
+             std::cos(peak.yaw_rad - top.yaw_rad) > std::cos(5 * kYawStepRad);
+    });
+  }
+  return best;
+}
+
+}  // namespace rvoxel::places

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "places/local_map.hpp"
+
+namespace rvoxel::places {
+
+/// A pose of one local map in another.
+struct Proposal {
+  Pose T_target_source = Pose::Identity();
+  double share = 0;  ///< Of the columns, which it lays on each other.
+};
+
+/// What a place is recognised by: where its walls, trunks and poles stand, seen from above. It is
+/// the same for any sensor and any direction of travel, and needs no guess at the pose.
+class Footprint {
+ public:
+  Footprint() = default;
+
+  /// `up` is a guess in the map's frame, which the map's floor corrects.
+  Footprint(SurfelGrid& map, const Eigen::Vector3d& up);
+
+  /// Up to 1. It is quick, and good only for choosing which places to compare.
+  double likeness(const Footprint& other) const;
+
+  /// The few distinct poses that lay most columns on those of `target`, best first. The headings
+  /// come from the two patterns, and that of `hint` is tried too.
+  std::vector<Proposal> proposals(const Footprint& target, const Pose& hint) const;
+
+ private:
+  static constexpr int kDistances = 16;
+  static constexpr int kDirections = 60;  // Over half a turn.
+
+  void count_pairs();
+  std::vector<double> headings_rad(const Footprint& target) const;
+  Pose pose_in(const Footprint& target, double yaw_rad, const Eigen::Vector2f& shift_m) const;
+
+  Eigen::Matrix3d R_level_map_ = Eigen::Matrix3d::Identity();
+  float cell_m_ = 1;
+  std::vector<Eigen::Vector3f> feet_m_;  ///< The columns' lowest points, in the level frame.
+  /// How many pairs of columns lie in each direction and at each distance from each other. A shift
+  /// leaves that as it is, and a turn rotates the rows.
+  Eigen::MatrixXf pairs_;
+  Eigen::VectorXf spectrum_;  ///< Of each distance's pairs round the directions, without phases.
+};
+
+}  // namespace rvoxel::places

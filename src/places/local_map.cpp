@@ -1,0 +1,185 @@
+#include "places/local_map.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+
+#include "core/point_sums.hpp"
+
+namespace rvoxel::places {
+namespace {
+
+constexpr double kCellsPerVoxel = 6;
+constexpr double kReachVoxels = 15;  // Further out the points are too sparse for shapes.
+
+constexpr unsigned kSideCells = 256;
+constexpr unsigned kSideBlocks = kSideCells / 4;
+constexpr unsigned kBlockCells = 64;
+
+unsigned block_of(unsigned x, unsigned y, unsigned z) {
+  return x / 4 + kSideBlocks * (y / 4 + kSideBlocks * (z / 4));
+}
+
+unsigned place_in_block(unsigned x, unsigned y, unsigned z) {
+  return x % 4 + 4 * (y % 4 + 4 * (z % 4));
+}
+
+bool is_in_reach(const Eigen::Vector3d& point_m, double voxel_size_m) {
+  return point_m.squaredNorm() < std::pow(kReachVoxels * voxel_size_m, 2);
+}
+
+}  // namespace
+
+SurfelGrid::SurfelGrid(double cell_m)
+    : cell_m_(static_cast<float>(cell_m)),
+      block_starts_(kSideBlocks * kSideBlocks * kSideBlocks),
+      numbers_(kBlockCells),
+      cells_(1),
+      centres_m_{Eigen::Vector4f::Constant(1e15F)} {}
+
+void SurfelGrid::add(const Eigen::Vector3f& point_m, const Eigen::Vector3f& viewpoint_m) {
+  if (!(point_m.cwiseAbs().maxCoeff() < (kSideCells / 2.0F - 2) * cell_m_)) return;
+  const auto [x, y, z] = index_of(point_m);
+  std::uint32_t& start = block_starts_[block_of(x, y, z)];
+  if (start == 0) {
+    start = static_cast<std::uint32_t>(numbers_.size());
+    numbers_.resize(start + kBlockCells);
+  }
+  std::uint32_t& number = numbers_[start + place_in_block(x, y, z)];
+  if (number == 0) {
+    number = static_cast<std::uint32_t>(cells_.size());
+    cells_.push_back({{point_m, viewpoint_m}});
+    centres_m_.emplace_back(Eigen::Vector4f::Zero());
+  }
+  Cell& cell = cells_[number];
+  cell.surfel.centre_m += (point_m - cell.surfel.centre_m) * (1 / ++cell.points);
+  centres_m_[number].head<3>() = cell.surfel.centre_m;
+}
+
+inline SurfelGrid::Index SurfelGrid::index_of(const Eigen::Vector3f& point_m,
+                                              float shift_cells) const {
+  const float per_m = 1 / cell_m_;
+  const auto index = [&](float coordinate_m) {
+    const float cells = coordinate_m * per_m + (shift_cells + kSideCells / 2.0F);
+    return static_cast<unsigned>(cells > 0 && cells < kSideCells - 2 ? cells : 0);
+  };
+  return {index(point_m.x()), index(point_m.y()), index(point_m.z())};
+}
+
+inline std::uint32_t SurfelGrid::number_at(unsigned x, unsigned y, unsigned z) const {
+  return numbers_[block_starts_[block_of(x, y, z)] + place_in_block(x, y, z)];
+}
+
+void SurfelGrid::fit(Surfel& surfel) const {
+  constexpr double kFewestForShape = 3;
+  constexpr double kFewestForPlane = 5;
+  constexpr double kThinVarianceRatio = 0.06;
+  constexpr double kMostRingSlope = 0.7;  // The sine of a line's angle to the sensor's x-y plane.
+  const auto [x, y, z] = index_of(surfel.centre_m, -1);
+  std::array<std::uint32_t, 27> near = {};
+  std::size_t count = 0;
+#pragma GCC unroll 27
+  for (unsigned i = 0; i < 27; ++i) {
+    near[count] = number_at(x + i % 3, y + i / 3 % 3, z + i / 9);
+    count += near[count] != 0 ? 1 : 0;
+  }
+  PointSums sums;
+  for (const std::uint32_t number : std::span(near).first(count)) {
+    sums.add((centres_m_[number].head<3>() - surfel.centre_m).cast<double>());
+  }
+  if (sums.count < kFewestForShape) return;
+  const PlaneFit plane = sums.fit();
+  const Eigen::Vector3d& variances_m2 = plane.variances_m2;
+  if (variances_m2[1] < kThinVarianceRatio * variances_m2[2]) {
+    if (std::abs(plane.axes(2, 2)) > kMostRingSlope) surfel.shape = Shape::kCompact;
+  } else if (variances_m2[0] >= kThinVarianceRatio * variances_m2[1]) {
+    surfel.shape = Shape::kCompact;
+  } else if (sums.count >= kFewestForPlane) {
+    surfel.shape = Shape::kPlane;
+    surfel.normal = plane.normal().cast<float>();
+    if (surfel.normal.dot(surfel.viewpoint_m - surfel.centre_m) < 0) surfel.normal *= -1;
+  }
+}
+
+const Surfel* SurfelGrid::numbered(std::size_t number) {
+  if (number == 0) return nullptr;
+  Cell& cell = cells_[number];
+  if (!cell.is_fitted) fit(cell.surfel);
+  cell.is_fitted = true;
+  return &cell.surfel;
+}
+
+const Surfel* SurfelGrid::at(const Eigen::Vector3f& point_m) {
+  const auto [x, y, z] = index_of(point_m);
+  return numbered(number_at(x, y, z));
+}
+
+const Surfel* SurfelGrid::nearest(const Eigen::Vector3f& point_m) {
+  const auto [x, y, z] = index_of(point_m, -0.5F);
+  const Eigen::Vector4f p_m(point_m.x(), point_m.y(), point_m.z(), 0);
+  // A positive float's bits sort as it does, so one minimum finds the distance and the number.
+  std::uint64_t best = std::numeric_limits<std::uint64_t>::max();
+#pragma GCC unroll 8
+  for (unsigned i = 0; i < 8; ++i) {
+    const std::uint32_t number = number_at(x + i % 2, y + i / 2 % 2, z + i / 4);
+    const float distance_m2 = (centres_m_[number] - p_m).squaredNorm();
+    best = std::min(best, std::uint64_t{std::bit_cast<std::uint32_t>(distance_m2)} << 32U | number);
+  }
+  return numbered(static_cast<std::uint32_t>(best));
+}
+
+std::vector<Surfel> SurfelGrid::sample(std::size_t count) {
+  std::vector<Surfel> surfels;
+  const std::size_t tries = std::min(count, size());
+  for (std::size_t i = 0; i < tries; ++i) {
+    const Surfel& surfel = (*this)[i * size() / tries];
+    if (surfel.shape != Shape::kUnknown) surfels.push_back(surfel);
+  }
+  return surfels;
+}
+
+std::vector<Eigen::Vector3f> SurfelGrid::upright_centres_m(const Eigen::Vector3f& up) const {
+  std::vector<Eigen::Vector3f> upright;
+  for (const Eigen::Vector4f& centre : std::span(centres_m_).subspan(1)) {
+    const Eigen::Vector3f centre_m = centre.head<3>();
+    const auto [x, y, z] = index_of(centre_m + cell_m_ * up);
+    const std::uint32_t above = number_at(x, y, z);
+    // A floor that lies along the cells' faces has centres on both sides of them.
+    if (above != 0 && up.dot(centres_m_[above].head<3>() - centre_m) > cell_m_ / 2) {
+      upright.push_back(centre_m);
+    }
+  }
+  return upright;
+}
+
+SurfelGrid SurfelGrid::coarsened(double cell_m) const {
+  SurfelGrid coarse(cell_m);
+  for (const Cell& cell : std::span(cells_).subspan(1))
+    coarse.add(cell.surfel.centre_m, cell.surfel.viewpoint_m);
+  return coarse;
+}
+
+SurfelGrid local_map(std::span<const View> views, double voxel_size_m) {
+  SurfelGrid grid(voxel_size_m / kCellsPerVoxel);
+  for (const auto& [points, T_map_lidar] : views) {
+    const Eigen::Vector3f viewpoint_m = T_map_lidar.translation().cast<float>();
+    for (std::size_t i = 0; i < points->size(); ++i) {
+      const Eigen::Vector3d p_m = (*points)[i];
+      if (is_in_reach(p_m, voxel_size_m)) grid.add((T_map_lidar * p_m).cast<float>(), viewpoint_m);
+    }
+  }
+  return grid;
+}
+
+std::vector<Surfel> bare_surfels(const PackedCloud& points, double voxel_size_m,
+                                 std::size_t count) {
+  std::vector<Surfel> surfels;
+  const std::size_t tries = std::min(count, points.size());
+  for (std::size_t i = 0; i < tries; ++i) {
+    const Eigen::Vector3d p_m = points[i * points.size() / tries];
+    if (is_in_reach(p_m, voxel_size_m)) surfels.push_back({p_m.cast<float>()});
+  }
+  return surfels;
+}
+
+}  // namespace rvoxel::places

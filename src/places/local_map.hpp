@@ -1,0 +1,92 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "core/packed_cloud.hpp"
+#include "core/pose_belief.hpp"
+
+namespace rvoxel::places {
+
+/// What the surroundings of a point look like.
+enum class Shape : std::uint8_t {
+  kUnknown,  ///< Too few points, or one ring of the sensor, which moves along with it.
+  kPlane,    ///< It fixes a pose along its normal.
+  kCompact,  ///< A trunk, a bush or a corner, which fixes a pose in all directions.
+};
+
+/// A piece of surface, and where a sensor saw it from.
+struct Surfel {
+  Eigen::Vector3f centre_m = Eigen::Vector3f::Zero();
+  Eigen::Vector3f viewpoint_m = Eigen::Vector3f::Zero();
+  Eigen::Vector3f normal = Eigen::Vector3f::Zero();  ///< Of a plane. It faces the viewpoint.
+  Shape shape = Shape::kUnknown;
+};
+
+/// A scan's points, and their pose in a map.
+struct View {
+  const PackedCloud* points;
+  Pose T_map_lidar = Pose::Identity();
+};
+
+/// A surfel for each occupied cell of a grid. Its shape is fitted when it is first asked for, so one
+/// grid serves one thread.
+class SurfelGrid {
+ public:
+  explicit SurfelGrid(double cell_m);
+
+  /// Add all points before asking for any surfel. The grid ends 126 cells from its origin.
+  void add(const Eigen::Vector3f& point_m, const Eigen::Vector3f& viewpoint_m);
+
+  float cell_m() const { return cell_m_; }
+  std::size_t size() const { return cells_.size() - 1; }
+  const Surfel& operator[](std::size_t index) { return *numbered(index + 1); }
+
+  /// The surfel of the cell that holds a point, if there is one.
+  const Surfel* at(const Eigen::Vector3f& point_m);
+
+  /// The nearest surfel of the eight cells round a point, if there is any.
+  const Surfel* nearest(const Eigen::Vector3f& point_m);
+
+  /// At most `count` of the surfels whose shape is known, from all over the grid.
+  std::vector<Surfel> sample(std::size_t count);
+
+  /// The centres of the surfels that have another one a cell above them.
+  std::vector<Eigen::Vector3f> upright_centres_m(const Eigen::Vector3f& up) const;
+
+  /// A grid of these surfels' centres.
+  SurfelGrid coarsened(double cell_m) const;
+
+ private:
+  struct Cell {
+    Surfel surfel;
+    float points = 0;
+    bool is_fitted = false;
+  };
+
+  using Index = std::array<unsigned, 3>;
+
+  /// That of a point beyond the grid is in its empty rim.
+  Index index_of(const Eigen::Vector3f& point_m, float shift_cells = 0) const;
+  std::uint32_t number_at(unsigned x, unsigned y, unsigned z) const;
+  const Surfel* numbered(std::size_t number);
+  void fit(Surfel& surfel) const;
+
+  float cell_m_;
+  // Two levels of arrays, which are several times as fast as a hash. Block 0 is empty, and cell 0 lies
+  // far away, so that looking up needs no branch.
+  std::vector<std::uint32_t> block_starts_;  ///< Into `numbers_`, for each cube of four cells.
+  std::vector<std::uint32_t> numbers_;       ///< Into `cells_`.
+  std::vector<Cell> cells_;
+  std::vector<Eigen::Vector4f> centres_m_;  ///< The cells' again, close together for the search.
+};
+
+/// Some scans put together, in a frame whose z axis is about that of their sensor. `voxel_size_m` is
+/// the odometry's, which suits the scale of the place.
+SurfelGrid local_map(std::span<const View> views, double voxel_size_m);
+
+/// At most `count` of a scan's points that are within a local map's reach, without their shapes.
+std::vector<Surfel> bare_surfels(const PackedCloud& points, double voxel_size_m, std::size_t count);
+
+}  // namespace rvoxel::places

@@ -1,0 +1,163 @@
+#include "refine/adjustment/adjustment.hpp"
+
+#include <Eigen/SparseCholesky>
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "refine/adjustment/plane_costs.hpp"
+
+namespace rvoxel::refine {
+namespace {
+
+// How thick a plane may be in each pass, in root voxels. The first admit two visits that still lie
+// a little apart.
+constexpr std::array<double, Adjustment::kPasses> kThicknessVoxels = {0.04, 0.03, 0.02, 0.02};
+
+/// The planes' cost, in the graph's step and then the knots' motions m.
+///
+/// Solving for all keyframes and planes together would tie each keyframe to hundreds of others. So
+/// a keyframe's motion x is split into a bend P m of the map, which the planes follow, and the
+/// rest, against which they stand still. With the cost H, g of moving keyframes alone and the
+/// saving S,
+///   gᵀ x + (x - P m)ᵀ H (x - P m) / 2 + mᵀ (Pᵀ H P - S) m / 2.
+class PlaneEquations {
+ public:
+  PlaneEquations(int graph_size, const Knots& knots)
+      : knots_(knots), first_knot_(graph_size), g_(Eigen::VectorXd::Zero(start_of(knots.size()))) {
+    for (std::size_t knot = 0; knot < knots.size(); ++knot) {
+      add(start_of(knot), start_of(knot), 1e-3 * Matrix6d::Identity());  // For one without planes.
+    }
+  }
+
+  void add_keyframe(int start, const Pose& pose, const std::array<Knots::Share, 2>& shares,
+                    const KeyframeCost& cost) {
+    const auto blend = [&](const Knots::Share& share) -> Matrix6d {
+      return share.weight * about_offset(pose.translation() - knots_.place_m(share.knot));
+    };
+    add(start, start, cost.hessian);
+    g_.segment<6>(start) += cost.gradient;
+    for (const Knots::Share& a : shares) {
+      if (a.weight == 0) continue;
+      const Matrix6d left = blend(a).transpose() * cost.hessian;
+      add(start_of(a.knot), start, -left);
+      for (const Knots::Share& b : shares) {
+        if (b.weight == 0 || b.knot > a.knot) continue;
+        add(start_of(a.knot), start_of(b.knot), 2 * left * blend(b));
+      }
+    }
+  }
+
+  void add_savings(const Savings& savings) {
+    for (const Savings::Block& block : savings.blocks()) {
+      add(start_of(block.row), start_of(block.column), -block.matrix);
+    }
+  }
+
+  graph::NormalEquations equations() const {
+    graph::NormalEquations all = {Eigen::SparseMatrix<double>(g_.size(), g_.size()), g_};
+    all.H.setFromTriplets(entries_.begin(), entries_.end());
+    return all;
+  }
+
+ private:
+  int start_of(std::size_t knot) const { return first_knot_ + 6 * static_cast<int>(knot); }
+
+  /// `row` is not less than `column`.
+  void add(int row, int column, const Matrix6d& block) {
+    for (int i = 0; i < 36; ++i) {
+      if (row + i % 6 >= column + i / 6)
+        entries_.emplace_back(row + i % 6, column + i / 6, block(i));
+    }
+  }
+
+  const Knots& knots_;
+  int first_knot_;
+  std::vector<Eigen::Triplet<double>> entries_;
+  Eigen::VectorXd g_;
+};
+
+/// Takes `share` of the Gauss-Newton step, and halves that until the whole cost falls.
+void descend_with(const graph::NormalEquations& planes, double share, graph::Graph& graph) {
+  constexpr int kMostHalvings = 5;
+  graph::NormalEquations all = graph.linearise();
+  all.H.conservativeResize(planes.g.size(), planes.g.size());
+  all.H += planes.H;
+  Eigen::VectorXd g = planes.g;
+  g.head(all.g.size()) += all.g;
+  const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factors(all.H);
+  if (factors.info() != Eigen::Success) return;
+  Eigen::VectorXd step = -share * factors.solve(g);
+  if (!step.allFinite()) return;
+  const double before = graph.cost();
+  for (int halving = 0; halving <= kMostHalvings; ++halving, step /= 2) {
+    graph.move(step);
+    const double of_planes =
+        step.dot(planes.g + planes.H.selfadjointView<Eigen::Lower>() * step / 2);
+    if (graph.cost() + of_planes < before) return;
+    graph.move(-step);
+  }
+}
+
+}  // namespace
+
+Adjustment::Adjustment(std::span<Keyframe> keyframes, std::vector<std::optional<int>> parts,
+                       std::span<const graph::PoseVariable> poses, graph::Graph& graph)
+    : keyframes_(keyframes), parts_(std::move(parts)), variables_(poses), graph_(graph) {
+  for (std::size_t k = 0; k < keyframes.size(); ++k) {
+    if (parts_[k]) voxel_m_ = std::max(voxel_m_, keyframes[k].odometry.voxel_size_m);
+  }
+}
+
+std::vector<Pose> Adjustment::present_poses() const {
+  std::vector<Pose> poses;
+  poses.reserve(variables_.size());
+  for (const graph::PoseVariable& variable : variables_) poses.push_back(graph_.pose(variable));
+  return poses;
+}
+
+void Adjustment::run_pass(int pass, const Checkpoint& checkpoint) {
+  if (voxel_m_ <= 0) return;
+  const std::vector<Pose> poses = present_poses();
+  const Knots knots(keyframes_, poses, parts_);
+  // A surface that one pass cuts along a voxel's face lies within a voxel in the next.
+  const Windows windows(keyframes_, poses, parts_, voxel_m_, 0.29 * voxel_m_ * (pass + 1));
+  std::vector<KeyframeCost> costs(keyframes_.size());
+  Savings savings;
+  in_batches(
+      windows.size(), checkpoint,
+      [&](std::size_t i) { return PlaneCosts(windows[i], knots, kThicknessVoxels.at(pass)); },
+      [&](const PlaneCosts& of_window) { of_window.add_to(poses, knots, costs, savings); });
+
+  PlaneEquations planes(graph_.step_size(), knots);
+  for (std::size_t k = 0; k < keyframes_.size(); ++k) {
+    planes.add_keyframe(graph_.place_in_step(variables_[k]), poses[k], knots.shares(k), costs[k]);
+  }
+  planes.add_savings(savings);
+  // Each grid has its own noise, so the result is the mean of all passes after the first.
+  descend_with(planes.equations(), 1.0 / std::max(1, pass), graph_);
+}
+
+std::vector<MapPlane> Adjustment::planes(const Pose& T_world_graph,
+                                         const Checkpoint& checkpoint) const {
+  if (voxel_m_ <= 0) return {};
+  std::vector<Pose> poses = present_poses();
+  for (Pose& pose : poses) pose = T_world_graph * pose;
+  const Windows windows(keyframes_, poses, parts_, voxel_m_, 0);
+  const auto planes_of = [&](std::size_t i) {
+    std::vector<MapPlane> planes;
+    Window window = windows[i];
+    visit_planes(window, kThicknessVoxels.back(), [&](const WindowPlane& plane) {
+      planes.push_back({window.corner_m + plane.fit.centre_m, plane.fit.axes,
+                        plane.fit.variances_m2.cwiseSqrt(), plane.level, plane.points.size()});
+    });
+    return planes;
+  };
+  std::vector<MapPlane> all;
+  in_batches(windows.size(), checkpoint, planes_of, [&](const std::vector<MapPlane>& planes) {
+    all.insert(all.end(), planes.begin(), planes.end());
+  });
+  return all;
+}
+
+}  // namespace rvoxel::refine

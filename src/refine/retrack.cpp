@@ -1,0 +1,196 @@
+#include "refine/retrack.hpp"
+
+#include <algorithm>
+#include <deque>
+#include <limits>
+
+#include "places/registration.hpp"
+
+namespace rvoxel::refine {
+namespace {
+
+using places::Placement;
+using Verdict = Retracked::Verdict;
+
+constexpr std::size_t kMapKeyframes = 10;
+constexpr double kSlideVoxels = 2;
+constexpr int kMostUnmapped = 2;
+constexpr std::size_t kScanPoints = 2000;
+constexpr double kClearSigmas = 3.5;
+constexpr double kLeastScanOverlap = 0.07;
+
+bool starts_map(std::span<const Keyframe> keyframes, std::size_t i) {
+  return i == 0 || keyframes[i].odometry.map_number != keyframes[i - 1].odometry.map_number;
+}
+
+/// One keyframe against the map of those before it, in the frame of the last of them.
+class Trial {
+ public:
+  Trial(const Keyframe& keyframe, std::span<const places::View> views)
+      : views_(views),
+        voxel_m_(keyframe.odometry.voxel_size_m),
+        map_(places::local_map(views, voxel_m_)),
+        piece_(places::bare_surfels(keyframe.points, voxel_m_, kScanPoints)) {}
+
+  /// The first start is the odometry's pose, which is more than a guess if `is_tracked`.
+  Retracked run(std::span<const Pose> starts, bool is_tracked) {
+    places::Registration registration(piece_, map_, starts, std::array{Pose::Identity()});
+    registration.slide(kSlideVoxels * voxel_m_);
+    const Placement odometry = registration.placement_at(starts.front());
+    const Placement& best = registration.best();
+    pose = registration.polished();
+    Retracked result = {.lead_sigmas = std::numeric_limits<double>::infinity(),
+                        .is_elsewhere = odometry.is_distinct_from(pose)};
+    bool has_rival = false;
+    for (const Placement& other : registration.others()) {
+      result.lead_sigmas = std::min(result.lead_sigmas, best.lead_over(other));
+      if (has_rival || best.lead_over(other) > kClearSigmas) continue;
+      has_rival = true;
+      to_rival = minus(other.pose(), pose);
+    }
+    const bool overturns = is_tracked && result.is_elsewhere;
+    const bool stands = best.overlap() > kLeastScanOverlap && !(is_tracked && is_still()) &&
+                        (!overturns || best.lead_over(odometry) > kClearSigmas);
+    if (stands && (overturns || !has_rival)) {
+      result.verdict = has_rival ? Verdict::kAmbiguous : Verdict::kClear;
+    } else {
+      const bool holds = is_tracked && odometry.overlap() > kLeastScanOverlap;
+      result.verdict = holds ? Verdict::kUndecided : Verdict::kUnplaced;
+    }
+    return result;
+  }
+
+  Pose pose = Pose::Identity();
+  Vector6d to_rival = Vector6d::Zero();
+
+ private:
+  /// The sensor's own pattern, and all that travels with it, lie best on the map where it has not
+  /// moved. So that such a pose fits proves nothing.
+  bool is_still() const {
+    return std::ranges::any_of(views_, [&](const places::View& view) {
+      return (view.T_map_lidar.translation() - pose.translation()).norm() < map_.cell_m() / 5;
+    });
+  }
+
+  std::span<const places::View> views_;
+  double voxel_m_;
+  places::SurfelGrid map_;
+  std::vector<places::Surfel> piece_;
+};
+
+class Retracker {
+ public:
+  Retracker(std::span<const Keyframe> keyframes, std::size_t first)
+      : keyframes_(keyframes), last_{first, keyframes[first].odometry.T_world_lidar} {
+    map_last();
+  }
+
+  Retracked step_to(std::size_t keyframe, bool is_suspect) {
+    const Placed before = last_;
+    last_ = {keyframe, by_odometry(before, keyframe)};
+    const bool is_behind = members_.empty() || members_.back().keyframe != before.keyframe;
+    Retracked result;
+    if (is_suspect || is_behind) result = locate(before);
+    if (!is_suspect && result.verdict != Verdict::kClear) {
+      // The odometry is sound from here on, so it starts a new map if the old one is out of reach.
+      if (is_behind) members_ = {before};
+      last_.pose = by_odometry(before, keyframe);
+      result = {};
+    }
+    if (result.verdict == Verdict::kUnplaced && !members_.empty()) return result;
+    if (result.verdict == Verdict::kUntried || result.verdict == Verdict::kClear) {
+      last_step_ = before.pose.inverse() * last_.pose;
+    }
+    // A pose that may be wrong would leave a ghost. But a map that takes no scans falls behind.
+    const bool is_contested = result.verdict == Verdict::kUndecided && result.is_elsewhere;
+    unmapped_ = is_contested ? (unmapped_ + 1) % (kMostUnmapped + 1) : 0;
+    if (unmapped_ == 0) map_last();
+    return result;
+  }
+
+ private:
+  struct Placed {
+    std::size_t keyframe;
+    Pose pose;
+  };
+
+  Pose by_odometry(const Placed& from, std::size_t to) const {
+    Pose pose = from.pose * keyframes_[from.keyframe].odometry.T_world_lidar.inverse() *
+                keyframes_[to].odometry.T_world_lidar;
+    pose.linear() = so3::normalized(pose.linear());
+    return pose;
+  }
+
+  void map_last() {
+    if (keyframes_[last_.keyframe].points.empty()) return;
+    members_.push_back(last_);
+    if (members_.size() > kMapKeyframes) members_.pop_front();
+  }
+
+  /// Registers the keyframe in hand, and moves `last_` to the result.
+  Retracked locate(const Placed& before) {
+    constexpr double kSigmaRad = 0.3 * kRadPerDeg;
+    constexpr double kSigmaVoxels = 1.0 / 60;
+    const Keyframe& keyframe = keyframes_[last_.keyframe];
+    if (members_.empty() || keyframe.points.empty()) return {Verdict::kUnplaced};
+    const Placed& base = members_.back();
+    const Pose T_base_world = base.pose.inverse();
+    std::vector<places::View> views;
+    for (const Placed& member : members_) {
+      views.push_back({&keyframes_[member.keyframe].points, T_base_world * member.pose});
+    }
+    // The odometry's step, its pose as if only the scans between were wrong, and a steady motion.
+    const std::array<Pose, 3> starts = {
+        T_base_world * last_.pose, T_base_world * by_odometry(members_.front(), last_.keyframe),
+        T_base_world * before.pose * last_step_};
+    const auto [from, to] = std::minmax(base.keyframe, last_.keyframe);
+    Trial trial(keyframe, views);
+    Retracked result = trial.run(starts, is_tracked_between(keyframes_, from, to));
+    // The odometry's pose after a pause is only the place that looked most alike.
+    if (result.verdict != Verdict::kClear &&
+        std::ranges::any_of(keyframes_.subspan(from + 1, to - from), &Keyframe::follows_pause)) {
+      return {Verdict::kUnplaced};
+    }
+    if (result.verdict != Verdict::kClear && result.verdict != Verdict::kAmbiguous) return result;
+    last_.pose = base.pose * trial.pose;
+    const PoseBelief step = {
+        from == base.keyframe ? trial.pose : trial.pose.inverse(),
+        isotropic_covariance(kSigmaRad, kSigmaVoxels * keyframe.odometry.voxel_size_m)};
+    result.link = {from, to, widened(step, trial.to_rival), Link::Kind::kRegistered};
+    return result;
+  }
+
+  std::span<const Keyframe> keyframes_;
+  Placed last_;
+  Pose last_step_ = Pose::Identity();  ///< The last that was not in doubt.
+  std::deque<Placed> members_;         ///< Of the map.
+  int unmapped_ = 0;
+};
+
+}  // namespace
+
+bool is_tracked_between(std::span<const Keyframe> keyframes, std::size_t a, std::size_t b) {
+  const auto is_on_map = [&](std::size_t i) {
+    const ScanResult& scan = keyframes[i].odometry;
+    return scan.tracking != Tracking::kLost || starts_map(keyframes, i);
+  };
+  return keyframes[a].odometry.map_number == keyframes[b].odometry.map_number && is_on_map(a) &&
+         is_on_map(b);
+}
+
+std::vector<Retracked> retrack(std::span<const Keyframe> keyframes,
+                               const std::vector<bool>& is_suspect, bool backwards,
+                               const Checkpoint& checkpoint) {
+  const std::size_t count = keyframes.size();
+  std::vector<Retracked> results(count);
+  Retracker tracker(keyframes, backwards ? count - 1 : 0);
+  for (std::size_t i = 1; i < count; ++i) {
+    const std::size_t keyframe = backwards ? count - 1 - i : i;
+    const bool is_suspect_step = is_suspect[backwards ? keyframe + 1 : keyframe];
+    if (is_suspect_step) checkpoint();
+    results[keyframe] = tracker.step_to(keyframe, is_suspect_step);
+  }
+  return results;
+}
+
+}  // namespace rvoxel::refine

@@ -1,0 +1,104 @@
+#include <gtest/gtest.h>
+
+#include "refine/refining.hpp"
+
+namespace rvoxel::refine {
+namespace {
+
+class Stroll : public testing::Test {
+ protected:
+  void expect_mended() const {
+    const Refinement result = test::refined(scans);
+    EXPECT_LT(test::worst_error_m(test::poses_of(result), truth), 0.01);
+    for (const FinalScan& scan : result.scans) {
+      EXPECT_EQ(scan.standing.tracking, Tracking::kGood);
+      EXPECT_EQ(scan.part, 0);
+    }
+    EXPECT_TRUE(result.scans[4].standing.is_placed_again);
+  }
+
+  std::vector<Pose> truth = test::stroll(9, 1);
+  std::vector<Keyframe> scans = test::courtyard_scans(truth);
+};
+
+TEST_F(Stroll, ALostScanIsPlacedAgain) {
+  scans[4].odometry.T_world_lidar = test::pose_at({5, 5, 0}, 2);
+  scans[4].odometry.tracking = Tracking::kLost;
+  expect_mended();
+}
+
+TEST_F(Stroll, ASlipAtAnAmbiguousScanIsMended) {
+  test::slip(scans, 4, {0, 0, 0, 0.4, 0, 0});
+  scans[4].odometry.tracking = Tracking::kDegraded;
+  scans[4].odometry.doubt = Doubt::kAmbiguous;
+  expect_mended();
+}
+
+TEST_F(Stroll, ASlipThatTheOdometryCalledGoodIsMended) {
+  test::slip(scans, 4, {0, 0, 0.3, 2, -1, 0});
+  expect_mended();
+}
+
+TEST_F(Stroll, ARestartedMapIsJoinedToTheOldOne) {
+  test::slip(scans, 4, {0, 0, 2, 7, 3, 0});
+  scans[4].odometry.tracking = Tracking::kLost;
+  for (std::size_t i = 4; i < scans.size(); ++i) scans[i].odometry.map_number = 1;
+  expect_mended();
+}
+
+TEST_F(Stroll, AnotherPlaceAfterAGapIsAPartOfItsOwn) {
+  test::Dice dice;
+  std::vector<test::Patch> elsewhere = test::courtyard();
+  for (test::Patch& wall : std::span(elsewhere).subspan(1))
+    wall.corner.head<2>() *= dice.uniform(0.3, 2);
+  test::slip(scans, 5, {0, 0, 0, 4, 0, 0});
+  for (std::size_t i = 5; i < scans.size(); ++i) {
+    scans[i].odometry.time_ns += 10 * kNsPerSecond;
+    scans[i].points = test::packed_from(truth[i], test::sample(elsewhere, 500, 0.005, dice));
+  }
+  const Refinement result = test::refined(scans);
+  EXPECT_EQ(result.scans[4].part, 0);
+  EXPECT_EQ(result.scans[5].part, 1);
+  EXPECT_EQ(result.scans[5].standing.tracking, Tracking::kLost);
+  EXPECT_LT(result.scans[4].sigmas.tail<3>().norm(), 0.5);
+  EXPECT_GT(result.scans[8].sigmas.tail<3>().norm(), 10);
+}
+
+TEST_F(Stroll, AnEndingInDustStaysLostAndLeavesTheRestWhole) {
+  test::Dice dice;
+  for (std::size_t i = 6; i < scans.size(); ++i) {
+    test::Points dust(1000);
+    for (Eigen::Vector3d& point : dust) point = dice.vector(1);
+    scans[i].points = test::packed_from(Pose::Identity(), dust);
+    scans[i].odometry.tracking = Tracking::kLost;
+  }
+  test::slip(scans, 3, {0, 0, 0, 0, 0.5, 0});
+  const Refinement result = test::refined(scans);
+  truth.resize(6);
+  EXPECT_LT(test::worst_error_m(test::poses_of(result), truth), 0.01);
+  EXPECT_EQ(result.scans[7].standing.tracking, Tracking::kLost);
+  EXPECT_EQ(result.scans[7].part, std::nullopt);
+}
+
+TEST(Hindsight, DoesNotStopASensorInATunnelThatLooksTheSameFromEverywhere) {
+  test::Dice dice;
+  const std::vector<test::Patch> tunnel = {{{-20, -2.5, -1.5}, {40, 0, 0}, {0, 5, 0}},
+                                           {{-20, -2.5, -1.5}, {40, 0, 0}, {0, 0, 4}},
+                                           {{-20, 2.5, -1.5}, {40, 0, 0}, {0, 0, 4}}};
+  std::vector<Pose> truth;
+  truth.reserve(12);
+  for (int i = 0; i < 12; ++i) truth.push_back(test::pose_at({1.3 * i, 0, 0}, 0));
+  std::vector<Keyframe> scans = test::scans_at(truth);
+  const PackedCloud pattern = test::packed_from(truth[0], test::sample(tunnel, 400, 0.005, dice));
+  for (Keyframe& scan : scans) {
+    scan.points = pattern;
+    scan.odometry.tracking = Tracking::kDegraded;
+    scan.odometry.doubt = Doubt::kOpenDirection;
+  }
+  const Refinement result = test::refined(scans);
+  EXPECT_LT(test::worst_error_m(test::poses_of(result), truth), 0.05);
+  for (const FinalScan& scan : result.scans) EXPECT_EQ(scan.standing.doubt, Doubt::kOpenDirection);
+}
+
+}  // namespace
+}  // namespace rvoxel::refine
