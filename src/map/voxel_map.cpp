@@ -131,13 +131,31 @@ Placement VoxelMap::placement(const Pose& T_grid_lidar) const {
   return placement;
 }
 
-std::vector<MapPlane> VoxelMap::planes() const {
+std::vector<MapPlane> VoxelMap::planes(std::size_t most) const {
+  // How many planes to take of each number of points.
+  std::vector<std::size_t> quotas;
+  for (const Voxel& voxel : voxels_) {
+    const PlaneSet& planes = voxel.octree.planes();
+    for (std::size_t i = 0; i < planes.size(); ++i) {
+      const std::size_t points = planes[i].sums.count();
+      if (points >= quotas.size()) quotas.resize(points + 1);
+      ++quotas[points];
+    }
+  }
   std::vector<MapPlane> all;
-  all.reserve(plane_count_);
+  all.reserve(std::min(plane_count_, most));
+  for (std::size_t points = quotas.size(); points-- > 0;) {
+    quotas[points] = std::min(quotas[points], most);
+    most -= quotas[points];
+  }
+
   const Pose T_world_grid = T_grid_world_.inverse();
   for (const Voxel& voxel : voxels_) {
     const PlaneSet& planes = voxel.octree.planes();
     for (std::size_t i = 0; i < planes.size(); ++i) {
+      std::size_t& quota = quotas[planes[i].sums.count()];
+      if (quota == 0) continue;
+      --quota;
       const PlaneFit fit = fit_plane(planes[i].sums);
       all.push_back(
           {.centre_m = T_world_grid * (fit.centre + Eigen::Vector3d::Map(voxel.centre_m.data())),

@@ -2,6 +2,7 @@
 
 #include <tbb/enumerable_thread_specific.h>
 
+#include <cstdint>
 #include <list>
 #include <rvoxel/core/options.hpp>
 #include <rvoxel/core/results.hpp>
@@ -62,7 +63,9 @@ class VoxelMap {
   double voxel_size_m() const { return voxel_size_m_; }
   std::size_t voxel_count() const { return voxels_.size(); }
   std::size_t plane_count() const { return plane_count_; }
-  std::vector<MapPlane> planes() const;
+
+  /// If there are more than `most`, those with the most points.
+  std::vector<MapPlane> planes(std::size_t most = SIZE_MAX) const;
 
   /// The heap memory of everything that grows with the map.
   std::size_t bytes() const { return voxel_bytes_ + index_.bytes() + viewpoints_.bytes(); }

@@ -1,5 +1,7 @@
 #include "odometry/engine.hpp"
 
+#include <Eigen/Eigenvalues>
+
 #include "estimation/constant_velocity.hpp"
 #include "estimation/inertial.hpp"
 #include "odometry/keyframes.hpp"
@@ -40,6 +42,19 @@ void describe(const Decision& decision, ScanResult& result) {
   result.conditioning = estimate.fit.conditioning;
   result.residual_rms_m = std::sqrt(residuals.squared_distances_m2 /
                                     std::max(static_cast<double>(residuals.matches), 1.0));
+
+  const Pose T_lidar_world = estimate.motion->kinematics().T_world_lidar.inverse();
+  if (residuals.matches > 0) {
+    Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> directions;
+    directions.computeDirect(residuals.normals);
+    result.weakest_direction_lidar = T_lidar_world.linear() * directions.eigenvectors().col(0);
+  }
+  // A lost scan's pose is the prediction, and not the one that had the rival.
+  if (!decision.alternative.isZero() && decision.state != Tracking::kLost) {
+    const Pose move_in_world =
+        plus(estimate.pose(), decision.alternative) * estimate.pose().inverse();
+    result.T_lidar_rival = T_lidar_world * move_in_world * T_lidar_world.inverse();
+  }
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+#include <cstdint>
 #include <rvoxel/odometry/odometry.hpp>
 #include <string>
 
@@ -113,7 +114,11 @@ Keyframe KeyframeSource::keyframe_of(const Odometry& odometry, const ScanResult&
 }
 
 std::vector<MapPlane> Odometry::planes() const {
-  return impl_->engine ? impl_->engine->maps().planes() : std::vector<MapPlane>();
+  return planes(SIZE_MAX);
+}
+
+std::vector<MapPlane> Odometry::planes(std::size_t most) const {
+  return impl_->engine ? impl_->engine->maps().planes(most) : std::vector<MapPlane>();
 }
 
 const OdometryOptions& Odometry::options() const {

@@ -54,9 +54,14 @@ std::size_t ScaledMaps::bytes() const {
   return in_use_->bytes() + (idle_ ? idle_->bytes() : 0);
 }
 
-std::vector<MapPlane> ScaledMaps::planes() const {
-  std::vector<MapPlane> all = in_use_->planes();
-  if (idle_) std::ranges::copy(idle_->planes(), std::back_inserter(all));
+std::vector<MapPlane> ScaledMaps::planes(std::size_t most) const {
+  std::vector<MapPlane> all = in_use_->planes(most);
+  if (idle_) std::ranges::copy(idle_->planes(most), std::back_inserter(all));
+  if (all.size() > most) {
+    const auto end = all.begin() + static_cast<std::ptrdiff_t>(most);
+    std::ranges::nth_element(all, end, std::greater(), &MapPlane::points);
+    all.erase(end, all.end());
+  }
   return all;
 }
 

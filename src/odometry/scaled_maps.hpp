@@ -27,7 +27,7 @@ class ScaledMaps {
   // Of both maps together.
   std::size_t voxel_count() const;
   std::size_t bytes() const;
-  std::vector<MapPlane> planes() const;
+  std::vector<MapPlane> planes(std::size_t most) const;  ///< Those with the most points.
 
  private:
   struct PlacedScan {

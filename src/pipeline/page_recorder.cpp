@@ -28,9 +28,7 @@ void PageRecorder::collect() {
 }
 
 void PageRecorder::keep_planes(const Odometry& odometry) {
-  planes_ = odometry.planes();
-  std::ranges::sort(planes_, std::greater(), &MapPlane::points);
-  planes_.resize(std::min(planes_.size(), budget_.planes));
+  planes_ = odometry.planes(budget_.planes);
 }
 
 void PageRecorder::write(const report::RunRecord& run, const std::filesystem::path& file) {

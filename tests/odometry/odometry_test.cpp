@@ -202,6 +202,49 @@ TEST(Odometry, InAFeaturelessTunnelTheImuAloneCarriesThePoseAlong) {
   EXPECT_EQ(odometry.process(ride.scan(40)).doubt, Doubt::kOpenDirection);
 }
 
+TEST(Odometry, GivesThePredictionAsTheRivalOfALeap) {
+  const Pose turned(Eigen::AngleAxisd(0.2, Eigen::Vector3d::UnitZ()));
+  const test::Ride ride = {[&](double t) {
+    return t < 0.75 ? Pose::Identity() : Eigen::Translation3d(2, 0, 0) * turned;
+  }};
+  Odometry odometry(options_for());
+  for (int k = 0; k < 8; ++k) EXPECT_FALSE(odometry.process(ride.scan(k)).T_lidar_rival);
+  const ScanResult leap = odometry.process(ride.scan(8));
+  EXPECT_EQ(leap.doubt, Doubt::kLeap);
+  EXPECT_LT(ride.error_m(leap), 0.02);
+  EXPECT_LT(minus(leap.T_world_lidar * leap.T_lidar_rival.value(), Pose::Identity()).norm(), 0.02);
+}
+
+TEST(Odometry, GivesACorridorsAxisAsTheWeakestDirectionHoweverTheSensorAndTheGridsAreTurned) {
+  test::Ride ride = test::arc(0, 1);
+  ride.place = {{{-9, -1.2, -1.1}, {18, 0, 0}, {0, 2.5, 0}},
+                {{-9, -1.2, -0.9}, {18, 0, 0}, {0, 0, 2.5}},
+                {{-9, 1.3, -0.9}, {18, 0, 0}, {0, 0, 2.5}}};
+  OdometryOptions options = options_for();
+  options.map.grid_seed = 3;
+  Odometry odometry(options);
+  ScanResult result;
+  for (int k = 0; k < 8; ++k) result = odometry.process(ride.scan(k));
+  EXPECT_GT(std::abs((ride.path(0.7).linear() * result.weakest_direction_lidar).x()), 0.99);
+}
+
+TEST(Odometry, GivesThePlanesWithTheMostPointsIfAskedForFew) {
+  Odometry odometry(options_for());
+  EXPECT_LT(test::arc(1, 0.2).worst_error_m(odometry, 4), 0.05);
+  const auto counts_of = [](const std::vector<MapPlane>& planes) {
+    std::vector<std::size_t> counts(planes.size());
+    std::ranges::transform(planes, counts.begin(), &MapPlane::points);
+    std::ranges::sort(counts, std::greater());
+    return counts;
+  };
+  std::vector<std::size_t> counts = counts_of(odometry.planes());
+  for (const std::size_t most :
+       {counts.size(), counts.size() / 2, std::size_t{1}, std::size_t{0}}) {
+    counts.resize(most);
+    EXPECT_EQ(counts_of(odometry.planes(most)), counts);
+  }
+}
+
 TEST(Odometry, RefusesBadOptionsAndScansByName) {
   const auto refuses = [](const char* words) {
     return testing::ThrowsMessage<InputError>(testing::HasSubstr(words));

@@ -56,6 +56,9 @@ class Odometry {
 
   std::vector<MapPlane> planes() const;
 
+  /// No more than `most` of them, those with the most points. The others cost no memory.
+  std::vector<MapPlane> planes(std::size_t most) const;
+
   /// The options in force, with the sizes that were chosen for the first scan with points, once
   /// that is processed. `ScanResult::voxel_size_m` has those of later scans.
   const OdometryOptions& options() const;

@@ -33,7 +33,6 @@ function directionAt(scan, direction) {
 /** Such as "2.6 m away along the path, and turned by 3°". */
 function placeOfRival(scan) {
   const [pose, rival] = [SCANS.odometry[scan], SCANS.rivals.get(scan)];
-  if (!rival) return "elsewhere";
   const shift = subtract(rival.origin, pose.origin);
   const turn = degreesBetween(pose, rival);
   return `${metres(lengthOf(shift))} away ${directionAt(scan, shift)}`.trim() + (turn >= 1 ? ` and turned by ${rounded(turn)}°` : "");
