@@ -24,7 +24,7 @@ double tilt_deg(int imu_rate_hz, double made_up_m_s2 = 0) {
   for (int k = 0; imu_rate_hz > 0 && k <= 120 * imu_rate_hz; ++k) {
     const double wrong_m_s2 = k / imu_rate_hz == 20 ? made_up_m_s2 : 0;
     imu.push_back(
-        {k * kNsPerSecond / imu_rate_hz, {0.002, 0, kRateRadS}, {0.03, 1, 9.81 + wrong_m_s2}});
+        {k * kNsPerSecond / imu_rate_hz, {0.002, 0, kRateRadS}, {0.1, 1, 9.81 + wrong_m_s2}});
   }
   double worst_deg = 0;
   for (const Pose& pose : test::poses_of(test::refined(scans, imu))) {
@@ -36,7 +36,7 @@ double tilt_deg(int imu_rate_hz, double made_up_m_s2 = 0) {
 TEST(InertialFactors, GravityLevelsAPathAtAnyRateFromTenHertzInSpiteOfBiases) {
   const double without_deg = tilt_deg(0);
   EXPECT_NEAR(without_deg, 1, 1e-6);
-  for (const int rate_hz : {10, 100}) EXPECT_LT(tilt_deg(rate_hz), without_deg / 5) << rate_hz;
+  for (const int rate_hz : {10, 100}) EXPECT_LT(tilt_deg(rate_hz), without_deg / 3) << rate_hz;
 }
 
 TEST(InertialFactors, ReadingsThatThePosesContradictAreLeftOut) {

@@ -3,6 +3,7 @@
 #include <Eigen/SparseCholesky>
 #include <algorithm>
 #include <array>
+#include <set>
 #include <utility>
 
 #include "refine/adjustment/plane_costs.hpp"
@@ -44,8 +45,21 @@ class PlaneEquations {
       for (const Knots::Share& b : shares) {
         if (b.weight == 0 || b.knot > a.knot) continue;
         add(start_of(a.knot), start_of(b.knot), 2 * left * blend(b));
+        if (b.knot < a.knot) add_stiffness(a.knot, b.knot);
       }
     }
+  }
+
+  /// The errors of planes are alike over long stretches, so on their own they bend a path that the
+  /// odometry had straight. This resists the turning of neighbouring knots against each other.
+  void add_stiffness(std::size_t a, std::size_t b) {
+    constexpr double kBendRadPerRootM = 1e-5;  // On the planes' scale, which is far too sure.
+    if (knots_.is_hinge(a) || knots_.is_hinge(b) || !stiffened_.emplace(a, b).second) return;
+    const double way_m = (knots_.place_m(a) - knots_.place_m(b)).norm();
+    const Matrix6d block = isotropic_covariance(1 / (kBendRadPerRootM * std::sqrt(way_m)), 0);
+    add(start_of(a), start_of(a), block);
+    add(start_of(b), start_of(b), block);
+    add(start_of(a), start_of(b), -block);
   }
 
   void add_savings(const Savings& savings) {
@@ -75,6 +89,7 @@ class PlaneEquations {
   int first_knot_;
   std::vector<Eigen::Triplet<double>> entries_;
   Eigen::VectorXd g_;
+  std::set<std::pair<std::size_t, std::size_t>> stiffened_;
 };
 
 /// Takes `share` of the Gauss-Newton step, and halves that until the whole cost falls.

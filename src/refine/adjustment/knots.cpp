@@ -29,11 +29,11 @@ Knots::Knots(std::span<const Keyframe> keyframes, std::span<const Pose> poses,
     : shares_(keyframes.size()) {
   for (std::size_t k = 0; k < keyframes.size(); ++k) {
     if (!parts[k]) continue;
+    const bool is_hinge = is_near_doubt(keyframes, k);
     const double spacing_m =
-        (is_near_doubt(keyframes, k) ? kSpacingNearDoubtVoxels : kSpacingVoxels) *
-        keyframes[k].odometry.voxel_size_m;
+        (is_hinge ? kSpacingNearDoubtVoxels : kSpacingVoxels) * keyframes[k].odometry.voxel_size_m;
     if (nearest(poses[k].translation(), *parts[k])[0].first < spacing_m * spacing_m) continue;
-    knots_.push_back({poses[k].translation(), *parts[k]});
+    knots_.push_back({poses[k].translation(), *parts[k], is_hinge});
   }
   for (std::size_t k = 0; k < keyframes.size(); ++k) {
     if (!parts[k]) continue;

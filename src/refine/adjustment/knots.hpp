@@ -10,7 +10,8 @@
 namespace rvoxel::refine {
 
 /// Smooth bends of the map. Knots stand at even distances wherever the sensor has been, and the map
-/// round a keyframe moves by a blend of the motions of the two nearest. All laps share the same knots.
+/// round a keyframe moves by a blend of the motions of the two nearest. All laps share the same
+/// knots.
 class Knots {
  public:
   struct Share {
@@ -26,12 +27,15 @@ class Knots {
 
   /// A knot's motion is about this point.
   const Eigen::Vector3d& place_m(std::size_t knot) const { return knots_[knot].place_m; }
+  /// Whether the path may have a kink at the knot, or else bends only slowly there.
+  bool is_hinge(std::size_t knot) const { return knots_[knot].is_hinge; }
   const std::array<Share, 2>& shares(std::size_t keyframe) const { return shares_[keyframe]; }
 
  private:
   struct Knot {
     Eigen::Vector3d place_m;
     int part;
+    bool is_hinge;
   };
   /// A squared distance in m², and a knot.
   using Near = std::pair<double, std::size_t>;
