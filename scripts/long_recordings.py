@@ -19,6 +19,7 @@ from statistics import mean
 
 import numpy as np
 from benchmarking.programs import markdown_table, run_odometry
+from benchmarking.replay import link_scans
 from benchmarking.steps import StepFigures, judge_steps
 
 MOST_FLAGGED_PERCENT = 2
@@ -49,6 +50,8 @@ CASES = {
     "mid360": Case("mid360", 0.6),
     "mid360-preset": Case("mid360", 0.9, ("--dataset", "mid360"), replayed=False),
     "car16": Case("car16", 0.7, most_flagged_percent=6, known_misses=0.35, replayed=False),
+    "car16-refined": Case("car16", 0.6, ("--refine",), replayed=False),
+    "orchard_turn-refined": Case("orchard_turn", 0.3, ("--refine",), replayed=False),
     "kitti00": Case("kitti00", 0.42, ("--dataset", "kitti")),
 }
 
@@ -59,16 +62,6 @@ REPLAYS = {
     "from 50 %": lambda count: range(count // 2, count),
     "from 75 %": lambda count: range(3 * count // 4, count),
 }
-
-
-def link_scans(scans: Path, order: range, folder: Path) -> None:
-    """Makes a recording of some scans, with the same gaps of time between them."""
-    files = sorted(scans.resolve().glob("*.bin"))
-    times_s = np.loadtxt(scans / "times.txt")[order]
-    folder.mkdir()
-    for number, index in enumerate(order):
-        (folder / f"{number:06}.bin").symlink_to(files[index])
-    np.savetxt(folder / "times.txt", np.abs(times_s - times_s[0]), fmt="%.7f")
 
 
 def measure(root: Path, case: Case, seed_flags: list[str], replay: str = "") -> StepFigures:

@@ -46,7 +46,7 @@ def judge_steps(run: Path, reference: Array) -> StepFigures:
     axes = "xyz" if np.ptp(reference[:, 3]) > 1e-3 else "xy"
     with (run / "scans.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
-    good = np.array([row["tracking"] == "good" for row in rows])
+    good = np.array([row.get("final_tracking", row["tracking"]) == "good" for row in rows])
     variances_m2 = np.array([sum(float(row[f"sigma_{a}_m"]) ** 2 for a in axes) for row in rows])
 
     errors_m = np.linalg.norm((steps_of(ours) - steps_of(reference))[:, : len(axes)], axis=1)

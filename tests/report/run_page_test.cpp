@@ -175,7 +175,7 @@ TEST(RunPage, ShowsWhatAClosureMended) {
   Scenery scenery;
   scenery.details = {wall(3, 3), wall(21, 21.5)};
   const std::string page = page_of(run, scenery);
-  EXPECT_THAT(page, testing::AllOf(HasSubstr("Refinement: 1 closure"),
+  EXPECT_THAT(page, testing::AllOf(HasSubstr("Refinement: 1 loop closure"),
                                    HasSubstr("Accuracy of the odometry alone")));
   const std::string found = panel_texts(page, "['#closure=3-21']");
   for (const char* expected : {"Closure of scans 3 and 21", "off by 0.5 m",

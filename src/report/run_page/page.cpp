@@ -117,9 +117,10 @@ std::string closures_section(const RunRecord& run) {
   for (const ClosureRecord& closure : run.refinement->closures) {
     rows += fmt::format(
         "<tr><td><a href=\"#closure={0}-{1}\">{0} and {1}</a></td><td>{2:.3f}</td><td>{3:.2f}</td>"
-        "<td>{4:.2f}</td></tr>\n",
+        "<td>{4:.2f}</td><td>{5}</td></tr>\n",
         run.scans.at(closure.earlier).number, run.scans.at(closure.later).number,
-        closure.correction_m, closure.correction_deg, closure.overlap);
+        closure.correction_m, closure.correction_deg, closure.overlap,
+        closure.is_loop ? "loop" : "join");
   }
   return fmt::format(fmt::runtime(web_file("closures.html")),
                      fmt::arg("counts", describe(*run.refinement)), fmt::arg("rows", rows));
