@@ -19,7 +19,8 @@ PackedCloud::PackedCloud(std::span<const TimedPoint> points) {
   steps_.reserve(points.size());
   for (const TimedPoint& point : points) {
     const Eigen::Vector3d p = point.p_m.cast<double>() / step_m_;
-    steps_.push_back({rounded(p.x()), rounded(p.y()), rounded(p.z()), rounded(point.time_s / step_s_)});
+    steps_.push_back(
+        {rounded(p.x()), rounded(p.y()), rounded(p.z()), rounded(point.time_s / step_s_)});
   }
 }
 

@@ -128,7 +128,8 @@ void Footprint::count_pairs() {
   spectrum_.resize(kHarmonics * kDistances);
   for (int harmonic = 0; harmonic < kHarmonics; ++harmonic) {
     Eigen::RowVectorXcf wave(kDirections);
-    for (int i = 0; i < kDirections; ++i) wave[i] = std::polar(1.0F, 2 * kPi * harmonic * i / kDirections);
+    for (int i = 0; i < kDirections; ++i)
+      wave[i] = std::polar(1.0F, 2 * kPi * harmonic * i / kDirections);
     spectrum_.segment<kDistances>(harmonic * kDistances) = wave.lazyProduct(pairs_).cwiseAbs();
   }
   spectrum_.normalize();
@@ -196,8 +197,9 @@ std::vector<Proposal> Footprint::proposals(const Footprint& target, const Pose& 
   std::vector<Proposal> best;
   while (!peaks.empty() && best.size() < kMostProposals) {
     const Peak top = peaks.front();
-    best.push_back({pose_in(target, top.yaw_rad, top.shift_m),
- top.votes / std::sqrt(static_cast<double>(feet_m_.size() * target.feet_m_.size()))});
+    best.push_back(
+        {pose_in(target, top.yaw_rad, top.shift_m),
+         top.votes / std::sqrt(static_cast<double>(feet_m_.size() * target.feet_m_.size()))});
     std::erase_if(peaks, [&](const Peak& peak) {
       return (peak.shift_m - top.shift_m).norm() < 2.1F * cell_m_ &&
              std::cos(peak.yaw_rad - top.yaw_rad) > std::cos(5 * kYawStepRad);

@@ -30,8 +30,8 @@ struct View {
   Pose T_map_lidar = Pose::Identity();
 };
 
-/// A surfel for each occupied cell of a grid. Its shape is fitted when it is first asked for, so one
-/// grid serves one thread.
+/// A surfel for each occupied cell of a grid. Its shape is fitted when it is first asked for, so
+/// one grid serves one thread.
 class SurfelGrid {
  public:
   explicit SurfelGrid(double cell_m);
@@ -74,16 +74,16 @@ class SurfelGrid {
   void fit(Surfel& surfel) const;
 
   float cell_m_;
-  // Two levels of arrays, which are several times as fast as a hash. Block 0 is empty, and cell 0 lies
-  // far away, so that looking up needs no branch.
+  // Two levels of arrays, which are several times as fast as a hash. Block 0 is empty, and cell 0
+  // lies far away, so that looking up needs no branch.
   std::vector<std::uint32_t> block_starts_;  ///< Into `numbers_`, for each cube of four cells.
   std::vector<std::uint32_t> numbers_;       ///< Into `cells_`.
   std::vector<Cell> cells_;
   std::vector<Eigen::Vector4f> centres_m_;  ///< The cells' again, close together for the search.
 };
 
-/// Some scans put together, in a frame whose z axis is about that of their sensor. `voxel_size_m` is
-/// the odometry's, which suits the scale of the place.
+/// Some scans put together, in a frame whose z axis is about that of their sensor. `voxel_size_m`
+/// is the odometry's, which suits the scale of the place.
 SurfelGrid local_map(std::span<const View> views, double voxel_size_m);
 
 /// At most `count` of a scan's points that are within a local map's reach, without their shapes.

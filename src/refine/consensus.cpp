@@ -55,9 +55,11 @@ Consensus find_consensus(const Path& path, std::span<const Closure> closures) {
   std::vector<std::size_t> witnesses;  // For each closure, and counting itself.
   for (const Closure& a : closures) {
     witnesses.push_back(1 + std::ranges::count_if(closures, [&](const Closure& b) {
-      return a.later != b.later && path.length_m(a.later, b.later) < kWitnessReachM &&
-             path.length_m(a.earlier, b.earlier) < kWitnessReachM && agree(path, a, b);
-    }));
+                          return a.later != b.later &&
+                                 path.length_m(a.later, b.later) < kWitnessReachM &&
+                                 path.length_m(a.earlier, b.earlier) < kWitnessReachM &&
+                                 agree(path, a, b);
+                        }));
   }
   std::vector<std::size_t> order(closures.size());
   std::iota(order.begin(), order.end(), 0);

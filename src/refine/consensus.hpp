@@ -16,8 +16,8 @@ struct Consensus {
   std::vector<Closure> unexplained() const;
 };
 
-/// Accepts the closures whose corrections the path's uncertainty explains, and which agree with each
-/// other in pairs (Mangelson et al., ICRA 2018).
+/// Accepts the closures whose corrections the path's uncertainty explains, and which agree with
+/// each other in pairs (Mangelson et al., ICRA 2018).
 Consensus find_consensus(const Path& path, std::span<const Closure> closures);
 
 }  // namespace rvoxel::refine

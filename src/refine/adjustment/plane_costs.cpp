@@ -46,8 +46,9 @@ PlaneCosts::PlaneCosts(Window window, const Knots& knots, double thickness_voxel
   visit_planes(window, thickness_voxels, [&](const WindowPlane& plane) { add(plane, knots); });
 }
 
-// A motion x of a keyframe lifts its point at φ off the plane by xᵀBφ. The plane's own three unknowns
-// lift it by a linear function of φ too. So all that is needed of the points is their sums of φφᵀ.
+// A motion x of a keyframe lifts its point at φ off the plane by xᵀBφ. The plane's own three
+// unknowns lift it by a linear function of φ too. So all that is needed of the points is their sums
+// of φφᵀ.
 void PlaneCosts::add(const WindowPlane& plane, const Knots& knots) {
   const PlaneFit& fit = plane.fit;
   const Eigen::Vector3d normal = fit.normal();
@@ -99,7 +100,9 @@ void PlaneCosts::add_to(std::span<const Pose> poses, const Knots& knots,
     costs[keyframe].hessian += shift.transpose() * cost.hessian * shift;
     costs[keyframe].gradient += shift.transpose() * cost.gradient;
   }
-  const auto shift = [&](std::size_t knot) { return about_offset(corner_m_ - knots.place_m(knot)); };
+  const auto shift = [&](std::size_t knot) {
+    return about_offset(corner_m_ - knots.place_m(knot));
+  };
   for (const auto& [row, column, matrix] : savings_.blocks()) {
     savings.at(row, column) += shift(row).transpose() * matrix * shift(column);
   }

@@ -17,8 +17,8 @@ struct WindowPlane {
 };
 
 /// Splits each root voxel until its points lie on a plane, to within the standard deviation
-/// `thickness_voxels`, and visits those planes. The root voxel is that of the keyframes which saw the
-/// place, so it is smaller indoors. Reorders the window's points.
+/// `thickness_voxels`, and visits those planes. The root voxel is that of the keyframes which saw
+/// the place, so it is smaller indoors. Reorders the window's points.
 void visit_planes(Window& window, double thickness_voxels,
                   const std::function<void(const WindowPlane&)>& visit);
 

@@ -29,7 +29,8 @@ Windows::Windows(std::span<Keyframe> keyframes, std::span<const Pose> poses,
   const auto cubes_of = [&](std::size_t k) {
     return parts[k] ? sort_points(keyframes[k].points, k) : std::vector<Cube>();
   };
-  in_batches(keyframes.size(), [] {}, cubes_of, enter);
+  in_batches(
+      keyframes.size(), [] {}, cubes_of, enter);
 }
 
 std::vector<Windows::Cube> Windows::sort_points(PackedCloud& points, std::size_t number) const {
@@ -74,7 +75,8 @@ Window Windows::operator[](std::size_t index) const {
     const auto view = static_cast<std::uint32_t>(window.views.size());
     const Eigen::Matrix3d turn = poses_[run.keyframe].linear();
     const Eigen::Vector3d sensor_m = poses_[run.keyframe].translation() - cube.corner_m;
-    window.views.push_back({run.keyframe, sensor_m, keyframes_[run.keyframe].odometry.voxel_size_m});
+    window.views.push_back(
+        {run.keyframe, sensor_m, keyframes_[run.keyframe].odometry.voxel_size_m});
     const PackedCloud& cloud = keyframes_[run.keyframe].points;
     for (std::uint32_t i = run.begin; i < run.end; ++i) {
       window.points.push_back({(sensor_m + turn * cloud[i]).cast<float>(), view});

@@ -35,8 +35,8 @@ struct Window {
 /// Divides the world into cubes, so that the map is only ever built a cube at a time.
 class Windows {
  public:
-  /// Sorts the points of each keyframe that has a part by their cube. Each part has cubes of its own.
-  /// `shift_m` moves the grid along every axis. The keyframes and poses must stay as they are.
+  /// Sorts the points of each keyframe that has a part by their cube. Each part has cubes of its
+  /// own. `shift_m` moves the grid along every axis. The keyframes and poses must stay as they are.
   Windows(std::span<Keyframe> keyframes, std::span<const Pose> poses,
           std::span<const std::optional<int>> parts, double voxel_m, double shift_m);
 
