@@ -6,6 +6,22 @@
 #include "graph/marginals.hpp"
 
 namespace rvoxel::graph {
+namespace {
+
+/// Adds JᵀJ to the entries on and below the diagonal, and Jᵀr to `g`, at the places of J's columns.
+void add_squares(const Eigen::MatrixXd& J, const Eigen::VectorXd& r, double weight,
+                 std::span<const int> places, std::vector<Eigen::Triplet<double>>& entries,
+                 Eigen::VectorXd& g) {
+  for (int a = 0; a < J.cols(); ++a) {
+    g[places[a]] += weight * J.col(a).dot(r);
+    for (int b = 0; b < J.cols(); ++b) {
+      if (places[a] < places[b]) continue;
+      entries.emplace_back(places[a], places[b], weight * J.col(a).dot(J.col(b)));
+    }
+  }
+}
+
+}  // namespace
 
 Variable Graph::add_variable(int size, bool is_pose) {
   const Variable variable = {static_cast<int>(slots_.size()), size, is_pose};
@@ -91,13 +107,7 @@ NormalEquations Graph::linearise() const {
     for (const Variable& variable : factor->variables()) {
       for (int k = 0; k < variable.size; ++k) places.push_back(place_in_step(variable) + k);
     }
-    for (int a = 0; a < J.cols(); ++a) {
-      equations.g[places[a]] += weight * J.col(a).dot(r);
-      for (int b = 0; b < J.cols(); ++b) {
-        if (places[a] < places[b]) continue;
-        entries.emplace_back(places[a], places[b], weight * J.col(a).dot(J.col(b)));
-      }
-    }
+    add_squares(J, r, weight, places, entries, equations.g);
   }
   equations.H.setFromTriplets(entries.begin(), entries.end());
   return equations;

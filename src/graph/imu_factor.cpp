@@ -55,7 +55,7 @@ Eigen::VectorXd ImuFactor::evaluate(const Values& values, Eigen::MatrixXd* jacob
 
   // The rows are the rotation, the position and the velocity, and the columns as in the
   // constructor.
-  const Eigen::Matrix3d R = R_from_world;
+  const Eigen::Matrix3d& R = R_from_world;
   const Eigen::Matrix3d T = so3::right_jacobian(-turn_rad).inverse() * R;
   const Eigen::Matrix3d lever_from = so3::hat(from.translation() - values.pose(0).translation());
   const Eigen::Matrix3d lever_to = so3::hat(to.translation() - values.pose(1).translation());

@@ -198,7 +198,7 @@ double Placement::overlap() const {
 
 Registration::Registration(std::span<const Surfel> piece, SurfelGrid& map,
                            std::span<const Pose> near, std::span<const Pose> rough)
-    : piece_(piece), map_(map) {
+    : piece_(piece), map_(&map) {
   for (std::size_t i = 0; i < piece.size(); i += piece.size() / kSteeringSurfels + 1) {
     few_.push_back(piece[i]);
   }
@@ -239,22 +239,22 @@ void Registration::enter(Placement found) {
 
 void Registration::slide(double reach_m) {
   direction_ = best().weakest_direction();
-  const std::vector<Pose> peaks = peaks_along(piece_, map_, best(), reach_m);
+  const std::vector<Pose> peaks = peaks_along(piece_, *map_, best(), reach_m);
   for (Placement& known : std::exchange(results_, {})) {
-    known.measure_background(map_, direction_);
+    known.measure_background(*map_, direction_);
     enter(std::move(known));
   }
-  for (const Pose& peak : peaks) enter(placement_at(descend(few_, map_, 1, peak)));
+  for (const Pose& peak : peaks) enter(placement_at(descend(few_, *map_, 1, peak)));
 }
 
 Placement Registration::placement_at(const Pose& pose) const {
-  Placement placement(piece_, map_, pose);
-  placement.measure_background(map_, direction_);
+  Placement placement(piece_, *map_, pose);
+  placement.measure_background(*map_, direction_);
   return placement;
 }
 
-Pose Registration::polished() const {
-  return descend(piece_, map_, 1, descend(piece_, map_, 1, best().pose()));
+Pose polish(std::span<const Surfel> piece, SurfelGrid& map, const Pose& T_map_piece) {
+  return descend(piece, map, 1, descend(piece, map, 1, T_map_piece));
 }
 
 }  // namespace rvoxel::places

@@ -69,18 +69,18 @@ class Registration {
   const Placement& best() const { return results_.front(); }
   std::span<const Placement> others() const { return std::span(results_).subspan(1); }
 
-  /// The best pose, registered once more with all of the piece and not only a part.
-  Pose polished() const;
-
  private:
   std::vector<Placement>::iterator known_as(const Pose& pose);
   void enter(Placement found);
 
   std::span<const Surfel> piece_;
   std::vector<Surfel> few_;
-  SurfelGrid& map_;
+  SurfelGrid* map_;
   Eigen::Vector3d direction_ = Eigen::Vector3d::Zero();  ///< Of the slide.
   std::vector<Placement> results_;                       ///< With the best first.
 };
+
+/// Registers all of the piece from a pose that `Registration` found with a part of it.
+Pose polish(std::span<const Surfel> piece, SurfelGrid& map, const Pose& T_map_piece);
 
 }  // namespace rvoxel::places

@@ -25,7 +25,6 @@ constexpr std::size_t kMostRegistered = 2;
 
 // What a closure must reach. A false one is worse than a missed one.
 constexpr double kLeastOverlap = 0.15;
-constexpr double kMostRivalShare = 0.7;
 constexpr double kLeastLeadSigmas = 7;
 // Across a break the path cannot contradict a twin of the place, so free space must not either.
 constexpr double kMostPiercedShare = 0.08;
@@ -74,11 +73,10 @@ Eigen::Vector3d turning_axis(std::span<const Keyframe> keyframes, const Path& pa
 
 bool is_convincing(const places::Registration& registration) {
   const places::Placement& best = registration.best();
-  const double overlap = best.overlap();
   const auto is_rival = [&](const places::Placement& other) {
-    return other.overlap() > kMostRivalShare * overlap || best.lead_over(other) < kLeastLeadSigmas;
+    return best.lead_over(other) < kLeastLeadSigmas;
   };
-  return overlap >= kLeastOverlap && std::ranges::none_of(registration.others(), is_rival);
+  return best.overlap() >= kLeastOverlap && std::ranges::none_of(registration.others(), is_rival);
 }
 
 class ClosureSearch {
@@ -203,6 +201,7 @@ class ClosureSearch {
     const std::span<const std::size_t> members = candidate.place->surroundings;
     places::SurfelGrid map = map_of(members, anchor, voxel_m(to));
     std::vector<Pose> starts;
+    starts.reserve(candidate.proposals.size());
     for (const places::Proposal& proposal : candidate.proposals)
       starts.push_back(proposal.T_target_source);
     places::Registration registration(surfels, map, {&candidate.guess, candidate.is_near ? 1U : 0U},
@@ -215,7 +214,7 @@ class ClosureSearch {
         (!is_one_piece && places::pierced_share(surfels, map, best.pose()) > kMostPiercedShare)) {
       return std::nullopt;
     }
-    const Pose T_world_later = poses_[anchor] * registration.polished();
+    const Pose T_world_later = poses_[anchor] * places::polish(surfels, map, best.pose());
     const std::size_t nearest = std::ranges::min(members, {}, [&](std::size_t k) {
       return std::pair(k >= to, (poses_[k].translation() - T_world_later.translation()).norm());
     });

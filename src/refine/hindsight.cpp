@@ -49,7 +49,7 @@ class Review {
       is_suspect[k] = is_doubted_[k] || !journey.is_confirmed[k];
     }
     ahead_ = retrack(keyframes_, is_suspect, false, checkpoint);
-    back_ = retrack(keyframes_, unsolved_stretches(is_suspect), true, checkpoint);
+    back_ = retrack(keyframes_, unsolved_stretches(), true, checkpoint);
     for (std::size_t k = 1; k < keyframes_.size(); ++k) reconcile(ahead_[k], back_[k - 1], k);
   }
 
@@ -82,7 +82,7 @@ class Review {
 
   /// Whether the scans contradict the odometry's step to a keyframe.
   bool is_refuted(std::size_t k) const {
-    if (k == 0 || k == keyframes_.size()) return false;
+    if (k == 0 || k >= keyframes_.size()) return false;
     const Retracked& ahead = ahead_[k];
     const Retracked& back = back_[k - 1];
     // A scan that enters a new room fits nothing from one side only.
@@ -93,11 +93,12 @@ class Review {
   }
 
   /// The runs of suspect steps in which the forward pass has changed anything or left it open.
-  std::vector<bool> unsolved_stretches(std::vector<bool> is_suspect) {
+  std::vector<bool> unsolved_stretches() {
+    std::vector<bool> is_suspect(ahead_.size());
     for (std::size_t begin = 1; begin < is_suspect.size();) {
       std::size_t end = begin;
       bool is_solved = true;
-      for (; end < is_suspect.size() && is_suspect[end]; ++end) {
+      for (; end < ahead_.size() && ahead_[end].verdict != Verdict::kUntried; ++end) {
         is_solved = is_solved && ahead_[end].verdict == Verdict::kClear && !ahead_[end].moves();
       }
       if (!is_solved) stretches_.push_back({begin - 1, end - 1});
@@ -130,13 +131,16 @@ class Review {
     if (!found.link) return;
     const Link& link = *found.link;
     if (found.verdict == Verdict::kClear) sure_.join(link.from, link.to);
-    const bool is_near_slip = is_refuted(step - 1) || is_refuted(step) || is_refuted(step + 1);
+    bool is_near_slip = false;
+    for (std::size_t k = step - std::min(step, kStepsNearSlip); k <= step + kStepsNearSlip; ++k) {
+      is_near_slip = is_near_slip || is_refuted(k);
+    }
     const bool is_misled = keyframes_[step].odometry.doubt == Doubt::kImuConflict;
     if (is_near_slip || is_misled || is_contradicted_[step] || link.to - link.from > 1 ||
         !is_tracked_between(keyframes_, link.from, link.to)) {
       links.push_back(link);
-    } else if (is_doubted_[step]) {  // The odometry is borne out, and its step is the more exact
-                                     // one.
+    } else if (is_doubted_[step]) {
+      // The odometry is borne out, and its step is the more exact one.
       links.push_back(link);
       links.back().T_from_to.pose =
           odometry_link(keyframes_, link.from, link.to, false).T_from_to.pose;
@@ -182,8 +186,8 @@ class Review {
   // For the step to each keyframe.
   std::vector<bool> is_contradicted_;
   std::vector<bool> is_doubted_;
-  std::vector<std::array<std::size_t, 2>>
-      stretches_;  ///< The keyframes at the ends of those steps.
+  /// The keyframes at the ends of each stretch that was tracked from both.
+  std::vector<std::array<std::size_t, 2>> stretches_;
   std::vector<Retracked> ahead_;
   std::vector<Retracked> back_;
   Groups sure_;  ///< By the links that are beyond doubt.

@@ -95,6 +95,7 @@ class BackEnd {
 
   std::vector<const graph::Factor*> solve_with_closures(double half_weight_sigmas2) {
     std::vector<const graph::Factor*> factors;
+    factors.reserve(closures_.accepted.size());
     for (const Closure& closure : closures_.accepted) {
       factors.push_back(
           &graph_.add<graph::RelativePose>(poses_[closure.earlier], poses_[closure.later],

@@ -12,35 +12,54 @@ namespace {
 using places::Placement;
 using Verdict = Retracked::Verdict;
 
-constexpr std::size_t kMapKeyframes = 10;
+// The search uses the latest keyframes alone, as a longer map would draw it back to its dense
+// middle. The result is then registered to every third of some more as well, which keeps the
+// heading.
+constexpr std::size_t kSearchedKeyframes = 10;
+constexpr std::size_t kMapKeyframes = 60;
+constexpr std::size_t kOlderKeyframeStep = 3;
 constexpr double kSlideVoxels = 2;
+constexpr double kUsualRangeVoxels = 3;
 constexpr int kMostUnmapped = 2;
 constexpr std::size_t kScanPoints = 2000;
 constexpr double kClearSigmas = 3.5;
+constexpr double kPlainSigmas = 5;  // Below this lead, the right pose may not have been tried.
 constexpr double kLeastScanOverlap = 0.07;
 
 bool starts_map(std::span<const Keyframe> keyframes, std::size_t i) {
   return i == 0 || keyframes[i].odometry.map_number != keyframes[i - 1].odometry.map_number;
 }
 
-/// One keyframe against the map of those before it, in the frame of the last of them.
+/// One keyframe against the map of those before it, in the frame of the last of them. The
+/// views are the latest first.
 class Trial {
  public:
   Trial(const Keyframe& keyframe, std::span<const places::View> views)
       : views_(views),
         voxel_m_(keyframe.odometry.voxel_size_m),
-        map_(places::local_map(views, voxel_m_)),
+        map_(places::local_map(searched(), voxel_m_)),
         piece_(places::bare_surfels(keyframe.points, voxel_m_, kScanPoints)) {}
 
   /// The first start is the odometry's pose, which is more than a guess if `is_tracked`.
   Retracked run(std::span<const Pose> starts, bool is_tracked) {
     places::Registration registration(piece_, map_, starts, std::array{Pose::Identity()});
     registration.slide(kSlideVoxels * voxel_m_);
+    if (!is_plain(registration)) {
+      registration = {piece_, map_, starts, wider_starts(starts, registration.best().pose())};
+      registration.slide(kSlideVoxels * voxel_m_);
+    }
     const Placement odometry = registration.placement_at(starts.front());
     const Placement& best = registration.best();
-    pose = registration.polished();
+    places::SurfelGrid whole_map = places::local_map(views_, voxel_m_);
+    pose = places::polish(piece_, whole_map, best.pose());
+    // A slow slip is small at each step, and shows only in the lead.
+    const Vector6d apart = minus(pose, odometry.pose());
+    const bool is_beside =
+        apart.tail<3>().norm() + kUsualRangeVoxels * voxel_m_ * apart.head<3>().norm() >
+            map_.cell_m() / 5 &&
+        best.lead_over(odometry) > kPlainSigmas;
     Retracked result = {.lead_sigmas = std::numeric_limits<double>::infinity(),
-                        .is_elsewhere = odometry.is_distinct_from(pose)};
+                        .is_elsewhere = is_beside || odometry.is_distinct_from(pose)};
     bool has_rival = false;
     for (const Placement& other : registration.others()) {
       result.lead_sigmas = std::min(result.lead_sigmas, best.lead_over(other));
@@ -64,10 +83,34 @@ class Trial {
   Vector6d to_rival = Vector6d::Zero();
 
  private:
+  std::span<const places::View> searched() const {
+    return views_.first(std::min(views_.size(), kSearchedKeyframes));
+  }
+
+  static bool is_plain(const places::Registration& registration) {
+    return std::ranges::all_of(registration.others(), [&](const Placement& other) {
+      return registration.best().lead_over(other) > kPlainSigmas;
+    });
+  }
+
+  /// A row of starts along the way that the map's scans have come, and the best pose so far.
+  std::vector<Pose> wider_starts(std::span<const Pose> guesses, const Pose& best) const {
+    constexpr int kEachWay = 4;
+    const Eigen::Vector3d heading = -searched().back().T_map_lidar.translation().normalized();
+    std::vector<Pose> starts = {best};
+    for (const Pose& guess : {guesses.front(), guesses.back()}) {
+      for (int i = -kEachWay / 2; i <= kEachWay; ++i) {
+        starts.push_back(guess);
+        starts.back().translation() = kSlideVoxels * voxel_m_ * i / kEachWay * heading;
+      }
+    }
+    return starts;
+  }
+
   /// The sensor's own pattern, and all that travels with it, lie best on the map where it has not
   /// moved. So that such a pose fits proves nothing.
   bool is_still() const {
-    return std::ranges::any_of(views_, [&](const places::View& view) {
+    return std::ranges::any_of(searched(), [&](const places::View& view) {
       return (view.T_map_lidar.translation() - pose.translation()).norm() < map_.cell_m() / 5;
     });
   }
@@ -86,6 +129,7 @@ class Retracker {
   }
 
   Retracked step_to(std::size_t keyframe, bool is_suspect) {
+    is_suspect = is_suspect || steps_since_move_ < kStepsNearSlip;
     const Placed before = last_;
     last_ = {keyframe, by_odometry(before, keyframe)};
     const bool is_behind = members_.empty() || members_.back().keyframe != before.keyframe;
@@ -97,6 +141,7 @@ class Retracker {
       last_.pose = by_odometry(before, keyframe);
       result = {};
     }
+    steps_since_move_ = result.moves() ? 0 : steps_since_move_ + 1;
     if (result.verdict == Verdict::kUnplaced && !members_.empty()) return result;
     if (result.verdict == Verdict::kUntried || result.verdict == Verdict::kClear) {
       last_step_ = before.pose.inverse() * last_.pose;
@@ -136,13 +181,18 @@ class Retracker {
     const Placed& base = members_.back();
     const Pose T_base_world = base.pose.inverse();
     std::vector<places::View> views;
-    for (const Placed& member : members_) {
+    views.reserve(members_.size());
+    for (std::size_t age = 0; age < members_.size();
+         age += age < kSearchedKeyframes ? 1 : kOlderKeyframeStep) {
+      const Placed& member = members_[members_.size() - 1 - age];
       views.push_back({&keyframes_[member.keyframe].points, T_base_world * member.pose});
     }
+    const Placed& oldest =
+        members_[members_.size() - std::min(members_.size(), kSearchedKeyframes)];
     // The odometry's step, its pose as if only the scans between were wrong, and a steady motion.
-    const std::array<Pose, 3> starts = {
-        T_base_world * last_.pose, T_base_world * by_odometry(members_.front(), last_.keyframe),
-        T_base_world * before.pose * last_step_};
+    const std::array<Pose, 3> starts = {T_base_world * last_.pose,
+                                        T_base_world * by_odometry(oldest, last_.keyframe),
+                                        T_base_world * before.pose * last_step_};
     const auto [from, to] = std::minmax(base.keyframe, last_.keyframe);
     Trial trial(keyframe, views);
     Retracked result = trial.run(starts, is_tracked_between(keyframes_, from, to));
@@ -165,6 +215,7 @@ class Retracker {
   Pose last_step_ = Pose::Identity();  ///< The last that was not in doubt.
   std::deque<Placed> members_;         ///< Of the map.
   int unmapped_ = 0;
+  std::size_t steps_since_move_ = kStepsNearSlip;
 };
 
 }  // namespace
@@ -186,9 +237,8 @@ std::vector<Retracked> retrack(std::span<const Keyframe> keyframes,
   Retracker tracker(keyframes, backwards ? count - 1 : 0);
   for (std::size_t i = 1; i < count; ++i) {
     const std::size_t keyframe = backwards ? count - 1 - i : i;
-    const bool is_suspect_step = is_suspect[backwards ? keyframe + 1 : keyframe];
-    if (is_suspect_step) checkpoint();
-    results[keyframe] = tracker.step_to(keyframe, is_suspect_step);
+    results[keyframe] = tracker.step_to(keyframe, is_suspect[backwards ? keyframe + 1 : keyframe]);
+    if (results[keyframe].verdict != Verdict::kUntried) checkpoint();
   }
   return results;
 }

@@ -10,6 +10,9 @@
 
 namespace rvoxel::refine {
 
+/// A slip may go on where the scans seemed to agree, so this many steps round it are measured too.
+inline constexpr std::size_t kStepsNearSlip = 3;
+
 /// What a second tracking made of one keyframe.
 struct Retracked {
   enum class Verdict {

@@ -51,7 +51,7 @@ TEST(Places, AreRecognisedAtAnyHeadingWithoutAGuess) {
     const std::vector<Surfel> piece = later.sample(600);
     const Registration found(piece, earlier, {}, {&proposals[0].T_target_source, 1});
     EXPECT_GT(found.best().overlap(), 0.5);
-    const Vector6d error = minus(found.polished(), truth);
+    const Vector6d error = minus(polish(piece, earlier, found.best().pose()), truth);
     EXPECT_LT(error.head<3>().norm(), 0.003) << yaw_rad;
     EXPECT_LT(error.tail<3>().norm(), 0.03) << yaw_rad;
   }
