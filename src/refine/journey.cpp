@@ -11,9 +11,10 @@ namespace {
 
 // Lengths are in root voxels, so that they shrink indoors.
 constexpr double kGroundCellVoxels = 1.0 / 3;
-// Every scan is a keyframe until its cell has so many. The spacing then grows to a root voxel.
+// Every scan is a keyframe until its cell has so many. The spacing then grows with their number.
 constexpr double kKeyframesAtFullRate = 8;
-constexpr double kKeyframesAtLeastRate = 24;
+constexpr double kKeyframesPerVoxelOfSpacing = 16;
+constexpr double kWidestSpacingVoxels = 2;
 // A turn by this much changes the view as a step of a root voxel does.
 constexpr double kNewViewRad = 45 * kRadPerDeg;
 
@@ -93,10 +94,10 @@ bool JourneyRecorder::is_pause_before(const ScanResult& scan) const {
 }
 
 bool JourneyRecorder::is_new_ground(const ScanResult& scan) const {
-  const double crowding = (visits_.find(ground_cell(scan)) - kKeyframesAtFullRate) /
-                          (kKeyframesAtLeastRate - kKeyframesAtFullRate);
+  const double crowding =
+      (visits_.find(ground_cell(scan)) - kKeyframesAtFullRate) / kKeyframesPerVoxelOfSpacing;
   const Pose step = journey_.keyframes.back().odometry.T_world_lidar.inverse() * scan.T_world_lidar;
-  return change_of_view(step, scan.voxel_size_m) >= std::min(crowding, 1.0);
+  return change_of_view(step, scan.voxel_size_m) >= std::min(crowding, kWidestSpacingVoxels);
 }
 
 void JourneyRecorder::keep(Keyframe scan, std::size_t number, bool is_confirmed) {
