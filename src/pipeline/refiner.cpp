@@ -29,14 +29,27 @@ std::vector<report::ClosureRecord> closure_records(std::span<const refine::Closu
 
 void Refiner::on_scan(const SolvedScan& solved) {
   const Stopwatch watch;
-  recorder_.add(KeyframeSource::keyframe_of(solved.odometry, solved.record.result), solved.imu);
+  waiting_.emplace_back(KeyframeSource::keyframe_of(solved.odometry, solved.record.result),
+                        std::vector(solved.imu.begin(), solved.imu.end()));
   T_imu_lidar_ = solved.odometry.options().imu.T_imu_lidar.value_or(Pose::Identity());
   keeping_ms_ += watch.elapsed_ms();
+}
+
+void Refiner::on_scan_in_background(const Scan& /*scan*/, const ScanResult& /*result*/) {
+  const Stopwatch watch;
+  record_waiting();
+  keeping_ms_ += watch.elapsed_ms();
+}
+
+void Refiner::record_waiting() {
+  for (auto& [keyframe, samples] : std::exchange(waiting_, {}))
+    recorder_.add(std::move(keyframe), samples);
 }
 
 Refined Refiner::finish(const std::deque<report::ScanRecord>& scans, bool with_planes,
                         const std::function<bool()>& should_stop) {
   const Stopwatch watch;
+  record_waiting();
   release_free_memory();  // The odometry's map is gone.
   refine::Refinement result =
       refine::refine(std::move(recorder_).finish(T_imu_lidar_), with_planes, [&] {

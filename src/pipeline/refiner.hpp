@@ -25,12 +25,17 @@ struct Refined {
 class Refiner : public ScanObserver {
  public:
   void on_scan(const SolvedScan& solved) override;
+  void on_scan_in_background(const Scan& scan, const ScanResult& result) override;
 
   /// Call once, with the scans that were seen. `should_stop` is asked on this thread.
   Refined finish(const std::deque<report::ScanRecord>& scans, bool with_planes,
                  const std::function<bool()>& should_stop);
 
  private:
+  void record_waiting();
+
+  /// Scans with their IMU samples, whose steps are checked while the odometry solves the next one.
+  std::vector<std::pair<Keyframe, std::vector<ImuSample>>> waiting_;
   refine::JourneyRecorder recorder_;
   Pose T_imu_lidar_ = Pose::Identity();
   double keeping_ms_ = 0;

@@ -61,7 +61,7 @@ struct RefinementRecord {
   std::size_t dropped_closures = 0;
   std::size_t placed_again = 0;
   std::size_t separate_maps = 1;
-  double keeping_ms = 0;  ///< Spent between the scans, and so part of their `wall_ms`.
+  double keeping_ms = 0;  ///< Spent between or beside the scans, and so in their `wall_ms`.
   double solving_ms = 0;  ///< Spent after the last scan.
 };
 
