@@ -30,6 +30,29 @@ bool starts_map(std::span<const Keyframe> keyframes, std::size_t i) {
   return i == 0 || keyframes[i].odometry.map_number != keyframes[i - 1].odometry.map_number;
 }
 
+/// What it takes to overturn the odometry's step.
+enum class Trust {
+  kNone,      ///< It is only a guess.
+  kDoubted,   ///< A pose that beats it.
+  kSure,      ///< A pose that beats all others too.
+  kInertial,  ///< An IMU bore it out, so that pose must also lie far better on the map.
+};
+
+Trust trust_between(std::span<const Keyframe> keyframes, std::size_t a, std::size_t b,
+                    bool is_near_slip) {
+  if (!is_tracked_between(keyframes, a, b)) return Trust::kNone;
+  const auto follows_imu = [&](std::size_t i) {
+    const Doubt doubt = keyframes[i].odometry.doubt;
+    return keyframes[i].sweep.is_inertial && doubt != Doubt::kAmbiguous && doubt != Doubt::kLeap &&
+           doubt != Doubt::kImuConflict;
+  };
+  const auto is_good = [&](std::size_t i) {
+    return keyframes[i].odometry.tracking == Tracking::kGood;
+  };
+  if (follows_imu(a) && follows_imu(b)) return Trust::kInertial;
+  return is_good(a) && is_good(b) && !is_near_slip ? Trust::kSure : Trust::kDoubted;
+}
+
 /// One keyframe against the map of those before it, in the frame of the last of them. The
 /// views are the latest first.
 class Trial {
@@ -40,8 +63,10 @@ class Trial {
         map_(places::local_map(searched(), voxel_m_)),
         piece_(places::bare_surfels(keyframe.points, voxel_m_, kScanPoints)) {}
 
-  /// The first start is the odometry's pose, which is more than a guess if `is_tracked`.
-  Retracked run(std::span<const Pose> starts, bool is_tracked) {
+  /// The first start is the odometry's pose.
+  Retracked run(std::span<const Pose> starts, Trust trust) {
+    constexpr double kFarBetter = 1.5;
+    const bool is_tracked = trust != Trust::kNone;
     places::Registration registration(piece_, map_, starts, std::array{Pose::Identity()});
     registration.slide(kSlideVoxels * voxel_m_);
     if (!is_plain(registration)) {
@@ -68,8 +93,11 @@ class Trial {
       to_rival = minus(other.pose(), pose);
     }
     const bool overturns = is_tracked && result.is_elsewhere;
+    const bool may_overturn =
+        best.lead_over(odometry) > kClearSigmas && (trust == Trust::kDoubted || !has_rival) &&
+        (trust != Trust::kInertial || best.overlap() > kFarBetter * odometry.overlap());
     const bool stands = best.overlap() > kLeastScanOverlap && !(is_tracked && is_still()) &&
-                        (!overturns || best.lead_over(odometry) > kClearSigmas);
+                        (!overturns || may_overturn);
     if (stands && (overturns || !has_rival)) {
       result.verdict = has_rival ? Verdict::kAmbiguous : Verdict::kClear;
     } else {
@@ -195,7 +223,8 @@ class Retracker {
                                         T_base_world * before.pose * last_step_};
     const auto [from, to] = std::minmax(base.keyframe, last_.keyframe);
     Trial trial(keyframe, views);
-    Retracked result = trial.run(starts, is_tracked_between(keyframes_, from, to));
+    Retracked result =
+        trial.run(starts, trust_between(keyframes_, from, to, steps_since_move_ < kStepsNearSlip));
     // The odometry's pose after a pause is only the place that looked most alike.
     if (result.verdict != Verdict::kClear &&
         std::ranges::any_of(keyframes_.subspan(from + 1, to - from), &Keyframe::follows_pause)) {

@@ -80,6 +80,38 @@ TEST_F(Stroll, AnEndingInDustStaysLostAndLeavesTheRestWhole) {
   EXPECT_EQ(result.scans[7].part, std::nullopt);
 }
 
+/// A road with a post every 4 m on each side, as a sensor sees it within 25 m.
+std::vector<Keyframe> scans_between_posts(const std::vector<Pose>& poses) {
+  test::Dice dice;
+  std::vector<Keyframe> scans = test::scans_at(poses);
+  for (std::size_t i = 0; i < poses.size(); ++i) {
+    const double x_m = poses[i](0, 3);
+    test::Points points =
+        test::Patch{{x_m - 25, -8, -1.5}, {50, 0, 0}, {0, 16, 0}}.sample(900, 0.005, dice);
+    for (int post = 0; post < 24; ++post) {
+      const double post_m = 4 * (std::floor(x_m / 4) - 5 + (post >> 1));
+      const test::Patch face = {{post_m, post % 2 == 0 ? 6.0 : -6.0, -1.5}, {0, 0.2, 0}, {0, 0, 2}};
+      points = test::joined(points, face.sample(12, 0.005, dice));
+    }
+    scans[i].points = test::packed_from(poses[i], points);
+  }
+  return scans;
+}
+
+TEST(Hindsight, DoesNotTakeOnePostForTheNextWhereAnImuKnowsTheWay) {
+  std::vector<Pose> truth;
+  truth.reserve(14);
+  for (int i = 0; i < 14; ++i) truth.push_back(test::pose_at({1.7 * i, 0, 0}, 0));
+  std::vector<Keyframe> scans = scans_between_posts(truth);
+  std::vector<ImuSample> imu;
+  for (int k = 0; k <= 140; ++k) imu.push_back({k * kNsPerSecond / 10, {0, 0, 0}, {0, 0, 9.81}});
+  for (Keyframe& scan : scans) {
+    scan.odometry.tracking = Tracking::kDegraded;
+    scan.odometry.doubt = Doubt::kOpenDirection;
+  }
+  EXPECT_LT(test::worst_error_m(test::poses_of(test::refined(scans, imu)), truth), 0.05);
+}
+
 TEST(Hindsight, DoesNotStopASensorInATunnelThatLooksTheSameFromEverywhere) {
   test::Dice dice;
   const std::vector<test::Patch> tunnel = {{{-20, -2.5, -1.5}, {40, 0, 0}, {0, 5, 0}},
