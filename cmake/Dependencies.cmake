@@ -38,6 +38,7 @@ rvoxel_find_package(libhwy-dev hwy)
 if(RVOXEL_BUILD_PIPELINE OR RVOXEL_BUILD_TOOLS)
   rvoxel_find_package(libfmt-dev fmt)
   rvoxel_find_package(nlohmann-json3-dev nlohmann_json)
+  enable_language(C) # Ceres finds SuiteSparse, whose newer versions look for OpenMP in C.
   rvoxel_find_package(libceres-dev Ceres 2.1)
   rvoxel_find_package(libbz2-dev BZip2)
   rvoxel_find_package(libsqlite3-dev SQLite3)

@@ -26,8 +26,6 @@ constexpr std::size_t kMostRegistered = 2;
 // What a closure must reach. A false one is worse than a missed one.
 constexpr double kLeastOverlap = 0.15;
 constexpr double kLeastLeadSigmas = 7;
-// Across a break the path cannot contradict a twin of the place, so free space must not either.
-constexpr double kMostPiercedShare = 0.08;
 
 /// A stretch of the path with no break in it.
 struct Place {
@@ -211,7 +209,8 @@ class ClosureSearch {
     const places::Placement& best = registration.best();
     const bool is_one_piece = path_.piece_of(anchor) == path_.piece_of(to);
     if (!is_convincing(registration) ||
-        (!is_one_piece && places::pierced_share(surfels, map, best.pose()) > kMostPiercedShare)) {
+        (!is_one_piece &&
+         places::pierced_share(surfels, map, best.pose()) > places::kMostPiercedShare)) {
       return std::nullopt;
     }
     const Pose T_world_later = poses_[anchor] * places::polish(surfels, map, best.pose());

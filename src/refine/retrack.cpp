@@ -4,6 +4,7 @@
 #include <deque>
 #include <limits>
 
+#include "places/free_space.hpp"
 #include "places/registration.hpp"
 
 namespace rvoxel::refine {
@@ -105,6 +106,10 @@ class Trial {
       result.verdict = holds ? Verdict::kUndecided : Verdict::kUnplaced;
     }
     return result;
+  }
+
+  bool leaves_space_free() {
+    return places::pierced_share(piece_, map_, pose) <= places::kMostPiercedShare;
   }
 
   Pose pose = Pose::Identity();
@@ -225,9 +230,9 @@ class Retracker {
     Trial trial(keyframe, views);
     Retracked result =
         trial.run(starts, trust_between(keyframes_, from, to, steps_since_move_ < kStepsNearSlip));
-    // The odometry's pose after a pause is only the place that looked most alike.
-    if (result.verdict != Verdict::kClear &&
-        std::ranges::any_of(keyframes_.subspan(from + 1, to - from), &Keyframe::follows_pause)) {
+    // After a pause, any pose may be only that of the place which looks most alike.
+    if (std::ranges::any_of(keyframes_.subspan(from + 1, to - from), &Keyframe::follows_pause) &&
+        !(result.verdict == Verdict::kClear && trial.leaves_space_free())) {
       return {Verdict::kUnplaced};
     }
     if (result.verdict != Verdict::kClear && result.verdict != Verdict::kAmbiguous) return result;
