@@ -93,7 +93,7 @@ class Review {
   }
 
   /// The runs of suspect steps in which the forward pass has changed anything or left it open.
-  std::vector<bool> unsolved_stretches() {
+  std::vector<bool> unsolved_stretches() const {
     std::vector<bool> is_suspect(ahead_.size());
     for (std::size_t begin = 1; begin < is_suspect.size();) {
       std::size_t end = begin;
@@ -101,7 +101,6 @@ class Review {
       for (; end < ahead_.size() && ahead_[end].verdict != Verdict::kUntried; ++end) {
         is_solved = is_solved && ahead_[end].verdict == Verdict::kClear && !ahead_[end].moves();
       }
-      if (!is_solved) stretches_.push_back({begin - 1, end - 1});
       for (; begin < end; ++begin) is_suspect[begin] = !is_solved;
       ++begin;
     }
@@ -152,17 +151,34 @@ class Review {
     }
   }
 
+  /// The keyframes at the ends of each run of tried steps in which one was changed.
+  std::vector<std::array<std::size_t, 2>> changed_stretches() const {
+    const auto was_tried = [&](std::size_t k) {
+      return k < ahead_.size() &&
+             (ahead_[k].verdict != Verdict::kUntried || back_[k - 1].verdict != Verdict::kUntried);
+    };
+    std::vector<std::array<std::size_t, 2>> stretches;
+    for (std::size_t k = 1; k < ahead_.size(); ++k) {
+      const std::size_t from = k - 1;
+      bool is_changed = false;
+      for (; was_tried(k); ++k) is_changed = is_changed || is_refuted(k);
+      if (is_changed) stretches.push_back({from, k - 1});
+    }
+    return stretches;
+  }
+
   /// Where the odometry only strayed and came back, its map has tied the two ends of the stretch
   /// better than the chain of steps between them does.
-  void span_spikes(std::vector<Link>& links) const {
-    constexpr double kSameRad = 4 * kRadPerDeg;
-    constexpr double kSameVoxels = 0.1;
+  void span_spikes(std::vector<Link>& links) {
+    constexpr double kSameRad = 6 * kRadPerDeg;
+    constexpr double kSameVoxels = 0.15;
+    constexpr double kSameVoxelsInDoubt = 0.5;  // Where the chain itself is not beyond doubt.
     // The shift is surer than a registered step's, so the path follows this link. The turn is not,
     // and is left to the adjustment.
     constexpr double kSigmaRad = 1 * kRadPerDeg;
     constexpr double kSigmaVoxels = 1.0 / 80;
     const Path mended(keyframes_.size(), links);
-    for (const auto [from, to] : stretches_) {
+    for (const auto [from, to] : changed_stretches()) {
       if (to - from < 2 || !is_tracked_between(keyframes_, from, to) ||
           mended.piece_of(from) != mended.piece_of(to))
         continue;
@@ -170,7 +186,9 @@ class Review {
       const Vector6d apart =
           minus(mended.poses()[from].inverse() * mended.poses()[to], span.T_from_to.pose);
       const double voxel_m = keyframes_[to].odometry.voxel_size_m;
-      if (apart.head<3>().norm() > kSameRad || apart.tail<3>().norm() > kSameVoxels * voxel_m)
+      const double same_voxels =
+          sure_.first_of(from) == sure_.first_of(to) ? kSameVoxels : kSameVoxelsInDoubt;
+      if (apart.head<3>().norm() > kSameRad || apart.tail<3>().norm() > same_voxels * voxel_m)
         continue;
       span.T_from_to.covariance = isotropic_covariance(kSigmaRad, kSigmaVoxels * voxel_m);
       span.kind = Link::Kind::kRegistered;
@@ -191,8 +209,6 @@ class Review {
   // For the step to each keyframe.
   std::vector<bool> is_contradicted_;
   std::vector<bool> is_doubted_;
-  /// The keyframes at the ends of each stretch that was tracked from both.
-  std::vector<std::array<std::size_t, 2>> stretches_;
   std::vector<Retracked> ahead_;
   std::vector<Retracked> back_;
   Groups sure_;  ///< By the links that are beyond doubt.

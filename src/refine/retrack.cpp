@@ -26,6 +26,7 @@ constexpr std::size_t kScanPoints = 2000;
 constexpr double kClearSigmas = 3.5;
 constexpr double kPlainSigmas = 5;  // Below this lead, the right pose may not have been tried.
 constexpr double kLeastScanOverlap = 0.07;
+constexpr double kAmpleScanOverlap = 0.35;
 
 bool starts_map(std::span<const Keyframe> keyframes, std::size_t i) {
   return i == 0 || keyframes[i].odometry.map_number != keyframes[i - 1].odometry.map_number;
@@ -78,9 +79,12 @@ class Trial {
     const Placement& best = registration.best();
     places::SurfelGrid whole_map = places::local_map(views_, voxel_m_);
     pose = places::polish(piece_, whole_map, best.pose());
+    // In a doorway a scan shares little with the map, and only a clear pose can be trusted.
+    const bool sees_much = best.overlap() > kAmpleScanOverlap;
     // A slow slip is small at each step, and shows only in the lead.
     const Vector6d apart = minus(pose, odometry.pose());
     const bool is_beside =
+        sees_much &&
         apart.tail<3>().norm() + kUsualRangeVoxels * voxel_m_ * apart.head<3>().norm() >
             map_.cell_m() / 5 &&
         best.lead_over(odometry) > kPlainSigmas;
@@ -95,7 +99,8 @@ class Trial {
     }
     const bool overturns = is_tracked && result.is_elsewhere;
     const bool may_overturn =
-        best.lead_over(odometry) > kClearSigmas && (trust == Trust::kDoubted || !has_rival) &&
+        best.lead_over(odometry) > kClearSigmas &&
+        (!has_rival || (trust == Trust::kDoubted && sees_much)) &&
         (trust != Trust::kInertial || best.overlap() > kFarBetter * odometry.overlap());
     const bool stands = best.overlap() > kLeastScanOverlap && !(is_tracked && is_still()) &&
                         (!overturns || may_overturn);
