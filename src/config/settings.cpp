@@ -3,10 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <array>
-#include <rvoxel/odometry/odometry.hpp>
-#include <utility>
-
 #include "config/presets.hpp"
 #include "config/setting_json.hpp"
 #include "eval/settings.hpp"
@@ -16,13 +12,6 @@
 
 namespace rvoxel {
 namespace {
-
-constexpr std::array<std::pair<std::string_view, Method>, 4> kMethods = {{
-    {"default", Method::kDefault},
-    {"paper", Method::kPaper},
-    {"paper-no-check", Method::kPaperNoCheck},
-    {"voxelmap", Method::kVoxelMap},
-}};
 
 std::vector<Setting> run_settings(RunOptions& run) {
   std::vector<std::string> datasets = preset_names();
@@ -81,19 +70,6 @@ std::vector<Setting> settings_of(Config& config) {
                  "Close loops and adjust the poses after the odometry. See "
                  "[Refinement](refinement.md)."});
   return all;
-}
-
-std::vector<std::string> method_names() {
-  std::vector<std::string> names;
-  names.reserve(kMethods.size());
-  for (const auto& [name, method] : kMethods) names.emplace_back(name);
-  return names;
-}
-
-void apply_named_method(const std::string& name, OdometryOptions& options) {
-  for (const auto& [method_name, method] : kMethods) {
-    if (method_name == name) apply_method(method, options);
-  }
 }
 
 nlohmann::ordered_json config_json(Config config) {

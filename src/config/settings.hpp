@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/setting.hpp"
+#include "odometry/method.hpp"
 
 namespace rvoxel {
 
@@ -17,12 +18,6 @@ inline constexpr std::string_view kNoGroundTruth = "none";
 
 /// Every setting, in the order of `config.json` and of the reference page.
 std::vector<Setting> settings_of(Config& config);
-
-/// The names that `--method` takes.
-std::vector<std::string> method_names();
-
-/// Applies the method called `name`, which is one of `method_names`.
-void apply_named_method(const std::string& name, OdometryOptions& options);
 
 /// The content of `config.json`.
 nlohmann::ordered_json config_json(Config config);

@@ -1,6 +1,21 @@
+#include "odometry/method.hpp"
+
+#include <array>
 #include <rvoxel/odometry/odometry.hpp>
+#include <string_view>
+#include <utility>
 
 namespace rvoxel {
+namespace {
+
+constexpr std::array<std::pair<std::string_view, Method>, 4> kMethods = {{
+    {"default", Method::kDefault},
+    {"paper", Method::kPaper},
+    {"paper-no-check", Method::kPaperNoCheck},
+    {"voxelmap", Method::kVoxelMap},
+}};
+
+}  // namespace
 
 void apply_method(Method method, OdometryOptions& options) {
   if (method == Method::kDefault) return;
@@ -22,6 +37,19 @@ void apply_method(Method method, OdometryOptions& options) {
   options.map.outdoor_distance_factor = 1;
   options.map.validity_check = method == Method::kPaper;
   options.map.ransac = method != Method::kVoxelMap;
+}
+
+std::vector<std::string> method_names() {
+  std::vector<std::string> names;
+  names.reserve(kMethods.size());
+  for (const auto& [name, method] : kMethods) names.emplace_back(name);
+  return names;
+}
+
+void apply_named_method(const std::string& name, OdometryOptions& options) {
+  for (const auto& [method_name, method] : kMethods) {
+    if (method_name == name) apply_method(method, options);
+  }
 }
 
 }  // namespace rvoxel
