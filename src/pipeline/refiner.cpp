@@ -7,6 +7,7 @@
 #include "odometry/keyframes.hpp"
 #include "pipeline/machine.hpp"
 #include "refine/refine.hpp"
+#include "report/scans_csv.hpp"
 
 namespace rvoxel::pipeline {
 namespace {
@@ -47,14 +48,16 @@ void Refiner::record_waiting() {
 }
 
 Refined Refiner::finish(const std::deque<report::ScanRecord>& scans, bool with_planes,
-                        const std::function<bool()>& should_stop) {
+                        const std::function<bool()>& should_stop, refine::Aid* aid) {
   const Stopwatch watch;
   record_waiting();
   release_free_memory();  // The odometry's map is gone.
-  refine::Refinement result =
-      refine::refine(std::move(recorder_).finish(T_imu_lidar_), with_planes, [&] {
+  refine::Refinement result = refine::refine(
+      std::move(recorder_).finish(T_imu_lidar_), with_planes,
+      [&] {
         if (should_stop()) throw RefinementStopped();
-      });
+      },
+      aid);
 
   Refined refined = {{}, {}, std::move(result.planes)};
   report::RefinementRecord& record = refined.record;
@@ -75,6 +78,8 @@ Refined Refiner::finish(const std::deque<report::ScanRecord>& scans, bool with_p
   record.keyframes = result.keyframes;
   record.keeping_ms = keeping_ms_;
   record.solving_ms = watch.elapsed_ms();
+  refined.origin = result.frame.origin;
+  refined.scans_csv = report::refined_scans_csv(scans, record);
   return refined;
 }
 

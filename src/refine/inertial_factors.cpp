@@ -71,10 +71,11 @@ std::vector<std::array<std::size_t, 2>> spans_of(const Journey& journey) {
 
 }  // namespace
 
-void add_inertial_factors(const Journey& journey, std::span<const graph::PoseVariable> poses,
-                          graph::Graph& graph, const Checkpoint& checkpoint) {
+std::optional<graph::VectorVariable> add_inertial_factors(
+    const Journey& journey, std::span<const graph::PoseVariable> poses, graph::Graph& graph,
+    const Checkpoint& checkpoint) {
   const std::vector<std::array<std::size_t, 2>> spans = spans_of(journey);
-  if (spans.empty()) return;
+  if (spans.empty()) return std::nullopt;
   const auto time_ns = [&](std::size_t k) { return journey.keyframes[k].odometry.time_ns; };
   const Pose T_lidar_imu = journey.T_imu_lidar.inverse();
   std::vector<imu::Preintegration> readings;
@@ -133,6 +134,7 @@ void add_inertial_factors(const Journey& journey, std::span<const graph::PoseVar
   }
   graph.remove(outliers);
   for (const graph::PoseVariable& pose : poses.subspan(1)) graph.hold(pose, false);
+  return gravity;
 }
 
 }  // namespace rvoxel::refine

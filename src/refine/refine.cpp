@@ -27,10 +27,17 @@ class BackEnd {
         checkpoint_(checkpoint),
         hindsight_(look_back(journey_, std::vector<bool>(count_), checkpoint)) {}
 
-  Refinement run(bool with_planes) {
+  Refinement run(bool with_planes, Aid* aid) {
     close_loops();
     solve_graph();
     const std::vector<std::optional<int>> parts = find_parts();
+    std::vector<Node> nodes;
+    for (std::size_t k = 0; k < count_; ++k) {
+      nodes.push_back(
+          {poses_[k], journey_.keyframes[k].odometry.time_ns, journey_.scan_of[k], parts[k]});
+    }
+    const GraphView view = {graph_, nodes, journey_.scans, gravity_, {}, {}, checkpoint_};
+    if (aid != nullptr) aid->add_factors(view);
     std::vector<std::optional<int>> mapped_parts = parts;
     for (std::size_t k = 0; k < count_; ++k) {
       if (!is_mapped(k)) mapped_parts[k].reset();
@@ -41,6 +48,8 @@ class BackEnd {
       if (pass % 2 == 0) deskew_keyframes();
       adjustment.run_pass(pass, checkpoint_);
     }
+    frame_ = {journey_.scans.front().T_world_lidar};
+    if (aid != nullptr) frame_ = aid->frame(view).value_or(frame_);
     Refinement result = result_with(parts);
     if (with_planes) result.planes = adjustment.planes(T_world_graph(), checkpoint_);
     return result;
@@ -81,7 +90,7 @@ class BackEnd {
     }
     // At first every closure is off by the whole drift, so the errors do not yet tell the false.
     graph_.remove(solve_with_closures(0));
-    add_inertial_factors(journey_, poses_, graph_, checkpoint_);
+    gravity_ = add_inertial_factors(journey_, poses_, graph_, checkpoint_);
     const std::vector<const graph::Factor*> factors = solve_with_closures(kHalfWeightSigmas2);
     std::vector<Closure> kept;
     for (std::size_t i = 0; i < factors.size(); ++i) {
@@ -159,10 +168,10 @@ class BackEnd {
     });
   }
 
-  Pose T_world_graph() const { return journey_.scans.front().T_world_lidar; }
+  Pose T_world_graph() const { return frame_.T_world_graph; }
 
   Refinement result_with(std::span<const std::optional<int>> parts) const {
-    Refinement result = {{}, closures_, count_, {}};
+    Refinement result = {{}, closures_, count_, {}, frame_};
     for (std::vector<Closure>* list : {&result.closures.accepted, &result.closures.contradicted}) {
       for (Closure& closure : *list) {
         closure.earlier = journey_.scan_of[closure.earlier];
@@ -194,14 +203,16 @@ class BackEnd {
   Consensus closures_;
   graph::Graph graph_;  ///< Its frame is the first scan's.
   std::vector<graph::PoseVariable> poses_;
+  std::optional<graph::VectorVariable> gravity_;
+  Frame frame_;
   std::vector<Vector6d> rate_changes_;  ///< For each scan.
 };
 
 }  // namespace
 
-Refinement refine(Journey journey, bool with_planes, const Checkpoint& checkpoint) {
+Refinement refine(Journey journey, bool with_planes, const Checkpoint& checkpoint, Aid* aid) {
   if (journey.keyframes.empty()) return {};
-  return BackEnd(std::move(journey), checkpoint).run(with_planes);
+  return BackEnd(std::move(journey), checkpoint).run(with_planes, aid);
 }
 
 }  // namespace rvoxel::refine

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "refine/aid.hpp"
 #include "refine/consensus.hpp"
 #include "refine/hindsight.hpp"
 
@@ -30,10 +31,12 @@ struct Refinement {
   Consensus closures;            ///< By the numbers of scans, and not of keyframes.
   std::size_t keyframes = 0;
   std::vector<MapPlane> planes;
+  Frame frame;
 };
 
 /// Mends the odometry's doubtful steps, closes its loops, and adjusts all poses. It works in the
 /// calling thread's oneTBB arena, and gives the same bits for any number of threads.
-Refinement refine(Journey journey, bool with_planes, const Checkpoint& checkpoint);
+Refinement refine(Journey journey, bool with_planes, const Checkpoint& checkpoint,
+                  Aid* aid = nullptr);
 
 }  // namespace rvoxel::refine
