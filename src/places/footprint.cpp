@@ -31,19 +31,6 @@ Eigen::Vector3d floor_normal(SurfelGrid& map, Eigen::Vector3d up) {
   return up;
 }
 
-/// The shortest rotation that takes the unit vector `up` to the z axis.
-Eigen::Matrix3d levelling(const Eigen::Vector3d& up) {
-  const Eigen::Vector3d axis = up.cross(Eigen::Vector3d::UnitZ());
-  const double angle_rad = std::atan2(axis.norm(), up.z());
-  return so3::exp(angle_rad * (axis.norm() > 1e-9 ? axis.normalized() : Eigen::Vector3d::UnitX()));
-}
-
-struct Column {
-  Eigen::Vector2f sum_m = Eigen::Vector2f::Zero();
-  float lowest_m = 1e9F;
-  int surfels = 0;
-};
-
 struct Peak {
   int votes;
   double yaw_rad;
@@ -83,29 +70,39 @@ void add_peaks(std::span<const Eigen::Vector3f> source_m, std::span<const Eigen:
 
 }  // namespace
 
+Eigen::Matrix3d levelling(const Eigen::Vector3d& up) {
+  const Eigen::Vector3d axis = up.cross(Eigen::Vector3d::UnitZ());
+  const double angle_rad = std::atan2(axis.norm(), up.z());
+  return so3::exp(angle_rad * (axis.norm() > 1e-9 ? axis.normalized() : Eigen::Vector3d::UnitX()));
+}
+
+std::vector<Column> columns_of(std::span<const Eigen::Vector3f> upright_m, float cell_m) {
+  CellHash<Column> grid;
+  for (const Eigen::Vector3f& p_m : upright_m) {
+    Column& column =
+        grid[cell_key(std::lround(p_m.x() / cell_m), std::lround(p_m.y() / cell_m), 0)];
+    column.foot_m.head<2>() += p_m.head<2>();
+    column.foot_m.z() = column.surfels++ == 0 ? p_m.z() : std::min(column.foot_m.z(), p_m.z());
+  }
+  std::vector<Column> columns;
+  for (const auto& [key, column] : grid.entries()) {
+    if (column.surfels < 2) continue;
+    columns.push_back(column);
+    columns.back().foot_m.head<2>() /= static_cast<float>(column.surfels);
+  }
+  std::ranges::stable_sort(columns, std::greater(), &Column::surfels);
+  return columns;
+}
+
 Footprint::Footprint(SurfelGrid& map, const Eigen::Vector3d& up)
     : R_level_map_(levelling(floor_normal(map, up))),
       cell_m_(2 * static_cast<float>(map.cell_m())) {
   const Eigen::Matrix3f level = R_level_map_.cast<float>();
-  CellHash<Column> grid;
-  for (const Eigen::Vector3f& centre_m : map.upright_centres_m(level.row(2))) {
-    const Eigen::Vector3f p_m = level * centre_m;
-    Column& column =
-        grid[cell_key(std::lround(p_m.x() / cell_m_), std::lround(p_m.y() / cell_m_), 0)];
-    column.sum_m += p_m.head<2>();
-    column.lowest_m = std::min(column.lowest_m, p_m.z());
-    ++column.surfels;
-  }
-  std::vector<Column> columns;
-  for (const auto& entry : grid.entries()) {
-    if (entry.value.surfels >= 2) columns.push_back(entry.value);
-  }
-  std::ranges::stable_sort(columns, std::greater(), &Column::surfels);
+  std::vector<Eigen::Vector3f> upright_m = map.upright_centres_m(level.row(2));
+  for (Eigen::Vector3f& centre_m : upright_m) centre_m = level * centre_m;
+  std::vector<Column> columns = columns_of(upright_m, cell_m_);
   columns.resize(std::min(columns.size(), kMostColumns));
-  for (const Column& column : columns) {
-    const Eigen::Vector2f place_m = column.sum_m / column.surfels;
-    feet_m_.emplace_back(place_m.x(), place_m.y(), column.lowest_m);
-  }
+  for (const Column& column : columns) feet_m_.push_back(column.foot_m);
   count_pairs();
 }
 

@@ -13,6 +13,18 @@ struct Proposal {
   double share = 0;  ///< Of the columns, which it lays on each other.
 };
 
+/// The shortest rotation that takes the unit vector `up` to the z axis.
+Eigen::Matrix3d levelling(const Eigen::Vector3d& up);
+
+/// A wall's piece, a trunk or a pole.
+struct Column {
+  Eigen::Vector3f foot_m = Eigen::Vector3f::Zero();
+  int surfels = 0;
+};
+
+/// Gathers the centres of upright surfels, in a level frame, into columns. The highest come first.
+std::vector<Column> columns_of(std::span<const Eigen::Vector3f> upright_m, float cell_m);
+
 /// What a place is recognised by: where its walls, trunks and poles stand, seen from above. It is
 /// the same for any sensor and any direction of travel, and needs no guess at the pose.
 class Footprint {

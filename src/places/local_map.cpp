@@ -9,9 +9,6 @@
 namespace rvoxel::places {
 namespace {
 
-constexpr double kCellsPerVoxel = 6;
-constexpr double kReachVoxels = 15;  // Further out the points are too sparse for shapes.
-
 constexpr unsigned kSideCells = 256;
 constexpr unsigned kSideBlocks = kSideCells / 4;
 constexpr unsigned kBlockCells = 64;
@@ -22,10 +19,6 @@ unsigned block_of(unsigned x, unsigned y, unsigned z) {
 
 unsigned place_in_block(unsigned x, unsigned y, unsigned z) {
   return x % 4 + 4 * (y % 4 + 4 * (z % 4));
-}
-
-bool is_in_reach(const Eigen::Vector3d& point_m, double voxel_size_m) {
-  return point_m.squaredNorm() < std::pow(kReachVoxels * voxel_size_m, 2);
 }
 
 }  // namespace
@@ -154,6 +147,7 @@ std::vector<Eigen::Vector3f> SurfelGrid::upright_centres_m(const Eigen::Vector3f
 
 SurfelGrid SurfelGrid::coarsened(double cell_m) const {
   SurfelGrid coarse(cell_m);
+  coarse.has_sides_ = has_sides_;
   for (const Cell& cell : std::span(cells_).subspan(1))
     coarse.add(cell.surfel.centre_m, cell.surfel.viewpoint_m);
   return coarse;

@@ -9,6 +9,14 @@
 
 namespace rvoxel::places {
 
+inline constexpr double kCellsPerVoxel = 6;
+inline constexpr double kReachVoxels = 15;  ///< Further out the points are too sparse for shapes.
+
+inline bool is_in_reach(const Eigen::Vector3d& point_m, double voxel_size_m) {
+  const double reach_m = kReachVoxels * voxel_size_m;
+  return point_m.squaredNorm() < reach_m * reach_m;
+}
+
 /// What the surroundings of a point look like.
 enum class Shape : std::uint8_t {
   kUnknown,  ///< Too few points, or one ring of the sensor, which moves along with it.
@@ -38,6 +46,10 @@ class SurfelGrid {
 
   /// Add all points before asking for any surfel. The grid ends 126 cells from its origin.
   void add(const Eigen::Vector3f& point_m, const Eigen::Vector3f& viewpoint_m);
+
+  /// For points whose viewpoints mean nothing. Each plane then counts from both sides.
+  void forget_sides() { has_sides_ = false; }
+  bool has_sides() const { return has_sides_; }
 
   float cell_m() const { return cell_m_; }
   std::size_t size() const { return cells_.size() - 1; }
@@ -74,6 +86,7 @@ class SurfelGrid {
   void fit(Surfel& surfel) const;
 
   float cell_m_;
+  bool has_sides_ = true;
   // Two levels of arrays, which are several times as fast as a hash. Block 0 is empty, and cell 0
   // lies far away, so that looking up needs no branch.
   std::vector<std::uint32_t> block_starts_;  ///< Into `numbers_`, for each cube of four cells.

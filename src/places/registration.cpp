@@ -36,10 +36,11 @@ Match match_of(const Surfel& surfel, const Eigen::Isometry3f& pose, SurfelGrid& 
   const Surfel* nearest = map.nearest(p_m);
   if (nearest == nullptr || nearest->shape == Shape::kUnknown) return {};
   if (nearest->shape == Shape::kPlane) {
+    const float cosine = nearest->normal.dot(pose.linear() * surfel.normal);
     const bool agrees =
         surfel.shape == Shape::kPlane
-            ? nearest->normal.dot(pose.linear() * surfel.normal) > kLeastNormalCosine
-            : nearest->normal.dot(pose * surfel.viewpoint_m - p_m) > 0;
+            ? (map.has_sides() ? cosine : std::abs(cosine)) > kLeastNormalCosine
+            : !map.has_sides() || nearest->normal.dot(pose * surfel.viewpoint_m - p_m) > 0;
     if (!agrees) return {};
   }
   return {nearest, p_m - nearest->centre_m};
@@ -210,6 +211,7 @@ Registration::Registration(std::span<const Surfel> piece, SurfelGrid& map,
     enter({piece, map, pose});
   };
   for (const Pose& start : near) start_at(start);
+  if (rough.empty()) return;
   SurfelGrid coarse = map.coarsened(3 * map.cell_m());
   for (const Pose& start : rough) {
     if (known_as(start) == results_.end()) start_at(descend(few_, coarse, 2.5F, start));
