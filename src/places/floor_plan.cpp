@@ -86,27 +86,27 @@ CellKey key_at(const Eigen::Vector3d& cells) {
 FloorPlan::FloorPlan(std::span<const View> views, const Eigen::Vector3d& up, double voxel_size_m)
     : R_level_map_(levelling(up)), pixel_m_(2 * voxel_size_m / kCellsPerVoxel), heights_m_(1) {
   const double per_m = 2 / pixel_m_;
-  CellHash<Eigen::Vector4f> sums;
+  struct Sum {
+    Eigen::Vector4f of = Eigen::Vector4f::Zero();  // The points, and then their number.
+  };
+  CellHash<Sum> sums;
   for (const auto& [points, T_map_lidar] : views) {
     const Pose T_level_lidar = Pose(R_level_map_) * T_map_lidar;
     for (std::size_t i = 0; i < points->size(); ++i) {
       if (!is_in_reach((*points)[i], voxel_size_m)) continue;
       const Eigen::Vector3d p_m = T_level_lidar * (*points)[i];
-      const std::size_t known = sums.size();
-      Eigen::Vector4f& sum = sums[key_at(per_m * p_m)];
-      if (sums.size() > known) sum.setZero();
-      sum += p_m.cast<float>().homogeneous();
+      sums[key_at(per_m * p_m)].of += p_m.cast<float>().homogeneous();
     }
   }
   CellHash<std::optional<float>> heights_m;
-  for (const auto& [key, sum] : sums.entries()) heights_m[key] = sum.z() / sum.w();
+  for (const auto& [key, sum] : sums.entries()) heights_m[key] = sum.of.z() / sum.of.w();
   std::vector<Eigen::Vector3f> upright_m;
   for (const auto& [key, sum] : sums.entries()) {
-    const Eigen::Vector3d centre_m = sum.hnormalized().cast<double>();
+    const Eigen::Vector3d centre_m = sum.of.hnormalized().cast<double>();
     const std::optional<float> above_m =
         heights_m.find(key_at(per_m * centre_m + Eigen::Vector3d::UnitZ()));
     if (above_m && *above_m - centre_m.z() > pixel_m_ / 4)
-      upright_m.emplace_back(sum.hnormalized());
+      upright_m.emplace_back(sum.of.hnormalized());
     std::uint32_t& stack = stacks_[key_at({centre_m.x() / pixel_m_, centre_m.y() / pixel_m_, 0})];
     if (stack == 0) {
       stack = static_cast<std::uint32_t>(heights_m_.size());
