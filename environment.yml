@@ -16,6 +16,7 @@ dependencies:
   - eigen=3.4
   - embree>=3,<5
   - fmt
+  - geographiclib-cpp>=2
   - gmock
   - gtest
   - libdeflate

@@ -68,6 +68,14 @@ void add_setting_flags(CLI::App& app, ConfigRequest& config) {
   add("--method", "NAME", "run.method", CLI::detail::join(method_names(), ", "));
   const auto refine = [&config] { config.flags.push_back({"--refine", "refine.enabled", "true"}); };
   app.add_flag_callback("--refine", refine, "Then close loops and adjust the poses");
+  add("--gnss", "FILE|TOPIC", "gnss.source", "Fuse these fixes; implies --refine");
+  CLI::Option* in_map =
+      add("--in-map", "FILE", "site.in_map", "Localise in a .rvmap, .pcd, .ply or .las");
+  add("--extend-map", "FILE", "site.extend_map", "Join this recording to a .rvmap")
+      ->excludes(in_map);
+  add("--start-pose", "X,Y,Z,YAW_DEG", "site.start_pose", "A hint where it starts in that map");
+  const auto level = [&config] { config.flags.push_back({"--level", "site.level", "true"}); };
+  app.add_flag_callback("--level", level, "Make the z axis of the results point up");
   add("--seed", "N", "map.seed", "RANSAC's seed [42]");
   add("--threads", "N", "run.threads", "Threads in all [one on each core]");
   app.add_option("--config", config.files, "JSON over the preset; may be repeated")
@@ -84,12 +92,23 @@ void add_output_flags(CLI::App& app, Arguments& args) {
                  "The run's folder [a new one under results/runs/]")
       ->type_name("DIR");
   app.add_flag("--overwrite", args.run.output.overwrite, "Replace a finished run in that folder");
-  app.add_option("--save-map", args.run.output.map_file, "The registered cloud, as .pcd or .ply")
-      ->type_name("FILE");
+  app.add_option("--save-map", args.run.output.more_map_files,
+                 "The map, as .pcd, .ply, .las or .rvmap; may be repeated")
+      ->type_name("FILE")
+      ->allow_extra_args(false);
   app.add_option("--map-spacing", args.run.output.map_spacing_m,
-                 "Thin that cloud to this; 0 keeps all [0.05]")
+                 "Thin those clouds to this; 0 keeps all [0.05]")
       ->type_name("M")
       ->check(CLI::Range(0.0, 100.0).description(""));
+  app.add_flag("--clean-map", args.run.output.clean_map,
+               "Leave moving things and the carrier out of them");
+  app.add_flag("--map-times", args.run.output.map_times,
+               "Give a .pcd or .ply each point's time and scan");
+  app.add_option("--save-scans", args.run.output.scans_folder, "The deskewed scans and their poses")
+      ->type_name("DIR");
+  app.add_option("--save-dense-trajectory", args.run.output.dense_trajectory_file,
+                 "A TUM pose at each IMU sample")
+      ->type_name("FILE");
   app.add_option("--save-planes", args.run.output.planes_file, "The map's planes, as a .ply mesh")
       ->type_name("FILE");
   const auto report = [&args](const std::string& size) {

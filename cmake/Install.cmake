@@ -32,6 +32,6 @@ if(PROJECT_IS_TOP_LEVEL)
   # dpkg-shlibdeps finds what the programs load; these are what find_package(rvoxel) looks for.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libeigen3-dev, libhwy-dev, libtbb-dev")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-      "libbz2-dev, libceres-dev, libdeflate-dev, libfmt-dev, liblz4-dev, libpcap-dev, libsqlite3-dev, libzstd-dev")
+      "libbz2-dev, libceres-dev, libdeflate-dev, libfmt-dev, libgeographiclib-dev, liblz4-dev, libpcap-dev, libsqlite3-dev, libzstd-dev")
   include(CPack)
 endif()

@@ -23,7 +23,7 @@ packages=(
   g++ cmake ninja-build pkg-config
   libbenchmark-dev libbz2-dev libcli11-dev libeigen3-dev libembree-dev libfmt-dev libgmock-dev
   libgtest-dev libhwy-dev liblz4-dev libspdlog-dev libsqlite3-dev libtbb-dev libzstd-dev
-  libceres-dev libdeflate-dev libpcap-dev nlohmann-json3-dev python3-dev
+  libceres-dev libdeflate-dev libgeographiclib-dev libpcap-dev nlohmann-json3-dev python3-dev
 )
 [[ ${RVOXEL_WITH_PCL:-} == OFF ]] || packages+=(libpcl-dev)
 requirements=()

@@ -55,13 +55,25 @@ nb::dict to_outcome(const pipeline::Result& result) {
   return outcome;
 }
 
-nb::dict run(const Layers& layers, const std::optional<std::filesystem::path>& folder,
-             bool overwrite, const std::optional<std::filesystem::path>& map_file) {
+pipeline::OutputOptions output_options(const nb::dict& files) {
+  const auto path = [&](const char* key) { return nb::cast<std::filesystem::path>(files[key]); };
+  pipeline::OutputOptions output;
+  output.folder = path("out");
+  output.overwrite = nb::cast<bool>(files["overwrite"]);
+  output.more_map_files = nb::cast<std::vector<std::filesystem::path>>(files["save_map"]);
+  output.map_spacing_m = nb::cast<double>(files["map_spacing"]);
+  output.clean_map = nb::cast<bool>(files["clean_map"]);
+  output.map_times = nb::cast<bool>(files["map_times"]);
+  output.planes_file = path("save_planes");
+  output.scans_folder = path("save_scans");
+  output.dense_trajectory_file = path("save_dense_trajectory");
+  return output;
+}
+
+nb::dict run(const Layers& layers, const nb::dict& files) {
   pipeline::Request request;
   request.config = load_config(config_request(layers));
-  request.output.folder = folder.value_or("");
-  request.output.overwrite = overwrite;
-  request.output.map_file = map_file.value_or("");
+  request.output = output_options(files);
   SignalObserver observer;
   pipeline::Result result;
   {
@@ -77,8 +89,7 @@ nb::dict run(const Layers& layers, const std::optional<std::filesystem::path>& f
 }  // namespace
 
 void bind_run(nb::module_& module) {
-  module.def("run", run, nb::arg("layers"), nb::arg("folder").none(), nb::arg("overwrite"),
-             nb::arg("map_file").none());
+  module.def("run", run);
 }
 
 }  // namespace rvoxel::python

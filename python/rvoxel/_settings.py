@@ -23,6 +23,11 @@ KEY_OF_ARGUMENT = {
     "method": "run.method",
     "refine": "refine.enabled",
     "report": "run.report",
+    "gnss": "gnss.source",
+    "in_map": "site.in_map",
+    "extend_map": "site.extend_map",
+    "start_pose": "site.start_pose",
+    "level": "site.level",
 }
 
 
@@ -33,6 +38,13 @@ def path_text(name: str, path: object) -> str:
     if "\0" in text:
         raise InputError(f"{name}: {text!r} holds a null character")
     return text
+
+
+def path_texts(name: str, paths: object) -> list[str]:
+    """Of one path, a list of them, or None."""
+    if not isinstance(paths, list | tuple):
+        return [] if paths is None else [path_text(name, paths)]
+    return [path_text(name, path) for path in paths]
 
 
 def value_text(name: str, value: object) -> str:
@@ -69,5 +81,4 @@ def layers_of(config: ConfigFiles, settings: Settings, **arguments: object) -> L
         if any(key.lower() == earlier.lower() for _, earlier, _ in values):
             raise InputError(f"settings: {key} is given twice; remove one")
         values.append(("settings", key, value_text(f"the setting {key}", value)))
-    files = config if isinstance(config, list | tuple) else [] if config is None else [config]
-    return [path_text("config", file) for file in files], values
+    return path_texts("config", config), values

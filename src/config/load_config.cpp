@@ -69,6 +69,10 @@ void apply_layer(const ConfigLayer& layer, Config& config) {
   if (!layer.has("run.ground_truth")) config.run.ground_truth.clear();
   if (!layer.has("input.imu_file")) config.input.imu_file.clear();
   if (!layer.has("input.sensor_file")) config.input.sensor_file.clear();
+  if (!layer.has("site.start_pose")) config.site.start_pose.clear();
+  if (!layer.has("gnss.source") && std::filesystem::exists(config.gnss.source)) {
+    config.gnss.source.clear();
+  }
 }
 
 }  // namespace
@@ -101,7 +105,7 @@ Config load_config(const ConfigRequest& request) {
     config.run.method = chosen.run.method;
   }
   validate(config.odometry);
-  return config;
+  return with_implied_settings(config);
 }
 
 Config read_config(const std::filesystem::path& file) {

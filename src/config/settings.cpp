@@ -57,7 +57,68 @@ std::vector<Setting> run_settings(RunOptions& run) {
   };
 }
 
+std::vector<Setting> site_settings(SiteOptions& site) {
+  return {
+      {"site.in_map", &site.in_map,
+       "A `.rvmap`, `.pcd`, `.ply` or `.las` file to localise in. The poses are then in its "
+       "frame."},
+      {"site.extend_map", &site.extend_map,
+       "A `.rvmap` file to join this recording to. The poses are then in its frame."},
+      {"site.start_pose",
+       &site.start_pose,
+       "A hint where in that map the first scan lies: x, y and z in metres, and a yaw in degrees.",
+       {-1e8, 1e8}},
+      {"site.level", &site.level, "Turn the results so that their z axis points up."},
+  };
+}
+
+std::vector<Setting> gnss_settings(GnssOptions& gnss) {
+  return {
+      {"gnss.source", &gnss.source,
+       "The [fixes](gnss.md) to fuse: a CSV file, a `NavSatFix` topic, or `oxts` for those of a "
+       "KITTI raw drive."},
+      {"gnss.sigma_m",
+       &gnss.sigma_m,
+       "The standard deviation of each coordinate of a fix, in place of what the fixes state or "
+       "show.",
+       {1e-3, 1e3}},
+      {"gnss.lever_arm_m",
+       &gnss.lever_arm_m,
+       "The antenna's position in the LiDAR's frame.",
+       {-100, 100}},
+      {"gnss.time_offset_s",
+       &gnss.time_offset_s,
+       "Added to the fixes' stamps, it gives times on the LiDAR's clock.",
+       {-4e9, 4e9}},
+      {"gnss.origin",
+       &gnss.origin,
+       "The latitude, longitude and height from which east, north and up are counted. By default "
+       "it is a fix near the start.",
+       {-1e5, 1e5}},
+  };
+}
+
 }  // namespace
+
+Config with_implied_settings(Config config) {
+  const SiteOptions& site = config.site;
+  const bool has_map = !site.in_map.empty() || !site.extend_map.empty();
+  if (!site.in_map.empty() && !site.extend_map.empty()) {
+    throw InputError(
+        "--in-map and --extend-map are both given; keep the first to leave the map as it is, or "
+        "the second to add this recording to it");
+  }
+  if (!site.start_pose.empty() && site.start_pose.size() != 4) {
+    throw InputError(
+        fmt::format("setting site.start_pose: has {} numbers; give four, as X,Y,Z,YAW_DEG",
+                    site.start_pose.size()));
+  }
+  if (!site.start_pose.empty() && !has_map) {
+    throw InputError("--start-pose is a place in a saved map; add --in-map or --extend-map");
+  }
+  if (has_map || site.level || !config.gnss.source.empty()) config.refine.enabled = true;
+  return config;
+}
 
 std::vector<Setting> settings_of(Config& config) {
   std::vector<Setting> all;
@@ -68,7 +129,11 @@ std::vector<Setting> settings_of(Config& config) {
   }
   all.push_back({"refine.enabled", &config.refine.enabled,
                  "Close loops and adjust the poses after the odometry. See "
-                 "[Refinement](refinement.md)."});
+                 "[Refinement](refinement.md). A saved map, levelling and fixes turn it on."});
+  for (const std::vector<Setting>& part :
+       {site_settings(config.site), gnss_settings(config.gnss)}) {
+    all.insert(all.end(), part.begin(), part.end());
+  }
   return all;
 }
 

@@ -19,6 +19,10 @@ inline constexpr std::string_view kNoGroundTruth = "none";
 /// Every setting, in the order of `config.json` and of the reference page.
 std::vector<Setting> settings_of(Config& config);
 
+/// Turns on the refinement where another setting needs it. Throws InputError for settings that
+/// contradict each other.
+Config with_implied_settings(Config config);
+
 /// The content of `config.json`.
 nlohmann::ordered_json config_json(Config config);
 

@@ -30,8 +30,9 @@ void check(const Setting& setting, int number) {
   check(setting, static_cast<double>(number));
 }
 
-void check(const Setting& setting, const std::vector<int>& numbers) {
-  for (const int number : numbers) check(setting, number);
+template <class Number>
+void check(const Setting& setting, const std::vector<Number>& numbers) {
+  for (const Number number : numbers) check(setting, number);
 }
 
 void check(const Setting& setting, const Eigen::Vector3d& numbers) {

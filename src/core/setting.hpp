@@ -20,7 +20,8 @@ struct Range {
 /// "taken from the data".
 struct Setting {
   using Value = std::variant<bool*, int*, double*, std::optional<double>*, std::string*,
-                             std::vector<int>*, Eigen::Vector3d*, std::optional<Pose>*>;
+                             std::vector<int>*, std::vector<double>*, Eigen::Vector3d*,
+                             std::optional<Eigen::Vector3d>*, std::optional<Pose>*>;
 
   std::string key;  ///< "section.name"
   Value value;

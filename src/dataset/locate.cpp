@@ -120,6 +120,9 @@ Config with_absolute_paths(Config config, const RecordingFiles& recording) {
   make_absolute(config.run.path);
   make_absolute(config.input.imu_file);
   make_absolute(config.input.sensor_file);
+  make_absolute(config.site.in_map);
+  make_absolute(config.site.extend_map);
+  if (std::filesystem::exists(config.gnss.source)) make_absolute(config.gnss.source);
   if (!recording.ground_truth.empty()) make_absolute(config.run.ground_truth);
   return config;
 }

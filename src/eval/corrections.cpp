@@ -7,7 +7,7 @@
 #include "core/so3.hpp"
 #include "core/time.hpp"
 #include "eval/alignment.hpp"
-#include "support/geodesy.hpp"
+#include "support/earth.hpp"
 
 namespace rvoxel::eval {
 namespace {

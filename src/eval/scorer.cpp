@@ -8,7 +8,7 @@
 #include "eval/metrics.hpp"
 #include "eval/pairing.hpp"
 #include "eval/statistics.hpp"
-#include "support/geodesy.hpp"
+#include "support/earth.hpp"
 
 namespace rvoxel::eval {
 namespace {

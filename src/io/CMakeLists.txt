@@ -23,7 +23,6 @@ rvoxel_add_layer(
           capture/capture_file.cpp
           capture/datagrams.cpp
           cloud/cloud_decoder.cpp
-          cloud/map_writers.cpp
           cloud/packed_cloud.cpp
           cloud/planar_scan.cpp
           cloud/point_times.cpp
@@ -94,6 +93,7 @@ rvoxel_add_layer(
           $<BUILD_INTERFACE:${PCAP_LIBRARY}> $<BUILD_INTERFACE:${ZSTD_LIBRARY}>)
 target_include_directories(rvoxel_io SYSTEM PRIVATE ${DEFLATE_INCLUDE_DIR} ${LZ4_INCLUDE_DIR}
                            ${PCAP_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR})
+add_subdirectory(survey)
 if(RVOXEL_WITH_PCL)
   add_subdirectory(pcl)
 else()

@@ -27,7 +27,9 @@ constexpr std::pair<std::string_view, std::string_view> kForeignFormats[] = {
     {"\xFD"
      "7zXZ",
      "is compressed with xz; unpack it"},
-    {"LASF", "is a LAS file, which holds a map; give the recording's single scans"},
+    {"LASF",
+     "is a LAS file, which holds a map; give the recording's single scans, and this file to "
+     "--in-map"},
     {"version https://git-lfs", "is a Git LFS pointer; fetch its content with 'git lfs pull'"},
 };
 

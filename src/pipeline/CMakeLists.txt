@@ -1,7 +1,9 @@
 rvoxel_add_layer(pipeline
-  SOURCES checked_input.cpp identity.cpp input.cpp machine.cpp map_files.cpp page_recorder.cpp
-          point_spool.cpp refiner.cpp run.cpp run_folder.cpp run_log.cpp scan_loop.cpp
+  SOURCES checked_input.cpp dense_trajectory.cpp held_scans.cpp
+          identity.cpp input.cpp machine.cpp map_files.cpp page_recorder.cpp
+          refiner.cpp run.cpp run_folder.cpp run_log.cpp scan_loop.cpp
           scan_sample.cpp thickness_recorder.cpp tracking_verdict.cpp
   USES rvoxel::config rvoxel::odometry
-  PRIVATE rvoxel::calibration rvoxel::dataset rvoxel::preprocess rvoxel::refine rvoxel::report rvoxel::version
+  PRIVATE rvoxel::calibration rvoxel::clouds rvoxel::imu
+          rvoxel::dataset rvoxel::preprocess rvoxel::refine rvoxel::report rvoxel::version
           fmt::fmt TBB::tbb)

@@ -12,9 +12,8 @@ struct Correction {
   double middle_s = 0;
 
   /// `p_m` is in the LiDAR's frame, and `time_s` from the scan's stamp.
-  Eigen::Vector3f in_world(const Eigen::Vector3d& p_m, double time_s) const {
-    return (T_world_lidar * refine::deskewed_again(p_m, time_s - middle_s, rate_change))
-        .cast<float>();
+  Eigen::Vector3d in_world(const Eigen::Vector3d& p_m, double time_s) const {
+    return T_world_lidar * refine::deskewed_again(p_m, time_s - middle_s, rate_change);
   }
 };
 

@@ -11,6 +11,7 @@
 #include "io/trajectory/writer.hpp"
 #include "odometry/settings.hpp"
 #include "pipeline/checked_input.hpp"
+#include "pipeline/dense_trajectory.hpp"
 #include "pipeline/identity.hpp"
 #include "pipeline/input.hpp"
 #include "pipeline/machine.hpp"
@@ -26,7 +27,6 @@
 #include "report/pair_files.hpp"
 #include "report/refinement.hpp"
 #include "report/run_summary.hpp"
-#include "report/scans_csv.hpp"
 
 namespace rvoxel::pipeline {
 namespace {
@@ -42,7 +42,11 @@ class Run {
         imu_check_(open_checked_input(
             recording_, request.config, [this] { return should_stop(); }, input_)),
         references_(recording_, config_),
-        map_files_(output_, config_.refine.enabled) {
+        map_files_(output_, config_, recording_.path),
+        refiner_(config_, map_files_of(output_)) {
+    if (!output_.dense_trajectory_file.empty()) {
+      dense_.emplace(output_.dense_trajectory_file, input_.source->info().has_imu);
+    }
     record_.identity = identify(config_, recording_, request.command_line);
     record_.identity.input_format = input_.source->info().format;
     record_.config_text = config_text(dataset::with_absolute_paths(request.config, recording_));
@@ -64,7 +68,7 @@ class Run {
     if (config_.refine.enabled) log_.attempt([&] { refine(); });
     log_.attempt([&] { judge(); });
     record_.cpu_ms = cpu_time_ms() - cpu_at_start_ms_;
-    log_.attempt([&] { finish_map_files(); });
+    save_files();
     log_.attempt([&] { score(); });
     if (page_) log_.attempt([&] { write_page(); });
     measure();
@@ -115,8 +119,12 @@ class Run {
     }
     observer_.on_message(Severity::kNote, "closing loops and adjusting the map");
     try {
-      adopt(refiner_.finish(record_.scans, map_files_.wants_planes(),
-                            [&] { return observer_.should_stop(); }));
+      adopt(
+          refiner_.finish(record_.scans, map_files_.wants_planes(), [&] { return should_stop(); }));
+    } catch (const std::bad_alloc&) {
+      throw std::runtime_error(
+          "out of memory while refining, so the results are the odometry's; allow the process "
+          "more, or refine the recording in parts, with --first-scan and --max-scans");
     } catch (const RefinementStopped&) {
       record_.status = RunStatus::kInterrupted;
       log_.warn("interrupted while refining; the results are the odometry's, for all scans");
@@ -127,23 +135,43 @@ class Run {
   void adopt(Refined refined) {
     if (folder_) {
       folder_->replace_poses(trajectory(refined.record.poses),
-                             report::loops_csv(refined.record, record_.scans),
-                             report::refined_scans_csv(record_.scans, refined.record));
+                             report::loops_csv(refined.record, record_.scans), refined.scans_csv);
     }
-    thickness_.correct(refined.corrections);
+    for (const std::string& note : refined.notes) log_.note(note);
+    for (const std::string& warning : refined.warnings) log_.warn(warning);
+    thickness_.correct(refined.corrections,
+                       record_.scans[0].result.T_world_lidar * refined.record.poses[0].inverse());
     record_.surface_thickness_m = thickness_.thickness_m();
-    map_files_.correct(std::move(refined.corrections));
-    map_files_.set_planes(std::move(refined.planes));
+    map_files_.adopt(refined, true);
+    record_.site_json = refined.site_json;
     record_.refinement = std::move(refined.record);
+    lacks_result_ = !refined.failure.empty();
+    if (lacks_result_) throw std::runtime_error(refined.failure);
   }
 
   /// Whether the run did all that was asked, and so may replace an earlier one's files.
   bool is_whole() const {
-    return reached_end_ && (!config_.refine.enabled || record_.refinement.has_value());
+    return reached_end_ && !lacks_result_ &&
+           (!config_.refine.enabled || record_.refinement.has_value());
   }
 
-  void finish_map_files() {
-    for (const std::string& warning : map_files_.finish(is_whole())) log_.warn(warning);
+  void save_files() {
+    const bool whole = is_whole();
+    log_.attempt([&] {
+      const bool is_sound = whole && record_.status == RunStatus::kComplete;
+      for (const std::string& warning : refiner_.save_maps(is_sound)) log_.warn(warning);
+    });
+    if (dense_ && !record_.scans.empty() && (whole || !exists(output_.dense_trajectory_file))) {
+      log_.attempt([&] { dense_->finish(final_trajectory()); });
+    }
+    // A run that was stopped before saves what it has.
+    const bool was_stopped = is_stopped_;
+    log_.attempt([&] {
+      if (map_files_.finish(whole, log_, [&] { return !was_stopped && should_stop(); })) return;
+      if (record_.status == RunStatus::kComplete) record_.status = RunStatus::kInterrupted;
+      lacks_result_ = true;
+      log_.warn("interrupted while saving; the poses are whole, but no cloud or scan was saved");
+    });
   }
 
   OdometryOptions odometry_options() {
@@ -160,6 +188,7 @@ class Run {
     // that were written.
     std::vector<ScanObserver*> observers = {&recorder, &map_files_, &thickness_};
     if (folder_) observers.insert(observers.begin(), &*folder_);
+    if (dense_) observers.push_back(&*dense_);
     if (page_) observers.push_back(&*page_);
     if (config_.refine.enabled) observers.push_back(&refiner_);
     observers.insert(observers.begin(), &scan_checker_);
@@ -294,6 +323,7 @@ class Run {
   dataset::ReferenceChooser references_;
   MapFiles map_files_;
   Refiner refiner_;
+  std::optional<DenseTrajectory> dense_;
   std::optional<RunFolder> folder_;
   std::filesystem::path result_folder_;
   report::RunRecord record_;
@@ -302,11 +332,17 @@ class Run {
   ThicknessRecorder thickness_{config_.refine.enabled};
   std::size_t input_notes_ = 0;
   bool reached_end_ = false;
+  bool lacks_result_ = false;  ///< It is not in the frame that was asked for, or not all saved.
 };
 
 }  // namespace
 
 Result run(const Request& request, Observer& observer) {
+  Request whole = request;
+  whole.config = with_implied_settings(request.config);
+  if (std::ranges::any_of(map_files_of(request.output), names_rvmap)) {
+    whole.config.refine.enabled = true;
+  }
   validate_settings(request.config);
   validate(request.config.odometry);
   const int cores = tbb::info::default_concurrency();
@@ -315,7 +351,7 @@ Result run(const Request& request, Observer& observer) {
   std::optional<tbb::global_control> more_than_cores;
   if (threads > cores)
     more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  return tbb::task_arena(threads).execute([&] { return Run(request, observer).execute(); });
+  return tbb::task_arena(threads).execute([&] { return Run(whole, observer).execute(); });
 }
 
 Result run(const Request& request) {

@@ -20,7 +20,8 @@ void ThicknessRecorder::on_scan(const SolvedScan& solved) {
   kept_.emplace_back(timed);
 }
 
-void ThicknessRecorder::correct(std::span<const std::optional<Correction>> corrections) {
+void ThicknessRecorder::correct(std::span<const std::optional<Correction>> corrections,
+                                const Pose& T_odometry_world) {
   surfaces_ = {};
   for (const std::optional<Correction>& correction : corrections) {
     const PackedCloud kept = std::move(kept_.front());
@@ -28,7 +29,8 @@ void ThicknessRecorder::correct(std::span<const std::optional<Correction>> corre
     if (!correction) continue;
     std::vector<Point> points(kept.size());
     for (std::size_t i = 0; i < points.size(); ++i) {
-      const Eigen::Vector3f p = correction->in_world(kept[i], kept.time_s(i));
+      const Eigen::Vector3f p =
+          (T_odometry_world * correction->in_world(kept[i], kept.time_s(i))).cast<float>();
       points[i] = {p.x(), p.y(), p.z()};
     }
     surfaces_.add(points);

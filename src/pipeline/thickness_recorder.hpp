@@ -17,8 +17,10 @@ class ThicknessRecorder : public ScanObserver {
 
   void on_scan(const SolvedScan& solved) override;
 
-  /// Measures the same points anew, without the scans that have no correction.
-  void correct(std::span<const std::optional<Correction>> corrections);
+  /// Measures the same points anew, without the scans that have no correction. It does so
+  /// in the odometry's frame, where floats are fine enough.
+  void correct(std::span<const std::optional<Correction>> corrections,
+               const Pose& T_odometry_world);
 
   std::optional<double> thickness_m() const { return surfaces_.thickness_m(); }
 

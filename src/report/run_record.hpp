@@ -118,6 +118,7 @@ struct RunRecord {
   double cpu_ms = 0;  ///< Of all threads, from opening the recording to the final poses.
   std::optional<double> peak_rss_mb;
   std::optional<double> surface_thickness_m;  ///< Of the map that the final poses give.
+  std::string site_json = "null";             ///< How the recording lies in a saved map.
 };
 
 std::string_view name_of(RunStatus status);

@@ -117,6 +117,7 @@ std::string summary_json(const RunRecord& run) {
       run.odometry_evaluation ? accuracy_json(*run.odometry_evaluation) : nullptr;
   summary["calibration"] = calibration_json(run.calibration.estimate);
   summary["map_quality"] = {{"thickness_m", value_or_null(run.surface_thickness_m)}};
+  summary["site"] = nlohmann::ordered_json::parse(run.site_json);
   summary.update(identity_json(run.identity));
   return json_file_text(summary);
 }

@@ -1,5 +1,8 @@
-rvoxel_add_layer(support SOURCES embedded.cpp failure.cpp file_lock.cpp json_text.cpp output_file.cpp shell.cpp
-                 USES rvoxel::core nlohmann_json::nlohmann_json PRIVATE fmt::fmt)
+rvoxel_add_layer(support SOURCES earth.cpp embedded.cpp failure.cpp file_lock.cpp json_text.cpp
+                                 output_file.cpp shell.cpp
+                 USES rvoxel::core nlohmann_json::nlohmann_json
+                 PRIVATE fmt::fmt $<BUILD_INTERFACE:${GEOGRAPHICLIB_LIBRARY}>)
+target_include_directories(rvoxel_support SYSTEM PRIVATE ${GEOGRAPHICLIB_INCLUDE_DIR})
 
 # Apart, so that a new commit relinks only the programs that state their version.
 set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cpp)

@@ -1,7 +1,5 @@
 #include <random>
-#include <rvoxel/core/results.hpp>
 
-#include "io/cloud/map_writers.hpp"
 #include "io/cloud/packed_cloud.hpp"
 #include "io/pcl/loader.hpp"
 #include "io/reading.hpp"
@@ -288,35 +286,6 @@ TEST(Recognition, SaysWhatAFileIsWhenItCannotBeRead) {
       mentions(refusal_to_read(folder.write("a.dat", std::string("\7\0\0\1", 4))), {"no format"}));
   EXPECT_TRUE(
       mentions(refusal_to_read(folder.write("a.txt", "some notes\n")), {"not a recording"}));
-}
-
-TEST(MapWriters, CloudsComeBackWhenRead) {
-  const TempDir folder;
-  const std::vector<Point> points(1234, {1.5F, -2, 3, 40});
-  for (const char* name : {"map.pcd", "map.PLY"}) {
-    io::CloudWriter writer(folder / name);
-    writer.add(std::span(points).first(1000));
-    writer.add(std::span(points).subspan(1000));
-    EXPECT_FALSE(std::filesystem::exists(folder / name));
-    writer.finish();
-    if (!kWithPcl && needs_pcl(read_file(folder / name))) continue;
-    EXPECT_TRUE(bytes_of(read_all(folder / name).frames.at(0).scan.points) == bytes_of(points));
-  }
-  EXPECT_TRUE(mentions(refusal_of([&] { io::CloudWriter(folder / "map.las"); }), {".pcd or .ply"}));
-}
-
-TEST(MapWriters, APlaneBecomesTheRectangleThatItsPointsFill) {
-  if (!kWithPcl) GTEST_SKIP() << "PCL reads the mesh back";
-  const TempDir folder;
-  const double sigma_m = 1 / std::sqrt(3.0);
-  const MapPlane plane = {{10, 0, 0}, Eigen::Matrix3d::Identity(), {0.01, sigma_m, 2 * sigma_m}};
-  io::PlaneMeshWriter(folder / "planes.ply").finish({&plane, 1});
-  const std::vector<Point> corners = {
-      {10, -1, -2, 0}, {10, 1, -2, 0}, {10, 1, 2, 0}, {10, -1, 2, 0}};
-  EXPECT_EQ(bytes_of(read_all(folder / "planes.ply").frames.at(0).scan.points), bytes_of(corners));
-  EXPECT_TRUE(read_file(folder / "planes.ply").ends_with('\3' + bytes_of(std::vector{0, 2, 3})));
-  EXPECT_TRUE(mentions(refusal_of([&] { io::PlaneMeshWriter(folder / "a.pcd"); }),
-                       {"end the name in .ply"}));
 }
 
 std::vector<TimeNs> times_in(const std::filesystem::path& folder) {

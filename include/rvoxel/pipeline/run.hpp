@@ -22,9 +22,14 @@ struct OutputOptions {
   std::filesystem::path folder;         ///< The run's folder.
   std::filesystem::path parent_folder;  ///< Without `folder`: where to make one with a new name.
   bool overwrite = false;               ///< Allows replacing a finished run in `folder`.
-  std::filesystem::path map_file;       ///< The registered cloud, as .pcd or .ply.
+  std::filesystem::path map_file;       ///< The map, as .pcd, .ply, .las or .rvmap.
   double map_spacing_m = 0.05;          ///< It keeps one point in each such cell; 0 keeps all.
   std::filesystem::path planes_file;    ///< The map's planes, as a .ply mesh.
+  std::vector<std::filesystem::path> more_map_files = {};  ///< Each is like `map_file`.
+  bool clean_map = false;  ///< Leaves what moved, and what carried the sensor, out of the clouds.
+  bool map_times = false;  ///< Gives each point of a PCD or PLY its time and its scan's number.
+  std::filesystem::path scans_folder = {};           ///< The deskewed scans and their poses.
+  std::filesystem::path dense_trajectory_file = {};  ///< A TUM pose at each IMU sample.
 };
 
 /// What to run, and where its results go.
@@ -67,7 +72,7 @@ class Observer {
   virtual void on_message(Severity /*severity*/, const std::string& /*text*/) {}
   virtual void on_scan(const ScanResult& /*result*/, const Progress& /*progress*/) {}
 
-  /// Asked before each scan, and now and then during the refinement. True ends the run as
+  /// Asked before each scan, and now and then while refining and saving. True ends the run as
   /// `kInterrupted`, with all that it has so far.
   virtual bool should_stop() { return false; }
 };

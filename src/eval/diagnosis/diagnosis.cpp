@@ -13,7 +13,7 @@
 #include "eval/diagnosis/search.hpp"
 #include "eval/jumps.hpp"
 #include "eval/scorer.hpp"
-#include "support/geodesy.hpp"
+#include "support/earth.hpp"
 
 namespace rvoxel::eval {
 namespace {

@@ -8,13 +8,14 @@
 
 namespace rvoxel::io {
 
-void refuse_cloud_file(const std::filesystem::path& path, const std::string& cause) {
+void refuse_cloud_file(const std::filesystem::path& path, const std::string& cause, CloudUse use) {
   throw DamageError(
-      fmt::format("{}: {}; copy or export this scan again, or remove it", path.string(), cause));
+      fmt::format("{}: {}; copy or export this {}", path.string(), cause,
+                  use == CloudUse::kScan ? "scan again, or remove it" : "file again"));
 }
 
-HeaderLines::HeaderLines(const std::filesystem::path& path)
-    : path_(path), text_(std::size_t{1} << 16, '\0') {
+HeaderLines::HeaderLines(const std::filesystem::path& path, CloudUse use)
+    : path_(path), use_(use), text_(std::size_t{1} << 16, '\0') {
   text_.resize(InputFile(path).read(text_));
   saved_as_text_ = is_marked_text(text_);
   if (text_.starts_with(kUtf8Mark)) {

@@ -10,12 +10,16 @@
 
 namespace rvoxel::io {
 
-/// A plain binary PCD file: `points` records, one after the other.
+/// A map may be of any size, whereas a scan is held in memory and has limits.
+enum class CloudUse { kScan, kMap };
+
+/// A plain binary file: `points` records, one after the other.
 struct BinaryCloudLayout {
   std::size_t header_bytes = 0;
   std::vector<PointField> fields = {};
   std::size_t point_step = 0;
   std::size_t points = 0;
+  bool big_endian = false;
 };
 
 /// A compressed PCD file or a binary PLY file.
@@ -29,13 +33,18 @@ using CloudLayout = std::variant<TextCloudLayout, BinaryCloudLayout, LeftToPcl>;
 CloudLayout read_pcd_header(const std::filesystem::path& path);
 CloudLayout read_ply_header(const std::filesystem::path& path);
 
+/// The same for a map. A binary PLY is left to PCL only if its points are not its first records.
+CloudLayout read_pcd_map_header(const std::filesystem::path& path);
+CloudLayout read_ply_map_header(const std::filesystem::path& path);
+
 /// Throws the DamageError "PATH: CAUSE; FIX".
-[[noreturn]] void refuse_cloud_file(const std::filesystem::path& path, const std::string& cause);
+[[noreturn]] void refuse_cloud_file(const std::filesystem::path& path, const std::string& cause,
+                                    CloudUse use = CloudUse::kScan);
 
 /// The lines at the start of a PCD or PLY file, which binary data may follow.
 class HeaderLines {
  public:
-  explicit HeaderLines(const std::filesystem::path& path);
+  HeaderLines(const std::filesystem::path& path, CloudUse use);
 
   /// The words of the next line that has any. They last as long as this object.
   Row next();
@@ -46,14 +55,18 @@ class HeaderLines {
   /// Refuses a file that an editor has saved with a byte-order mark, as UTF-16 or with CR alone.
   void require_binary_intact() const;
 
-  [[noreturn]] void refuse(const std::string& cause) const { refuse_cloud_file(path_, cause); }
+  [[noreturn]] void refuse(const std::string& cause) const {
+    refuse_cloud_file(path_, cause, use_);
+  }
   [[noreturn]] void refuse_last_line() const;
 
+  bool is_of_scan() const { return use_ == CloudUse::kScan; }
   std::size_t lines_read() const { return lines_; }
   std::size_t bytes_read() const { return offset_; }
 
  private:
   std::filesystem::path path_;
+  CloudUse use_;
   std::string text_;
   bool saved_as_text_ = false;
   std::string_view line_;

@@ -15,13 +15,13 @@ namespace {
 
 class PcdHeader {
  public:
-  explicit PcdHeader(const std::filesystem::path& path) : file_(path), lines_(path) {
+  PcdHeader(const std::filesystem::path& path, CloudUse use) : file_(path), lines_(path, use) {
     while (!entries_.contains("DATA")) read_line();
   }
 
   CloudLayout check() const {
     TextCloudLayout layout = {.header_lines = lines_.lines_read(), .points = number("POINTS")};
-    check_point_count(layout.points, file_.path());
+    if (lines_.is_of_scan()) check_point_count(layout.points, file_.path());
     const std::uint64_t width = entries_.contains("WIDTH") ? number("WIDTH") : layout.points;
     const std::uint64_t height = entries_.contains("HEIGHT") ? number("HEIGHT") : 1;
     // PCL writes zeros where a program never set the size.
@@ -41,7 +41,8 @@ class PcdHeader {
       fields.push_back({layout.columns.back().name, point_bytes, layout.columns.back().type});
       point_bytes += count * number("SIZE", i);
     }
-    if (point_bytes == 0 || layout.points * point_bytes > kMaxMessageBytes) {
+    if (point_bytes == 0 ||
+        (lines_.is_of_scan() && layout.points * point_bytes > kMaxMessageBytes)) {
       lines_.refuse(
           fmt::format("{} points of {} bytes are past the limits", layout.points, point_bytes));
     }
@@ -86,7 +87,9 @@ class PcdHeader {
       std::array<char, 8> sizes = {};
       file_.read_at(lines_.bytes_read(), sizes);
       end = lines_.bytes_read() + sizes.size() + load<std::uint32_t>(sizes.data());
-      if (load<std::uint32_t>(sizes.data() + 4) != bytes) {
+      constexpr std::uint64_t kGreatestRatio = 100;  // LZF packs no tighter.
+      if (load<std::uint32_t>(sizes.data() + 4) != bytes ||
+          (bytes > kMaxMessageBytes && bytes > kGreatestRatio * file_.size())) {
         lines_.refuse("its data is not of POINTS points");
       }
     } else if (kind != "binary") {
@@ -116,7 +119,11 @@ class PcdHeader {
 }  // namespace
 
 CloudLayout read_pcd_header(const std::filesystem::path& path) {
-  return PcdHeader(path).check();
+  return PcdHeader(path, CloudUse::kScan).check();
+}
+
+CloudLayout read_pcd_map_header(const std::filesystem::path& path) {
+  return PcdHeader(path, CloudUse::kMap).check();
 }
 
 }  // namespace rvoxel::io

@@ -29,16 +29,28 @@ Row next_ply_line(HeaderLines& lines) {
   return line;
 }
 
-}  // namespace
+CloudLayout as_records(const TextCloudLayout& rows, const HeaderLines& lines, bool big_endian) {
+  constexpr std::size_t kSizes[] = {0, 1, 1, 2, 2, 4, 4, 4, 8};  // By FieldType.
+  if (rows.columns.empty()) return TextCloudLayout();
+  if (rows.rows_before > 0) return LeftToPcl();
+  BinaryCloudLayout layout = {lines.bytes_read(), {}, 0, rows.points, big_endian};
+  for (const TextColumn& column : rows.columns) {
+    layout.fields.push_back({column.name, layout.point_step, column.type});
+    layout.point_step += kSizes[static_cast<int>(column.type)];
+  }
+  return layout;
+}
 
-CloudLayout read_ply_header(const std::filesystem::path& path) {
-  HeaderLines lines(path);
+CloudLayout ply_layout(const std::filesystem::path& path, CloudUse use) {
+  HeaderLines lines(path, use);
   if (lines.next()[0] != "ply") lines.refuse_last_line();
   Row line = next_ply_line(lines);
   if (line[0] != "format") lines.refuse_last_line();
-  if (line[1] != "ascii") {
+  const std::string_view format = line[1];
+  if (format != "ascii") {
     lines.require_binary_intact();
-    return LeftToPcl();
+    if (lines.is_of_scan() || (format != "binary_little_endian" && format != "binary_big_endian"))
+      return LeftToPcl();
   }
 
   TextCloudLayout layout;
@@ -48,6 +60,7 @@ CloudLayout read_ply_header(const std::filesystem::path& path) {
     std::size_t rows = 0;  // An element without properties has none.
     for (line = next_ply_line(lines); line[0] == "property"; line = next_ply_line(lines)) {
       rows = count;
+      if (is_vertex && format != "ascii" && line[1] == "list") return LeftToPcl();
       if (is_vertex) layout.columns.push_back(ply_column(line, lines));
     }
     if (is_vertex) {
@@ -58,9 +71,20 @@ CloudLayout read_ply_header(const std::filesystem::path& path) {
   }
   if (line[0] != "end_header") lines.refuse_last_line();
   if (layout.columns.size() > kMaxPointFields) lines.refuse("its fields are past the limit");
-  check_point_count(layout.points, path);
+  if (format != "ascii") return as_records(layout, lines, format == "binary_big_endian");
+  if (lines.is_of_scan()) check_point_count(layout.points, path);
   layout.header_lines = lines.lines_read();
   return layout;
+}
+
+}  // namespace
+
+CloudLayout read_ply_header(const std::filesystem::path& path) {
+  return ply_layout(path, CloudUse::kScan);
+}
+
+CloudLayout read_ply_map_header(const std::filesystem::path& path) {
+  return ply_layout(path, CloudUse::kMap);
 }
 
 }  // namespace rvoxel::io

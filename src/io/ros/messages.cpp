@@ -5,7 +5,7 @@
 #include "core/time.hpp"
 #include "io/damage.hpp"
 #include "io/packets/velodyne_packet.hpp"
-#include "support/geodesy.hpp"
+#include "support/earth.hpp"
 
 namespace rvoxel::io {
 namespace {
@@ -115,22 +115,26 @@ StampedCloud decode_livox_custom(MessageBody& body) {
   return {body.time_ns(), std::move(cloud), timebase_ns};
 }
 
-std::optional<PoseReading> decode_nav_sat_fix(MessageBody& body) {
-  const auto status = body.read<std::int8_t>();
+NavSatFix read_nav_sat_fix(MessageBody& body) {
+  NavSatFix fix = {body.time_ns(), body.read<std::int8_t>()};
   body.read<std::uint16_t>();  // service
-  Eigen::Vector3d place = body.vector();
+  fix.place = body.vector();
+  for (int row = 0; row < 3; ++row) fix.variances_m2[row] = body.vector()[row];
+  const bool is_covariance_known = body.read<std::uint8_t>() != 0;
+  if (!is_covariance_known) fix.variances_m2.setZero();
+  return fix;
+}
+
+std::optional<PoseReading> decode_nav_sat_fix(MessageBody& body) {
+  auto [time_ns, status, place, variances_m2] = read_nav_sat_fix(body);
   const bool lacks_altitude = std::isnan(place.z());
   if (lacks_altitude) place.z() = 0;
   if (status < 0 || !wgs84::is_fix(place)) return std::nullopt;
   if (!wgs84::is_place(place[0], place[1]))
     throw DamageError("its latitude or longitude is impossible");
-  FixQuality quality = {status};
-  for (int row = 0; row < 3; ++row) quality.variance_m2 += body.vector()[row];
-  const bool is_covariance_known = body.read<std::uint8_t>() != 0;
-  if (!is_covariance_known) quality.variance_m2 = 0;
-  return PoseReading{.time_ns = body.time_ns(),
+  return PoseReading{.time_ns = time_ns,
                      .pose = Pose(Eigen::Translation3d(wgs84::T_earth_local(place).translation())),
-                     .fix = quality,
+                     .fix = FixQuality{status, variances_m2.sum()},
                      .lacks_altitude = lacks_altitude};
 }
 
@@ -147,6 +151,11 @@ Content content_of(std::string_view type) {
     if (name == pose && (mentions("geometry_msgs") || mentions("nav_msgs"))) return Content::kPose;
   }
   return Content::kOther;
+}
+
+NavSatFix decode_fix(const Message& message) {
+  MessageBody body(message);
+  return read_nav_sat_fix(body);
 }
 
 TimeNs header_stamp(const Message& message) {

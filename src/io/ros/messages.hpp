@@ -46,6 +46,17 @@ struct PoseReading {
 /// A fix becomes an Earth-centred position. Nothing for a receiver that reports no fix.
 std::optional<PoseReading> decode_pose(const Message& message);
 
+struct NavSatFix {
+  TimeNs time_ns = 0;
+  int status = 0;
+  Eigen::Vector3d place = Eigen::Vector3d::Zero();  ///< Latitude, longitude and altitude.
+  /// To the east, to the north and up. Zero where they are unknown.
+  Eigen::Vector3d variances_m2 = Eigen::Vector3d::Zero();
+};
+
+/// As it was sent, also without a fix.
+NavSatFix decode_fix(const Message& message);
+
 /// What a sensor sent in one datagram.
 struct Packet {
   TimeNs arrival_ns = 0;

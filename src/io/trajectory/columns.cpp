@@ -60,6 +60,16 @@ std::optional<std::size_t> time_column(TableReader& table) {
   return stamp && !unset ? stamp : time;
 }
 
+std::vector<std::size_t> latitude_longitude_columns(const TableReader& table) {
+  const auto latitude = table.column({"latitude", "lat", "fieldlatitude", "latitudedeg", "latdeg",
+                                      "latituderad", "latrad", "gpslat", "gpslatitude"});
+  const auto longitude =
+      table.column({"longitude", "lon", "long", "lng", "fieldlongitude", "longitudedeg", "londeg",
+                    "longituderad", "lonrad", "gpslon", "gpslongitude"});
+  if (!latitude || !longitude) return {};
+  return {*latitude, *longitude};
+}
+
 std::optional<std::size_t> height_column(const TableReader& table) {
   for (const char* key : {"altitude", "alt", "height", "fieldaltitude", "ellipsoidheight",
                           "elevation", "gpsalt", "gpsaltitude", "h", "z"}) {
@@ -70,13 +80,9 @@ std::optional<std::size_t> height_column(const TableReader& table) {
 
 /// The columns of latitude, longitude and height, or none.
 std::vector<std::size_t> geodetic_columns(const TableReader& table) {
-  const auto latitude = table.column({"latitude", "lat", "fieldlatitude", "latitudedeg", "latdeg",
-                                      "latituderad", "latrad", "gpslat", "gpslatitude"});
-  const auto longitude =
-      table.column({"longitude", "lon", "long", "lng", "fieldlongitude", "longitudedeg", "londeg",
-                    "longituderad", "lonrad", "gpslon", "gpslongitude"});
-  if (!latitude || !longitude) return {};
-  if (const auto height = height_column(table)) return {*latitude, *longitude, *height};
+  std::vector<std::size_t> columns = latitude_longitude_columns(table);
+  if (columns.empty()) return columns;
+  if (const auto height = height_column(table)) return {columns[0], columns[1], *height};
   table.refuse(
       "the header names a latitude and a longitude but no height; add a column 'altitude'");
 }
@@ -221,6 +227,32 @@ TimeUnit unit_of_times(TableReader& table, std::size_t column) {
 }
 
 }  // namespace
+
+PoseColumns find_fix_columns(TableReader& table, bool& has_height) {
+  const std::vector<std::size_t> angles = latitude_longitude_columns(table);
+  std::vector<std::size_t> level = angles;
+  for (const auto& [x, y] : {std::pair{"easting", "northing"}, {"east", "north"}, {"x", "y"}}) {
+    const std::array found = {axis_column(table, x), axis_column(table, y)};
+    if (level.empty() && found[0] && found[1]) level = {*found[0], *found[1]};
+  }
+  PoseColumns columns;
+  has_height = true;
+  if (!level.empty()) {
+    table.require_header_to_fit_rows();
+    const auto height = height_column(table) ? height_column(table) : axis_column(table, "up");
+    has_height = height.has_value();
+    columns = with_named_time(table, {.position = {level[0], level[1], height.value_or(level[1])}});
+    for (const std::size_t column : columns.position) table.require_metres(column);
+    if (!angles.empty()) add_fix_columns(table, columns);
+    if (columns.time) columns.time_unit = unit_of_times(table, *columns.time);
+  } else if (!axis_columns(table, kPositionStems, "xyz").empty() || table.row().size() == 8) {
+    columns = find_pose_columns(table);
+  }
+  if (columns.time) return columns;
+  table.refuse(
+      "the columns of these fixes cannot be told; add a header such as "
+      "time,latitude,longitude,altitude or time,x,y,z");
+}
 
 PoseColumns find_pose_columns(TableReader& table) {
   // A header with r11 stands above a matrix, in KITTI's order.

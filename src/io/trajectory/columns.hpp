@@ -41,4 +41,8 @@ struct PoseColumns {
 /// From the header's names, or else from the width of the current row. Throws InputError.
 PoseColumns find_pose_columns(TableReader& table);
 
+/// The same for a receiver's fixes, which must have times and may lack a height. Without a header,
+/// degrees cannot be told from metres, so only TUM's format passes.
+PoseColumns find_fix_columns(TableReader& table, bool& has_height);
+
 }  // namespace rvoxel::io

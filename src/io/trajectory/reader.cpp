@@ -10,7 +10,7 @@
 #include "io/trajectory/columns.hpp"
 #include "io/trajectory/fix_quality.hpp"
 #include "io/trajectory/rounding.hpp"
-#include "support/geodesy.hpp"
+#include "support/earth.hpp"
 
 namespace rvoxel::io {
 namespace {

@@ -105,31 +105,40 @@ std::vector<Eigen::Vector3d> by_scan(const std::deque<ScanRecord>& scans,
   return values;
 }
 
+/// The page draws in the odometry's frame, where floats are fine enough.
+Pose T_page_results(const RunRecord& run) {
+  if (!run.refinement || run.scans.empty()) return Pose::Identity();
+  return run.scans[0].result.T_world_lidar * run.refinement->poses[0].inverse();
+}
+
 void write_ground_truth(const RunRecord& run, ArrayWriter& arrays) {
   if (run.scans.empty() || run.evaluation.errors_m.empty()) return;
   using Position = const Eigen::Vector3d&;
   const auto truth_m = [&](Position, Position reference) -> Eigen::Vector3d {
-    return run.evaluation.T_world_scored * reference;
+    return T_page_results(run) * (run.evaluation.T_world_scored * reference);
   };
   write_column(arrays, "truth", by_scan(run.scans, run.evaluation, truth_m), std::identity());
 
-  // As long as the errors that were scored, and along the results' axes.
-  const auto write_errors = [&](std::string_view name, const eval::Evaluation& scores) {
-    const Eigen::Matrix3d R_world_scored = scores.T_world_scored.rotation();
+  // As long as the errors that were scored, and along the page's axes.
+  const auto write_errors = [&](std::string_view name, const eval::Evaluation& scores,
+                                const Pose& T_page_world) {
+    const Eigen::Matrix3d R_page_scored = T_page_world.linear() * scores.T_world_scored.rotation();
     const auto error_m = [&](Position estimate, Position reference) -> Eigen::Vector3d {
-      return R_world_scored * (estimate - reference);
+      return R_page_scored * (estimate - reference);
     };
     write_column(arrays, name, by_scan(run.scans, scores, error_m), std::identity());
   };
-  write_errors("error", run.evaluation);
+  write_errors("error", run.evaluation, T_page_results(run));
   if (run.refinement && run.odometry_evaluation) {
-    write_errors("odometry_error", *run.odometry_evaluation);
+    write_errors("odometry_error", *run.odometry_evaluation, Pose::Identity());
   }
 }
 
-void write_refinement(const RefinementRecord& refinement, ArrayWriter& arrays) {
+void write_refinement(const RefinementRecord& refinement, const Pose& T_page_world,
+                      ArrayWriter& arrays) {
   using Row = const ClosureRecord&;
-  write_column(arrays, "refined", refinement.poses, numbers_of);
+  write_column(arrays, "refined", refinement.poses,
+               [&](const Pose& pose) { return numbers_of(T_page_world * pose); });
   write_column<std::uint32_t>(arrays, "closure_scans", refinement.closures, [](Row c) {
     return std::array{c.earlier, c.later};
   });
@@ -199,7 +208,7 @@ void write_page_arrays(const RunRecord& run, const Scenery& scenery, ArrayWriter
   write_scans(run.scans, arrays);
   write_rivals(run.scans, arrays);
   write_ground_truth(run, arrays);
-  if (run.refinement) write_refinement(*run.refinement, arrays);
+  if (run.refinement) write_refinement(*run.refinement, T_page_results(run), arrays);
   write_points("overview", scenery.overview, arrays);
   write_intensities(scenery.overview, arrays);
   write_points("detail", scenery.details, arrays);

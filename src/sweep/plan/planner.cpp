@@ -253,6 +253,10 @@ class Planner {
     digest.add_listing(config.input.imu_file, {})
         .add_content(config.input.sensor_file)
         .add(is_external(method) ? own_build_ : run_build_);
+    for (const std::string& file :
+         {config.site.in_map, config.site.extend_map, config.gnss.source}) {
+      if (!file.empty()) digest.add_listing(file, {});
+    }
     if (is_external(method) && job.problem.empty()) {
       plan_external_job(
           {method, config, column.recording, column.former_name, experiment_.folder, layout_}, job,

@@ -1,0 +1,1 @@
+# Saved maps, and placing a recording in one.
