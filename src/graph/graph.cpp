@@ -43,6 +43,13 @@ VectorVariable Graph::add_vector(const Eigen::VectorXd& start) {
   return variable;
 }
 
+std::vector<const Factor*> Graph::factors() const {
+  std::vector<const Factor*> all;
+  all.reserve(factors_.size());
+  for (const auto& factor : factors_) all.push_back(factor.get());
+  return all;
+}
+
 void Graph::remove(std::vector<const Factor*> factors) {
   std::ranges::sort(factors);
   std::erase_if(factors_, [&](const auto& owned) {

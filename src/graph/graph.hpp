@@ -27,6 +27,7 @@ class Graph {
     factors_.push_back(std::make_unique<Kind>(std::forward<Arguments>(arguments)...));
     return static_cast<Kind&>(*factors_.back());
   }
+  std::vector<const Factor*> factors() const;
   void remove(std::vector<const Factor*> factors);
 
   /// A held variable keeps its value.

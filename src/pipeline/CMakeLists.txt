@@ -3,7 +3,9 @@ rvoxel_add_layer(pipeline
           identity.cpp input.cpp machine.cpp map_files.cpp page_recorder.cpp
           refiner.cpp run.cpp run_folder.cpp run_log.cpp scan_loop.cpp
           scan_sample.cpp thickness_recorder.cpp tracking_verdict.cpp
+          site_work.cpp
   USES rvoxel::config rvoxel::odometry
   PRIVATE rvoxel::calibration rvoxel::clouds rvoxel::imu
           rvoxel::dataset rvoxel::preprocess rvoxel::refine rvoxel::report rvoxel::version
+          rvoxel::site rvoxel::survey
           fmt::fmt TBB::tbb)

@@ -7,7 +7,6 @@
 #include "odometry/keyframes.hpp"
 #include "pipeline/machine.hpp"
 #include "refine/refine.hpp"
-#include "report/scans_csv.hpp"
 
 namespace rvoxel::pipeline {
 namespace {
@@ -57,7 +56,7 @@ Refined Refiner::finish(const std::deque<report::ScanRecord>& scans, bool with_p
       [&] {
         if (should_stop()) throw RefinementStopped();
       },
-      aid);
+      aid, site_.take_task());
 
   Refined refined = {{}, {}, std::move(result.planes)};
   report::RefinementRecord& record = refined.record;
@@ -79,7 +78,7 @@ Refined Refiner::finish(const std::deque<report::ScanRecord>& scans, bool with_p
   record.keeping_ms = keeping_ms_;
   record.solving_ms = watch.elapsed_ms();
   refined.origin = result.frame.origin;
-  refined.scans_csv = report::refined_scans_csv(scans, record);
+  site_.conclude(result, scans, refined);
   return refined;
 }
 

@@ -9,8 +9,7 @@
 
 #include "pipeline/correction.hpp"
 #include "pipeline/scan_observer.hpp"
-#include "refine/aid.hpp"
-#include "refine/journey.hpp"
+#include "pipeline/site_work.hpp"
 
 namespace rvoxel::pipeline {
 
@@ -49,10 +48,11 @@ class Refiner : public ScanObserver {
 
   /// Opens the map that `config` names, and takes the `.rvmap` files among `map_files`. Throws
   /// InputError.
-  Refiner(const Config& /*config*/, std::span<const std::filesystem::path> /*map_files*/) {}
+  Refiner(const Config& config, std::span<const std::filesystem::path> map_files)
+      : site_(config.site, map_files) {}
 
   /// The opened map's place on the Earth.
-  std::optional<GeoOrigin> map_origin() const { return origin_; }
+  std::optional<GeoOrigin> map_origin() const { return site_.map_origin(); }
 
   void on_scan(const SolvedScan& solved) override;
   void on_scan_in_background(const Scan& scan, const ScanResult& result) override;
@@ -62,7 +62,7 @@ class Refiner : public ScanObserver {
                  const std::function<bool()>& should_stop, refine::Aid* aid = nullptr);
 
   /// Writes the `.rvmap` files, and returns warnings. A run that is not `whole` writes none.
-  std::vector<std::string> save_maps(bool /*whole*/) { return {}; }
+  std::vector<std::string> save_maps(bool whole) { return site_.save(whole); }
 
  private:
   void record_waiting();
@@ -71,7 +71,7 @@ class Refiner : public ScanObserver {
   std::vector<std::pair<Keyframe, std::vector<ImuSample>>> waiting_;
   refine::JourneyRecorder recorder_;
   Pose T_imu_lidar_ = Pose::Identity();
-  std::optional<GeoOrigin> origin_;
+  SiteWork site_;
   double keeping_ms_ = 0;
 };
 

@@ -5,7 +5,7 @@
 
 #include "core/keyframe.hpp"
 #include "refine/batches.hpp"
-#include "refine/path.hpp"
+#include "refine/stretches.hpp"
 
 namespace rvoxel::refine {
 
@@ -21,9 +21,7 @@ struct Closure {
 };
 
 /// The places that look the same, however far apart the path has them, by their later keyframe.
-/// Only the keyframes that `is_mapped` marks count.
 std::vector<Closure> find_closures(std::span<const Keyframe> keyframes, const Path& path,
-                                   const std::vector<bool>& is_mapped,
-                                   const Checkpoint& checkpoint);
+                                   std::span<const Place> stretches, const Checkpoint& checkpoint);
 
 }  // namespace rvoxel::refine

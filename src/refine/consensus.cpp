@@ -13,19 +13,10 @@ constexpr double kMostSigmasWithMany = 8;
 // Only closures this near to each other along the path test each other sharply.
 constexpr double kWitnessReachM = 60;
 
-Drift operator+(const Drift& a, const Drift& b) {
-  return {a.rad2 + b.rad2, a.m2 + b.m2};
-}
-
 /// Of the closure itself, at a pose `lever_m` from it.
 Drift own_error(const Closure& closure, double lever_m = 0) {
   const Matrix6d& covariance = closure.T_earlier_later.covariance;
   return {covariance(0, 0), covariance(3, 3) + covariance(0, 0) * lever_m * lever_m};
-}
-
-bool is_within(const Pose& a, const Pose& b, const Drift& drift, double sigmas) {
-  const Vector6d error = minus(a, b) / sigmas;
-  return error.head<3>().squaredNorm() <= drift.rad2 && error.tail<3>().squaredNorm() <= drift.m2;
 }
 
 /// Where the closure puts its later keyframe.

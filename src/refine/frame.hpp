@@ -15,13 +15,23 @@ struct Frame {
 
 /// The direction against gravity.
 struct Vertical {
-  enum class Source { kImu, kWalls, kGroundAndWalls, kGround, kFrame };
+  /// Saved maps hold these numbers.
+  enum class Source {
+    kNone = 0,
+    kImu = 1,
+    kWalls = 2,
+    kGroundAndWalls = 3,
+    kGround = 4,
+    kFrame = 5
+  };
 
   Eigen::Vector3d up = Eigen::Vector3d::UnitZ();  ///< In the graph's frame.
   double sigma_rad = 0;
-  Source source = Source::kFrame;
+  Source source = Source::kNone;  ///< With none, `up` is only a guess.
   /// Whether nothing but the sensor's own z axis told up from down.
   bool assumes_upright = false;
+
+  bool is_known() const { return source != Source::kNone; }
 };
 
 }  // namespace rvoxel::refine

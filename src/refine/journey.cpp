@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/time.hpp"
-#include "places/registration.hpp"
+#include "refine/stretches.hpp"
 
 namespace rvoxel::refine {
 namespace {
@@ -15,14 +15,6 @@ constexpr double kGroundCellVoxels = 1.0 / 3;
 constexpr double kKeyframesAtFullRate = 8;
 constexpr double kKeyframesPerVoxelOfSpacing = 16;
 constexpr double kWidestSpacingVoxels = 2;
-// A turn by this much changes the view as a step of a root voxel does.
-constexpr double kNewViewRad = 45 * kRadPerDeg;
-
-/// How far a step changes the view, in root voxels.
-double change_of_view(const Pose& step, double voxel_size_m) {
-  const Vector6d way = minus(step, Pose::Identity());
-  return std::max(way.head<3>().norm() / kNewViewRad, way.tail<3>().norm() / voxel_size_m);
-}
 
 CellKey ground_cell(const ScanResult& scan) {
   const Eigen::Vector3d cells =

@@ -13,12 +13,16 @@ namespace {
 constexpr double kSteadyRadPerM = 0.003 * kRadPerDeg;
 constexpr double kSteadyShare = 0.004;
 
-Drift variances_of(const Link& link) {
-  const Vector6d variances = link.T_from_to.covariance.diagonal();
-  return {variances.head<3>().maxCoeff(), variances.tail<3>().maxCoeff()};
+}  // namespace
+
+bool is_within(const Pose& a, const Pose& b, const Drift& drift, double sigmas) {
+  const Vector6d error = minus(a, b) / sigmas;
+  return error.head<3>().squaredNorm() <= drift.rad2 && error.tail<3>().squaredNorm() <= drift.m2;
 }
 
-}  // namespace
+Drift variances_of(const Matrix6d& covariance) {
+  return {covariance.diagonal().head<3>().maxCoeff(), covariance.diagonal().tail<3>().maxCoeff()};
+}
 
 Groups::Groups(std::size_t count) : earlier_(count) {
   std::iota(earlier_.begin(), earlier_.end(), 0);
@@ -44,8 +48,9 @@ Path::Path(std::size_t count, std::vector<Link> links)
 
 // The tree of the most trusted links (Kruskal) comes first in the list.
 void Path::choose_links(std::vector<Link> links) {
-  std::ranges::stable_sort(
-      links, {}, [](const Link& link) { return std::pair(link.kind, variances_of(link).m2); });
+  std::ranges::stable_sort(links, {}, [](const Link& link) {
+    return std::pair(link.kind, variances_of(link.T_from_to.covariance).m2);
+  });
   Groups connected(marks_.size());
   Groups pieces(marks_.size());
   std::vector<Link> spare;
@@ -81,7 +86,7 @@ void Path::follow_links(std::size_t tree_size) {
       poses_[next] = poses_[here] * (is_forward ? step : step.inverse());
       poses_[next].linear() = so3::normalized(poses_[next].linear());
 
-      const Drift variances = variances_of(*link);
+      const Drift variances = variances_of(link->T_from_to.covariance);
       const Eigen::Vector3d place_m = poses_[next].translation();
       Sums& sums = marks_[next].sums = marks_[here].sums;
       sums.length_m += step.translation().norm();

@@ -28,6 +28,15 @@ struct Drift {
   double m2 = 0;
 };
 
+inline Drift operator+(const Drift& a, const Drift& b) {
+  return {a.rad2 + b.rad2, a.m2 + b.m2};
+}
+
+/// Whether a drift explains the difference of two poses, at so many standard deviations.
+bool is_within(const Pose& a, const Pose& b, const Drift& drift, double sigmas);
+
+Drift variances_of(const Matrix6d& covariance);
+
 /// Tells which of some keyframes hang together.
 class Groups {
  public:

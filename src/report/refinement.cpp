@@ -14,6 +14,24 @@ std::size_t count_loops(const RefinementRecord& refinement) {
 
 }  // namespace
 
+std::string site_json(const SiteRecord& site) {
+  nlohmann::ordered_json json = {{"map", nullptr}, {"level", nullptr}};
+  if (!site.map.empty()) {
+    json["map"] = {{"file", site.map},
+                   {"found", !site.overlaps.empty()},
+                   {"scans_in_map", std::ranges::count(site.is_in_map, true)},
+                   {"places", site.overlaps.size()},
+                   {"least_overlap", nullptr}};
+    if (!site.overlaps.empty()) json["map"]["least_overlap"] = std::ranges::min(site.overlaps);
+  }
+  if (site.levelling) {
+    json["level"] = {{"source", site.levelling->source},
+                     {"turn_deg", site.levelling->turn_deg},
+                     {"sigma_deg", site.levelling->sigma_deg}};
+  }
+  return json.dump(-1, ' ', false, nlohmann::ordered_json::error_handler_t::replace);
+}
+
 std::string loops_csv(const RefinementRecord& refinement, const std::deque<ScanRecord>& scans) {
   std::string text =
       "earlier_scan,later_scan,earlier_time_ns,later_time_ns,x_m,y_m,z_m,qx,qy,qz,qw,"

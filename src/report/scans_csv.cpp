@@ -51,18 +51,21 @@ std::string scans_csv_row(const ScanRecord& scan) {
 }
 
 std::string refined_scans_csv(const std::deque<ScanRecord>& scans,
-                              const RefinementRecord& refinement) {
+                              const RefinementRecord& refinement,
+                              const std::vector<bool>& is_in_map) {
   std::string text = scans_csv_header();
   text.back() = ',';
   text +=
       "final_tracking,final_doubt,final_sigma_x_m,final_sigma_y_m,final_sigma_z_m,"
-      "final_sigma_about_x_deg,final_sigma_about_y_deg,final_sigma_about_z_deg,part\n";
+      "final_sigma_about_x_deg,final_sigma_about_y_deg,final_sigma_about_z_deg,part";
+  text += is_in_map.empty() ? "\n" : ",in_map\n";
   for (std::size_t i = 0; i < scans.size(); ++i) {
     const FinalState& state = refinement.states.at(i);
     text += scans_csv_row(scans[i]);
     text.back() = ',';
-    text += fmt::format("{},{},{},{}\n", name_of(state.tracking), name_of(state.doubt),
+    text += fmt::format("{},{},{},{}", name_of(state.tracking), name_of(state.doubt),
                         sigma_cells(state.sigmas), state.part ? std::to_string(*state.part) : "");
+    text += is_in_map.empty() ? "\n" : fmt::format(",{:d}\n", is_in_map.at(i));
   }
   return text;
 }

@@ -117,10 +117,16 @@ void descend_with(const graph::NormalEquations& planes, double share, graph::Gra
 }  // namespace
 
 Adjustment::Adjustment(std::span<Keyframe> keyframes, std::vector<std::optional<int>> parts,
-                       std::span<const graph::PoseVariable> poses, graph::Graph& graph)
-    : keyframes_(keyframes), parts_(std::move(parts)), variables_(poses), graph_(graph) {
+                       std::span<const graph::PoseVariable> poses, graph::Graph& graph,
+                       const Held& held)
+    : keyframes_(keyframes),
+      parts_(std::move(parts)),
+      variables_(poses),
+      graph_(graph),
+      held_(held) {
   for (std::size_t k = 0; k < keyframes.size(); ++k) {
-    if (parts_[k]) voxel_m_ = std::max(voxel_m_, keyframes[k].odometry.voxel_size_m);
+    if (parts_[k] && k < held.first)
+      voxel_m_ = std::max(voxel_m_, keyframes[k].odometry.voxel_size_m);
   }
 }
 
@@ -134,18 +140,25 @@ std::vector<Pose> Adjustment::present_poses() const {
 void Adjustment::run_pass(int pass, const Checkpoint& checkpoint) {
   if (voxel_m_ <= 0) return;
   const std::vector<Pose> poses = present_poses();
-  const Knots knots(keyframes_, poses, parts_);
+  const std::size_t moving = std::min(keyframes_.size(), held_.first);
+  std::vector<std::optional<int>> bending_parts(parts_.size());
+  std::copy_n(parts_.begin(), moving, bending_parts.begin());
+  const Knots knots(keyframes_, poses, bending_parts);
   // A surface that one pass cuts along a voxel's face lies within a voxel in the next.
   const Windows windows(keyframes_, poses, parts_, voxel_m_, 0.29 * voxel_m_ * (pass + 1));
   std::vector<KeyframeCost> costs(keyframes_.size());
   Savings savings;
   in_batches(
       windows.size(), checkpoint,
-      [&](std::size_t i) { return PlaneCosts(windows[i], knots, kThicknessVoxels.at(pass)); },
+      [&](std::size_t i) {
+        Window window = windows[i];
+        window.held = held_;
+        return PlaneCosts(std::move(window), knots, kThicknessVoxels.at(pass));
+      },
       [&](const PlaneCosts& of_window) { of_window.add_to(poses, knots, costs, savings); });
 
   PlaneEquations planes(graph_.step_size(), knots);
-  for (std::size_t k = 0; k < keyframes_.size(); ++k) {
+  for (std::size_t k = 0; k < moving; ++k) {
     planes.add_keyframe(graph_.place_in_step(variables_[k]), poses[k], knots.shares(k), costs[k]);
   }
   planes.add_savings(savings);
@@ -162,6 +175,7 @@ std::vector<MapPlane> Adjustment::planes(const Pose& T_world_graph,
   const auto planes_of = [&](std::size_t i) {
     std::vector<MapPlane> planes;
     Window window = windows[i];
+    window.held = held_;
     visit_planes(window, kThicknessVoxels.back(), [&](const WindowPlane& plane) {
       planes.push_back({window.corner_m + plane.fit.centre_m, plane.fit.axes,
                         plane.fit.variances_m2.cwiseSqrt(), plane.level, plane.points.size()});

@@ -6,6 +6,7 @@
 
 #include "core/keyframe.hpp"
 #include "graph/graph.hpp"
+#include "refine/adjustment/windows.hpp"
 #include "refine/batches.hpp"
 
 namespace rvoxel::refine {
@@ -19,7 +20,8 @@ class Adjustment {
   /// Only keyframes of the same part share planes, and those without a part take no part. The
   /// keyframes, the poses and the graph must outlive the adjustment.
   Adjustment(std::span<Keyframe> keyframes, std::vector<std::optional<int>> parts,
-             std::span<const graph::PoseVariable> poses, graph::Graph& graph);
+             std::span<const graph::PoseVariable> poses, graph::Graph& graph,
+             const Held& held = {});
 
   /// Finds the planes anew, and takes one step. Call it for each pass in order.
   void run_pass(int pass, const Checkpoint& checkpoint);
@@ -34,6 +36,7 @@ class Adjustment {
   std::vector<std::optional<int>> parts_;
   std::span<const graph::PoseVariable> variables_;
   graph::Graph& graph_;
+  Held held_;
   double voxel_m_ = 0;  ///< The largest; zero if no keyframe takes part.
 };
 

@@ -28,6 +28,7 @@ class PlaneFinder {
   void descend(std::span<WindowPoint> points, std::span<WindowPoint> spare,
                const Eigen::Vector3f& centre_m, int depth) {
     if (points.size() < kFewestPoints || points.front().view == points.back().view) return;
+    if (is_held(points.front())) return;  // Then so are all.
     const double voxel_m = window_.views[points[points.size() / 2].view].voxel_size_m;
     const int level = depth - static_cast<int>(std::lround(std::log2(window_.edge_m / voxel_m)));
     thickness_m_ = thickness_voxels_ * voxel_m;
@@ -54,6 +55,10 @@ class PlaneFinder {
   }
 
  private:
+  bool is_held(const WindowPoint& point) const {
+    return window_.views[point.view].keyframe >= window_.held.first;
+  }
+
   bool is_flat(const PlaneFit& fit) const {
     return fit.variances_m2[0] < thickness_m_ * thickness_m_ &&
            fit.variances_m2[0] * kLeastAspect * kLeastAspect < fit.variances_m2[1];
@@ -73,6 +78,10 @@ class PlaneFinder {
     std::size_t back = spare.size();
     const Eigen::Vector3d normal = fit.normal();
     for (const WindowPoint& point : points) {
+      if (is_held(point) && !window_.held.has_viewpoints) {
+        spare[front >= spare.size() - back ? front++ : --back] = point;  // The face seen most.
+        continue;
+      }
       const Eigen::Vector3d ray_m = window_.views[point.view].sensor_m - fit.centre_m;
       const double height_m = normal.dot(ray_m);
       if (height_m * height_m < kLeastIncidenceSine * kLeastIncidenceSine * ray_m.squaredNorm()) {

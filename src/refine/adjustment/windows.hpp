@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <span>
 #include <vector>
@@ -10,6 +11,12 @@ namespace rvoxel::refine {
 
 /// A window is this many of the largest root voxels along each edge.
 inline constexpr int kVoxelsPerWindow = 4;
+
+/// The keyframes at the end of a list that belong to a map which does not move.
+struct Held {
+  std::size_t first = std::numeric_limits<std::size_t>::max();
+  bool has_viewpoints = true;
+};
 
 /// A point of a window, from the window's corner and along the world's axes.
 struct WindowPoint {
@@ -30,6 +37,7 @@ struct Window {
   double edge_m = 0;
   std::vector<WindowView> views;
   std::vector<WindowPoint> points;  ///< In the order of their views.
+  Held held = {};
 };
 
 /// Divides the world into cubes, so that the map is only ever built a cube at a time.

@@ -1,0 +1,37 @@
+#include "refine/site_map.hpp"
+
+#include <algorithm>
+
+#include "refine/stretches.hpp"
+
+namespace rvoxel::refine {
+
+std::vector<std::size_t> distinct_views(const SiteMap& map) {
+  constexpr double kLeastChangeVoxels = 0.2;
+  std::vector<std::size_t> views;
+  for (std::size_t k = 0; k < map.keyframes.size(); ++k) {
+    if (map.keyframes[k].points.empty()) continue;
+    const bool is_new = map.is_cloud || views.empty() ||
+                        change_of_view(map.poses[views.back()].inverse() * map.poses[k],
+                                       map.keyframes[k].odometry.voxel_size_m) > kLeastChangeVoxels;
+    if (is_new) views.push_back(k);
+  }
+  return views;
+}
+
+std::vector<std::size_t> keyframes_near(const SiteMap& map, std::span<const std::size_t> among,
+                                        const Eigen::Vector3d& position_m, double voxel_size_m) {
+  // A cube holds only itself, where a scan holds all that is in sight.
+  const double radius_m =
+      voxel_size_m * (map.is_cloud ? places::kReachVoxels + kNearVoxels / 2 : kNearVoxels);
+  const auto distance_m = [&](std::size_t k) {
+    return (map.poses[k].translation() - position_m).norm();
+  };
+  std::vector<std::size_t> near;
+  std::ranges::copy_if(among, std::back_inserter(near),
+                       [&](std::size_t k) { return distance_m(k) < radius_m; });
+  std::ranges::stable_sort(near, {}, distance_m);
+  return near;
+}
+
+}  // namespace rvoxel::refine
