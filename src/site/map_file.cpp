@@ -102,7 +102,7 @@ void take_frame(Cursor& in, SiteMap& map) {
   map.frame.T_world_graph = in.pose("frame");
   if (in.flag("origin")) {
     map.frame.origin = {in.take(-90.0, 90.0, "latitude"), in.take(-360.0, 360.0, "longitude"),
-                        in.take(-kFarthestM, kFarthestM, "height")};
+                        in.take(-kFarthestM, kFarthestM, "height"), in.flag("height")};
   }
   constexpr auto kLastSource = static_cast<std::uint8_t>(Vertical::Source::kFrame);
   map.vertical = {in.unit_vector<3>("vertical"), in.take(0.0, 1e9, "vertical"),
@@ -170,6 +170,7 @@ std::string map_bytes(const SiteMap& map) {
   put<std::uint8_t>(bytes, map.frame.origin ? 1 : 0);
   if (const std::optional<GeoOrigin>& origin = map.frame.origin) {
     put_vector(bytes, {origin->latitude_deg, origin->longitude_deg, origin->height_m});
+    put<std::uint8_t>(bytes, origin->has_height ? 1 : 0);
   }
   put_vector(bytes, map.vertical.up);
   put(bytes, map.vertical.sigma_rad);
