@@ -1,6 +1,6 @@
 rvoxel_add_layer(calibration
-  SOURCES calibrate.cpp carrier_watch.cpp comparison.cpp estimate.cpp examination.cpp fit.cpp
-          probe.cpp scan_watch.cpp verdict.cpp
+  SOURCES calibrate.cpp comparison.cpp estimate.cpp examination.cpp fit.cpp
+          probe.cpp scan_unit.cpp verdict.cpp
   USES rvoxel::imu rvoxel::io rvoxel::odometry
   PRIVATE rvoxel::graph fmt::fmt TBB::tbb)
 # Without any optimisation, as the other outer rooms have under sanitizers, its tests would be slow.

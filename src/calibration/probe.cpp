@@ -6,10 +6,9 @@
 #include <cmath>
 #include <limits>
 #include <optional>
-#include <rvoxel/odometry/odometry.hpp>
 
 #include "calibration/fit.hpp"
-#include "calibration/scan_watch.hpp"
+#include "calibration/scan_unit.hpp"
 #include "core/time.hpp"
 
 namespace rvoxel::calibration {
@@ -27,6 +26,7 @@ OdometryOptions probing_options(const OdometryOptions& given) {
   if (given.preprocess.target_points == 0)
     options.preprocess.target_points = PreprocessOptions().target_points;
   options.noise = given.noise;
+  options.tracking.imu_watch = false;  // The poses are to show the IMU as it is.
   options.imu.T_imu_lidar = given.imu.T_imu_lidar;
   if (!options.imu.T_imu_lidar) return options;
   // With its usual weight, the IMU would pull the poses towards the rig that it was given.
@@ -155,7 +155,7 @@ std::vector<ScanResult> track_piece(const Setup& setup, Piece piece, const ScanV
       for (const ImuSample& sample : frame.imu) odometry.add_imu(sample);
       results.push_back(odometry.process(scan));
     });
-    if (visit) visit(frame.scan, results.back());
+    if (visit) visit(frame.scan, results.back(), odometry);
     std::swap(frame, following);
   }
   return results;

@@ -3,8 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
-#include <rvoxel/core/options.hpp>
-#include <rvoxel/core/results.hpp>
+#include <rvoxel/odometry/odometry.hpp>
 #include <vector>
 
 #include "io/stream/frame_source.hpp"
@@ -64,7 +63,7 @@ class ImuSurvey {
   std::size_t scan_points_ = 0;
 };
 
-using ScanVisitor = std::function<void(const Scan&, const ScanResult&)>;
+using ScanVisitor = std::function<void(const Scan&, const ScanResult&, const Odometry&)>;
 
 /// Runs the default method over a piece, whatever method the run will use. An IMU, if the setup has
 /// one, deskews and predicts, but is given so little weight that the poses are the scans' own.

@@ -1,4 +1,4 @@
 rvoxel_add_layer(estimation
-  SOURCES bend.cpp constant_velocity.cpp fit.cpp inertial.cpp iterated_update.cpp
-          motion_prior.cpp pose_search.cpp
-  USES rvoxel::core rvoxel::imu rvoxel::map)
+  SOURCES constant_velocity.cpp inertial.cpp iterated_update.cpp motion_prior.cpp pose_search.cpp
+          recent_scans.cpp
+  USES rvoxel::core rvoxel::imu rvoxel::map rvoxel::places)

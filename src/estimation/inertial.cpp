@@ -18,6 +18,8 @@ constexpr double kRestingGravitySigmaMS2 = 0.3;
 // Enough to learn the biases. Held for longer, a slow creep would drag the map along.
 constexpr double kLongestRestS = 1;
 
+constexpr double kStandingMS = 0.05;
+
 // The variance of the unseen acceleration and angular rate across a gap.
 constexpr double kGapNoise = 1;
 
@@ -33,7 +35,7 @@ void add_variance(imu::State::Matrix& covariance, Part part, double variance) {
 }  // namespace
 
 Inertial::Inertial(const OdometryOptions& options, const imu::History& imu, const ScanSpan& span,
-                   const Kinematics& kinematics, Start start)
+                   const Kinematics& kinematics, Start start, const Inertial* earlier)
     : options_(options.imu),
       noise_({options_.gyroscope_noise_rad2_s2, options_.accelerometer_noise_m2_s4},
              least_noise_share(options.filter, span), false, start == Start::kAtRest),
@@ -51,6 +53,15 @@ Inertial::Inertial(const OdometryOptions& options, const imu::History& imu, cons
   add_variance(
       covariance_, Part::kGravity,
       std::pow(start == Start::kAtRest ? kRestingGravitySigmaMS2 : kStartGravitySigmaMS2, 2));
+  if (earlier != nullptr && earlier->has_learnt_) {
+    constexpr int kKept = imu::State::kSize - Part::kGyroscopeBias;
+    covariance_.bottomRightCorner<kKept, kKept>() =
+        earlier->covariance_.bottomRightCorner<kKept, kKept>();
+    state_.gyroscope_bias_rad_s = earlier->state_.gyroscope_bias_rad_s;
+    state_.accelerometer_bias_m_s2 = earlier->state_.accelerometer_bias_m_s2;
+    state_.gravity_m_s2 = earlier->state_.gravity_m_s2;
+    has_learnt_ = true;
+  }
   normalise_gravity();
   state_ = carried(state_, span.time_ns, span.middle_ns());
 }
@@ -111,10 +122,35 @@ void Inertial::correct(const PoseBelief& posterior) {
   driven << change.segment<3>(Part::kRotation), change.segment<3>(Part::kVelocity);
   noise_.learn(driven, 3 * steps_s2_);  // A sensor's noise is shared evenly by the axes.
   track_unexplained(change.segment<3>(Part::kVelocity));
+  has_learnt_ = true;
   state_.add(change);
   state_.T_world_imu = posterior.pose * T_imu_lidar_.inverse();
   if (rest_left_s_ > 0) keep_resting();
   normalise_gravity();
+  track_standing();
+}
+
+bool Inertial::contradicts_scans() const {
+  constexpr double kMostUnexplainedMS2 = 0.5;  // Twice the most that a sound IMU has shown.
+  return unexplained_m_s2_.norm() > kMostUnexplainedMS2 ||
+         (standing_force_m_s2_ && state_.velocity_m_s.norm() > 3 * kStandingMS);
+}
+
+// Lorries that pull away all round a standing car drag its scans along, so gently that the estimate
+// of gravity takes it up. But a sensor that has stood cannot move off without its IMU feeling that.
+void Inertial::track_standing() {
+  constexpr double kShortestStandS = 1;
+  constexpr double kFeltMS2 = 0.08;
+  if (state_.velocity_m_s.norm() < kStandingMS) {
+    standing_s_ += dt_s_;
+  } else {
+    standing_s_ = 0;
+  }
+  if (!standing_force_m_s2_ && standing_s_ < kShortestStandS) return;
+  const Eigen::Vector3d force_m_s2 =
+      state_.T_world_imu.linear().transpose() * mean_specific_force_m_s2();
+  if (!standing_force_m_s2_) standing_force_m_s2_ = force_m_s2;
+  if ((force_m_s2 - *standing_force_m_s2_).norm() > kFeltMS2) standing_force_m_s2_.reset();
 }
 
 // The mean of the velocity's corrections for each second. Noise cancels out of it, and a lasting

@@ -76,8 +76,31 @@ Matrix6d open_directions(const map::Residuals& residuals, double min_conditionin
 // poses as information, and would drag the scan back to where the last one was.
 void discount(map::Residuals& residuals, double weight, const Matrix6d& open) {
   const Matrix6d keep = Matrix6d::Identity() - open;
-  residuals.information = weight * keep * residuals.information * keep;
-  residuals.gradient = weight * keep * residuals.gradient;
+  for (Matrix6d* sum :
+       {&residuals.information, &residuals.timed_information, &residuals.twice_timed_information}) {
+    *sum = weight * keep * *sum * keep;
+  }
+  for (Vector6d* sum : {&residuals.gradient, &residuals.timed_gradient})
+    *sum = weight * keep * *sum;
+}
+
+// The bend's step, for any step of the pose.
+struct BendStep {
+  Vector6d alone = Vector6d::Zero();
+  Matrix6d by_pose = Matrix6d::Zero();
+};
+
+// Leaves the residuals of the pose alone, with the bend at its best for each pose (Schur's
+// complement). `surprise` is the bend's distance from its prior.
+BendStep eliminate_bend(map::Residuals& residuals, const Matrix6d& prior_covariance,
+                        const Vector6d& surprise) {
+  const Matrix6d prior = inverse_of_covariance(prior_covariance);
+  const Matrix6d covariance = inverse_of_covariance(residuals.twice_timed_information + prior);
+  const BendStep step = {-covariance * (residuals.timed_gradient + prior * surprise),
+                         -covariance * residuals.timed_information};
+  residuals.information += residuals.timed_information * step.by_pose;
+  residuals.gradient += residuals.timed_information * step.alone;
+  return step;
 }
 
 // An open direction wobbles from scan to scan, and a filter would read the position along it from
@@ -90,14 +113,26 @@ PoseBelief with_prior_along(const Matrix6d& open, PoseBelief posterior, const Po
 
 }  // namespace
 
+double Registration::inlier_share() const {
+  return residuals.normals.trace() /
+         static_cast<double>(std::max<std::size_t>(residuals.points, 1));
+}
+
+double Registration::agreement() const {
+  const std::size_t covered = std::max({residuals.covered, residuals.matches, std::size_t{1}});
+  return residuals.normals.trace() / static_cast<double>(covered);
+}
+
 IteratedUpdate::IteratedUpdate(const map::VoxelMap& map, const NoiseOptions& noise,
                                const FilterOptions& options)
     : map_(map), noise_(noise), options_(options) {}
 
 Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
-                                 const PoseBelief& start) const {
+                                 const PoseBelief& start, const BendPrior& bend_prior) const {
   Registration result;
   result.posterior = start;
+  const bool bends = !bend_prior.times_s.empty();
+  map::Bend bend = {bend_prior.times_s, bend_prior.middle_s};
   map::MatchRule matching = rule(start.covariance);
   // Before the first step a large residual tells of the pose's error, not of an outlier.
   const float robustness = std::exchange(matching.residual_noise.robustness, 0.0F);
@@ -109,17 +144,21 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
     const auto few = static_cast<std::size_t>(options_.first_iteration_points);
     const bool rough =
         result.iterations == 0 && options_.max_iterations >= 3 && few > 0 && few < scan.size();
-    result.residuals = rough ? map::match_scan(map_, scan.sample(few), pose, matching)
-                             : matcher.residuals_at(pose, matching);
+    result.residuals = rough ? map::match_scan(map_, scan.sample(few), pose, matching, bend)
+                             : matcher.residuals_at(pose, matching, bend);
     const Matrix6d open = open_directions(result.residuals, options_.min_conditioning);
     discount(result.residuals, options_.scan_weight, open);
+    const BendStep bend_step = bends ? eliminate_bend(result.residuals, bend_prior.covariance,
+                                                      bend.rates - bend_prior.mean(pose))
+                                     : BendStep();
     if (prior_may_be_calm()) result.inflation = excess_innovation(result.residuals, prior, pose);
     const PoseBelief inflated = widened(prior, result.inflation);
     result.posterior =
         with_prior_along(open, solve_step(result.residuals, inflated, pose), inflated);
-    result.last_step = minus(result.posterior.pose, pose);
-    converged = !rough && result.last_step.head<3>().norm() < options_.converged_deg * kRadPerDeg &&
-                result.last_step.tail<3>().norm() < options_.converged_m;
+    const Vector6d step = minus(result.posterior.pose, pose);
+    result.bend = bend.rates += bend_step.alone + bend_step.by_pose * step;
+    converged = !rough && step.head<3>().norm() < options_.converged_deg * kRadPerDeg &&
+                step.tail<3>().norm() < options_.converged_m;
     matching.residual_noise.robustness = robustness;
   }
   return result;
@@ -129,8 +168,7 @@ PoseBelief IteratedUpdate::with_jolt(const PoseBelief& prior) const {
   return prior_may_be_calm() ? ready_for_a_jolt(prior) : prior;
 }
 
-Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess,
-                           const std::function<bool(const Pose&)>& is_done) const {
+Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess) const {
   constexpr Spread kSharp = {0.4 * kRadPerDeg, 0.025};  // From here on `run` needs no help.
   constexpr int kMostStepsOfLevel = 5;
   // Against the guess, the scan counts as this many independent points.
@@ -156,22 +194,19 @@ Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess,
       const auto [information, gradient] = normal_equations(residuals, held, pose);
       const Vector6d step = -information.ldlt().solve(gradient);
       pose = plus(pose, step);
-      if (is_done && is_done(pose)) return pose;
       if (step.head<3>().norm() < level.rad / 20 && step.tail<3>().norm() < level.m / 10) break;
     }
   }
   return pose;
 }
 
-map::Residuals IteratedUpdate::residuals_at(const Cloud& scan, const Pose& pose) const {
-  return map::match_scan(map_, scan, pose, rule(isotropic_covariance(0, noise_.range_sigma_m)));
-}
-
-map::Residuals IteratedUpdate::weighed_residuals(const Cloud& scan,
-                                                 const PoseBelief& belief) const {
-  map::Residuals residuals = map::match_scan(map_, scan, belief.pose, rule(belief.covariance));
-  discount(residuals, options_.scan_weight, open_directions(residuals, options_.min_conditioning));
-  return residuals;
+double IteratedUpdate::score(const Cloud& scan, const Pose& pose) const {
+  constexpr double kFloor = 0.04;  // Keeps a direction that a handful of points face from deciding.
+  const Eigen::Matrix3d shares =
+      map::match_scan(map_, scan, pose, rule(isotropic_covariance(0, noise_.range_sigma_m)))
+          .normals /
+      static_cast<double>(scan.size());
+  return 3 * (std::cbrt((shares + kFloor * Eigen::Matrix3d::Identity()).determinant()) - kFloor);
 }
 
 double IteratedUpdate::voxel_size_m() const {
@@ -192,7 +227,8 @@ map::MatchRule IteratedUpdate::rule(const Matrix6d& pose_covariance) const {
                          .close_m2 = square(2 * noise_.range_sigma_m),
                          .min_sine_squared =
                              square(std::sin(options_.min_incidence_deg * kRadPerDeg))},
-      .point_matches = options_.point_matches};
+      .point_matches = options_.point_matches,
+      .one_sided_planes = options_.one_sided_planes};
 }
 
 }  // namespace rvoxel::estimation

@@ -19,11 +19,25 @@ inline constexpr std::size_t kAlignmentPoints = 512;
 /// A scan's pose in the map, and how well it fits there.
 struct Registration {
   PoseBelief posterior;
-  map::Residuals residuals;  ///< Of the last iteration, before its step.
-  Vector6d last_step = Vector6d::Zero();
+  map::Residuals residuals;          ///< Of the last iteration, before its step.
+  Vector6d bend = Vector6d::Zero();  ///< What the rates that deskewed the scan lack.
   /// What the prior was inflated by to hold the pose; see `MotionModel::inflate`.
   Vector6d inflation = Vector6d::Zero();
   int iterations = 0;
+
+  /// The share of the scan's points that lie close to a plane.
+  double inlier_share() const;
+  /// The same among those in mapped voxels, so it stays high where the view is new.
+  double agreement() const;
+};
+
+/// What is known of a scan's bend before its points are looked at.
+struct BendPrior {
+  std::span<const float> times_s;  ///< As in `map::Bend`. Without any, the scan is rigid.
+  double middle_s = 0;
+  Matrix6d covariance = Matrix6d::Zero();
+  /// The bend to expect if the scan has a pose, as the step to that pose tells the rates too.
+  std::function<Vector6d(const Pose&)> mean;
 };
 
 /// The measurement update of the iterated error-state Kalman filter, against one map.
@@ -31,24 +45,22 @@ class IteratedUpdate {
  public:
   IteratedUpdate(const map::VoxelMap& map, const NoiseOptions& noise, const FilterOptions& options);
 
-  /// Finds the most probable pose given `prior` and the scan. The search begins at `start`, whose
-  /// covariance opens the gate.
-  Registration run(const Cloud& scan, const PoseBelief& prior, const PoseBelief& start) const;
+  /// Finds the most probable pose and bend, given the priors and the scan. The search begins at
+  /// `start`, whose covariance opens the gate.
+  Registration run(const Cloud& scan, const PoseBelief& prior, const PoseBelief& start,
+                   const BendPrior& bend_prior = {}) const;
 
   /// The covariance for a gate, which must be ready for the end of calm motion.
   PoseBelief with_jolt(const PoseBelief& prior) const;
 
   /// Draws the scan on to the map from a guess that may be as far off as `kWidestBasin`. The planes
-  /// are first blurred by the guess's error, and then made twice as sharp at each level. It stops
-  /// early at a pose for which `is_done` holds.
-  Pose align(const Cloud& scan, const PoseBelief& guess,
-             const std::function<bool(const Pose&)>& is_done = {}) const;
+  /// are first blurred by the guess's error, and then made twice as sharp at each level.
+  Pose align(const Cloud& scan, const PoseBelief& guess) const;
 
-  /// The residuals at a pose that is taken to be exact.
-  map::Residuals residuals_at(const Cloud& scan, const Pose& pose) const;
-
-  /// The residuals as one iteration of `run` weighs them, under the gate of `belief`.
-  map::Residuals weighed_residuals(const Cloud& scan, const PoseBelief& belief) const;
+  /// How well a scan lies on the planes at a pose that is taken to be exact: the share of its
+  /// points that are close to one, as a geometric mean over the three directions. The ground alone
+  /// gives 0.
+  double score(const Cloud& scan, const Pose& pose) const;
 
   double voxel_size_m() const;
   double min_conditioning() const { return options_.min_conditioning; }

@@ -28,13 +28,15 @@ struct Kinematics {
 };
 
 /// What a new model knows of the motion that it starts with.
-enum class Start : bool {
+enum class Start {
   kGuessed,  ///< A recording may start at any speed.
+  kTracked,  ///< The scans have told the velocity.
   kAtRest,
 };
 
 inline double velocity_sigma_m_s(Start start) {
-  return start == Start::kAtRest ? 0.02 : 20;
+  if (start == Start::kGuessed) return 20;
+  return start == Start::kTracked ? 0.3 : 0.02;
 }
 
 /// The state of the error-state Kalman filter, and how it moves between scans.
@@ -61,14 +63,14 @@ class MotionModel {
   /// Takes the pose and leaves the motion as it was.
   virtual void jump(const PoseBelief& posterior) = 0;
 
-  /// The acceleration that an IMU has felt over about the last second and the scans have denied.
-  virtual double unexplained_acceleration_m_s2() const { return 0; }
+  /// Whether an IMU feels another motion than the scans have shown of late.
+  virtual bool contradicts_scans() const { return false; }
 
   /// How far the rates within the scan may be from those that deskew it; zero if they are
   /// measured.
   virtual Matrix6d bend_covariance() const { return Matrix6d::Zero(); }
 
-  /// Adds the result of `find_bend` to the rates.
+  /// Adds to the rates, along the world's axes.
   virtual void bend(const Vector6d& /*change*/) {}
 
   /// The LiDAR's poses at `count` even steps through the scan, seen from the pose of `belief`.

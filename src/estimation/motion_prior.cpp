@@ -44,6 +44,16 @@ double MotionPrior::cost(const Pose& pose) const {
   return least;
 }
 
+// Corners look alike from every side, and a gyroscope tells them apart even when it is badly
+// timed or mounted: at worst it gives the turn's opposite.
+bool MotionPrior::allows(const Pose& pose) const {
+  constexpr double kSlackRad = 10 * kRadPerDeg;
+  const PoseBelief& predicted = prediction();
+  return !inertial || distance(pose, predicted.pose).rad <=
+                          kSlackRad + 3 * largest_sigmas(predicted.covariance).rad +
+                              2 * distance(predicted.pose, previous).rad;
+}
+
 PoseBelief RepeatedStep::guess(const Pose& previous) const {
   return {previous * step_,
           isotropic_covariance(std::sqrt(variances_[0]), std::sqrt(variances_[1]))};

@@ -32,6 +32,9 @@ struct MotionPrior {
   /// The negative logarithm of the density at `pose`, up to a constant. Each guess is a Student's t
   /// distribution, whose heavy tails let a far better fit overrule a guess that is plain wrong.
   double cost(const Pose& pose) const;
+
+  /// False for a turn that the gyroscope rules out.
+  bool allows(const Pose& pose) const;
 };
 
 /// Guesses that the next step repeats the last, however long it takes. Key frames are saved after a

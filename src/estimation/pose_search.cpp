@@ -1,81 +1,122 @@
 #include "estimation/pose_search.hpp"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
-#include <limits>
-#include <optional>
 
 namespace rvoxel::estimation {
 namespace {
 
+// So many of a scan's points judge a pose, steer to it, and show whether a start is worth that.
 constexpr std::size_t kJudgingPoints = 2048;
+constexpr std::size_t kSteeringPoints = 640;
+constexpr std::size_t kScoutingPoints = 256;
+constexpr std::size_t kPursuedStarts = 4;
 
 // The starts lie so close that their basins overlap.
-constexpr double kShiftStepM = 0.75;
-constexpr double kTurnStepDeg = 15;
+constexpr double kShiftStepCells = 3;
+constexpr double kTurnStepDeg = 12;
 
-constexpr Spread kSame = {1 * kRadPerDeg, 0.1};
+// A score on the planes that is a quarter higher makes a pose about 15 times as likely.
+constexpr double kPlaneOdds = 12;
+constexpr double kChanceScore = 0.02;
+
+constexpr Spread kSame = {0.5 * kRadPerDeg, 0.1};
 constexpr Spread kDistinct = {3 * kRadPerDeg, 0.3};
-
-// The log likelihood of a scan is taken as this times the root of its score. A scan's points are
-// far from independent, so the weight is empirical: at a usual score, a tenth more is worth five.
-constexpr double kFitWeight = 155;
 
 Eigen::AngleAxisd turn_about(int axis, double angle_deg) {
   return {angle_deg * kRadPerDeg, Eigen::Vector3d::Unit(axis)};
 }
 
-// The multiples of `step` up to `to`, to either side.
+// The multiples of `step` up to `to`, to either side, and zero.
 std::vector<double> offsets(double step, double to) {
-  std::vector<double> list;
-  for (int k = 1; k * step <= to * 1.001; ++k) {
-    list.push_back(k * step);
-    list.push_back(-k * step);
-  }
+  std::vector<double> list = {0};
+  for (int k = 1; k * step <= to * 1.001; ++k) list.insert(list.end(), {k * step, -k * step});
   return list;
 }
 
 }  // namespace
 
-PoseSearch::PoseSearch(const IteratedUpdate& update, const Cloud& scan, const MotionPrior& prior,
-                       const Pose& found)
-    : update_(update),
+PoseSearch::PoseSearch(RecentScans& recent, const IteratedUpdate& planes, const Cloud& scan,
+                       const MotionPrior& prior, const Pose& found)
+    : recent_(recent),
+      planes_(planes),
       prior_(prior),
-      steering_(scan.sample(kAlignmentPoints)),
-      judging_(scan.sample(kJudgingPoints)),
-      candidates_{rate(found)} {}
+      points_(scan.sample(kJudgingPoints)),
+      hypotheses_{rate(points_, found, true)} {}
 
 void PoseSearch::run(Round round) {
-  const std::vector<Pose> poses = starts(round);
-  const Matrix6d spread = isotropic_covariance(kWidestBasin.rad / 2, kWidestBasin.m / 2);
-  // A start that comes this close to an earlier round's pose would only find that again.
-  const auto is_known = [&](const Pose& pose) {
-    return std::ranges::any_of(candidates_, [&](const Candidate& candidate) {
-      return (pose.translation() - candidate.pose.translation()).norm() < kSame.m &&
-             distance(pose, candidate.pose).rad < kSame.rad;
-    });
-  };
-  std::vector<std::optional<Candidate>> found(poses.size());
-  tbb::parallel_for(std::size_t{0}, poses.size(), [&](std::size_t i) {
-    if (!is_possible(poses[i])) return;
-    const Pose pose = update_.align(steering_, {poses[i], spread}, is_known);
-    if (is_possible(pose) && !is_known(pose)) found[i] = rate(pose);
-  });
-  for (const std::optional<Candidate>& candidate : found) {
-    if (candidate) candidates_.push_back(*candidate);
+  if (round == Round::kLine && !first().evidence.is_clear()) climb();
+  const Pose before = best().pose;
+  try_roughly(starts(round));
+  // A wrong heading hides the peak on the line, so a new best pose gets a line of its own.
+  if (round == Round::kLine || are_distinct(best().pose, before)) {
+    const Hypothesis from = best();
+    const Cloud voters = from.evidence.is_clear() ? points_.sample(kSteeringPoints) : points_;
+    const double least_share = from.evidence.is_clear() ? 0.5 : 0.25;
+    for (const Pose& peak :
+         recent_.peaks_along(voters, from.pose, from.evidence.weakest_direction, least_share)) {
+      if (are_distinct(peak, from.pose)) try_closely(peak);
+    }
+  }
+  if (round != Round::kLine || !best().pose.isApprox(before)) climb();
+}
+
+// A descent stops early among trees, so the best pose is started from again while that helps.
+void PoseSearch::climb() {
+  constexpr int kMostClimbs = 3;
+  for (int k = 0; k < kMostClimbs; ++k) {
+    const Hypothesis from = best();
+    try_closely(
+        recent_.descend(points_.sample(kSteeringPoints), from.pose, RecentScans::Reach::kCell));
+    if (best().log_posterior <= from.log_posterior) return;
   }
 }
 
-const Candidate& PoseSearch::best() const {
-  return *std::ranges::max_element(candidates_, {}, &Candidate::log_posterior);
+// Coarse to fine: few points scout from every start, and only the best ends are pursued.
+void PoseSearch::try_roughly(const std::vector<Pose>& poses) {
+  const Cloud scouts = points_.sample(kScoutingPoints);
+  std::vector<Hypothesis> ends;
+  for (Pose pose : poses) {
+    if (!prior_.allows(pose)) continue;
+    for (const auto reach : {RecentScans::Reach::kThreeCells, RecentScans::Reach::kCell})
+      pose = recent_.descend(scouts, pose, reach);
+    if (is_new(pose, hypotheses_) && is_new(pose, ends)) ends.push_back(rate(scouts, pose));
+  }
+  // Few points give little evidence, against which the prior would weigh too much.
+  constexpr double kForgivenCostShare = 0.7;
+  std::ranges::stable_sort(ends, std::greater(), [&](const Hypothesis& end) {
+    return end.log_posterior + kForgivenCostShare * prior_.cost(end.pose);
+  });
+  ends.resize(std::min(ends.size(), kPursuedStarts));
+  for (const Hypothesis& end : ends) try_closely(end.pose);
 }
 
-std::optional<Candidate> PoseSearch::rival(const Pose& winner) const {
-  std::optional<Candidate> rival;
-  for (const Candidate& candidate : candidates_) {
-    if (!are_distinct(candidate.pose, winner)) continue;
-    if (!rival || candidate.log_posterior > rival->log_posterior) rival = candidate;
+// The planes have the last word on a pose, as they had on the first hypothesis.
+void PoseSearch::try_closely(const Pose& start) {
+  const Cloud steering = points_.sample(kSteeringPoints);
+  Pose pose = recent_.descend(steering, start, RecentScans::Reach::kFine);
+  if (!is_new(pose, hypotheses_)) return;
+  pose = planes_.align(steering, {pose, isotropic_covariance(1 * kRadPerDeg, 0.04)});
+  if (!is_new(pose, hypotheses_)) return;
+  if (hypotheses_.size() == 1) hypotheses_.front() = rate(points_, first().pose);  // It was hasty.
+  hypotheses_.push_back(rate(points_, pose));
+}
+
+bool PoseSearch::is_new(const Pose& pose, const std::vector<Hypothesis>& known) const {
+  return prior_.allows(pose) && std::ranges::none_of(known, [&](const Hypothesis& other) {
+           const Spread apart = distance(pose, other.pose);
+           return apart.m < kSame.m && apart.rad < kSame.rad;
+         });
+}
+
+const Hypothesis& PoseSearch::best() const {
+  return *std::ranges::max_element(hypotheses_, {}, &Hypothesis::log_posterior);
+}
+
+std::optional<Hypothesis> PoseSearch::rival(const Pose& winner) const {
+  std::optional<Hypothesis> rival;
+  for (const Hypothesis& other : hypotheses_) {
+    if (!are_distinct(other.pose, winner)) continue;
+    if (!rival || other.log_posterior > rival->log_posterior) rival = other;
   }
   return rival;
 }
@@ -86,42 +127,46 @@ bool PoseSearch::are_distinct(const Pose& a, const Pose& b) {
 }
 
 std::vector<Pose> PoseSearch::starts(Round round) const {
-  const Pose centre = round == Round::kNear ? prior_.guesses.back().pose : best().pose;
-  std::vector<Pose> poses;
-  const auto add_shifts = [&](const Pose& from, int axis, double to_m) {
-    for (const double shift_m : offsets(kShiftStepM, to_m)) {
-      poses.emplace_back(from * Eigen::Translation3d(shift_m * Eigen::Vector3d::Unit(axis)));
-    }
-  };
-  const auto add_turns = [&](const Pose& from, int axis, double to_deg) {
-    for (const double deg : offsets(kTurnStepDeg, to_deg))
-      poses.push_back(from * turn_about(axis, deg));
-  };
   // The likeliest place with the last heading, as a turn is harder to guess than a shift.
   Pose unturned = prior_.guesses.back().pose;
   unturned.linear() = prior_.previous.linear();
+  // Ahead is the way of the last step, whichever way the sensor faces.
+  const Eigen::Vector3d step_m = unturned.translation() - prior_.previous.translation();
+  const Eigen::Vector3d ahead =
+      step_m.norm() > recent_.cell_m() ? step_m.normalized() : unturned.linear().col(0).eval();
+  const Eigen::Vector3d aside = unturned.linear().col(2).cross(ahead);
 
+  std::vector<Pose> poses;
+  const auto add_shifts = [&](const Pose& from, const Eigen::Vector3d& way, double to_cells) {
+    for (const double cells : offsets(kShiftStepCells, to_cells))
+      poses.push_back(Eigen::Translation3d(cells * recent_.cell_m() * way) * from);
+  };
+  const auto add_turns = [&](int axis, double to_deg) {
+    for (const double deg : offsets(kTurnStepDeg, to_deg))
+      poses.push_back(unturned * turn_about(axis, deg));
+  };
   switch (round) {
+    case Round::kLine:
+      break;
     case Round::kNear:
       for (const PoseBelief& guess : prior_.guesses) poses.push_back(guess.pose);
-      poses.push_back(unturned);
-      poses.push_back(prior_.previous);
-      for (const int axis : {0, 1, 2}) add_shifts(unturned, axis, kShiftStepM);
-      add_turns(unturned, 2, kTurnStepDeg);
+      for (const double deg : offsets(kTurnStepDeg, kTurnStepDeg))
+        poses.push_back(prior_.previous * turn_about(2, deg));
+      add_turns(2, kTurnStepDeg);
       break;
     case Round::kFar:
-      add_shifts(centre, 0, 4.5);
-      add_shifts(centre, 1, 3);
-      add_shifts(centre, 2, 2.3);
-      add_turns(unturned, 2, 75);
-      for (const int axis : {0, 1}) add_turns(unturned, axis, 45);
+      for (const double deg : offsets(kTurnStepDeg / 2, kTurnStepDeg))
+        add_shifts(unturned * turn_about(2, deg), ahead, 9);
+      add_shifts(unturned, aside, 6);
+      add_turns(2, 72);
+      for (const int axis : {0, 1}) add_turns(axis, 48);
       break;
     case Round::kAny:
-      add_turns(unturned, 2, 180);
-      add_shifts(prior_.prediction().pose, 0, 18);
-      add_shifts(prior_.prediction().pose, 1, 6);
-      for (const double roll_deg : {0, 20, -20}) {
-        for (const double pitch_deg : {0, 20, -20, 40, -40}) {
+      add_turns(2, 180);
+      for (const Eigen::Vector3d& way : {ahead, aside})
+        add_shifts(prior_.prediction().pose, way, 36);
+      for (const double roll_deg : offsets(20, 20)) {
+        for (const double pitch_deg : offsets(20, 40)) {
           for (const double yaw_deg : offsets(20, 80)) {
             poses.push_back(unturned * turn_about(2, yaw_deg) * turn_about(1, pitch_deg) *
                             turn_about(0, roll_deg));
@@ -133,19 +178,11 @@ std::vector<Pose> PoseSearch::starts(Round round) const {
   return poses;
 }
 
-Candidate PoseSearch::rate(const Pose& pose) const {
-  const Fit fit(update_.residuals_at(judging_, pose));
-  return {pose, fit, kFitWeight * std::sqrt(fit.score) - prior_.cost(pose)};
-}
-
-// Corners look alike from every side, and a gyroscope tells them apart even when it is badly
-// timed or mounted: at worst it gives the turn's opposite.
-bool PoseSearch::is_possible(const Pose& pose) const {
-  constexpr double kSlackRad = 10 * kRadPerDeg;
-  const PoseBelief& predicted = prior_.prediction();
-  return !prior_.inertial || distance(pose, predicted.pose).rad <=
-                                 kSlackRad + 3 * largest_sigmas(predicted.covariance).rad +
-                                     2 * distance(predicted.pose, prior_.previous).rad;
+Hypothesis PoseSearch::rate(const Cloud& points, const Pose& pose, bool is_quick) const {
+  const Evidence evidence = recent_.evidence(points, pose, is_quick);
+  const double on_planes =
+      is_quick ? 0 : kPlaneOdds * std::log(planes_.score(points, pose) + kChanceScore);
+  return {pose, evidence, evidence.log_likelihood() + on_planes - prior_.cost(pose)};
 }
 
 }  // namespace rvoxel::estimation

@@ -3,55 +3,58 @@
 #include <optional>
 #include <vector>
 
-#include "estimation/fit.hpp"
 #include "estimation/iterated_update.hpp"
-#include "estimation/motion_prior.hpp"
+#include "estimation/recent_scans.hpp"
 
 namespace rvoxel::estimation {
 
 /// A pose at which a scan may have been taken.
-struct Candidate {
+struct Hypothesis {
   Pose pose = Pose::Identity();
-  Fit fit;
-  /// The logarithm of the pose's probability, given the fit and the motion, up to a constant.
+  Evidence evidence;
+  /// The logarithm of the pose's probability, given the evidence and the motion, up to a constant.
   double log_posterior = 0;
 };
 
-/// Aligns a scan from many starts, and ranks the poses that it ends at.
+/// Looks for a scan's place among the recent scans, and ranks the poses that it finds.
 class PoseSearch {
  public:
   /// Ever wider sets of starts.
   enum class Round {
-    kNear,  ///< The prior's guesses, and a little to each side.
+    kLine,  ///< Along the direction that the best pose fixes least.
+    kNear,  ///< The prior's guesses.
     kFar,   ///< What a vehicle covers between two scans, and sharp turns.
     kAny,   ///< Long shifts, any heading, and turns about all three axes at once.
   };
 
-  /// `update` and `prior` must outlive the search. `found` is the first candidate.
-  PoseSearch(const IteratedUpdate& update, const Cloud& scan, const MotionPrior& prior,
-             const Pose& found);
+  /// `recent`, `planes` and `prior` must outlive the search. `found` is the first hypothesis.
+  PoseSearch(RecentScans& recent, const IteratedUpdate& planes, const Cloud& scan,
+             const MotionPrior& prior, const Pose& found);
 
   void run(Round round);
 
-  const Candidate& first() const { return candidates_.front(); }
-  const Candidate& best() const;
+  const Hypothesis& first() const { return hypotheses_.front(); }
+  const Hypothesis& best() const;
 
-  /// The best candidate that is distinct from `winner`, if there is one.
-  std::optional<Candidate> rival(const Pose& winner) const;
+  /// The best hypothesis that is distinct from `winner`, if there is one.
+  std::optional<Hypothesis> rival(const Pose& winner) const;
 
   /// Whether two poses are too far apart to be the same one, found twice.
   static bool are_distinct(const Pose& a, const Pose& b);
 
  private:
   std::vector<Pose> starts(Round round) const;
-  Candidate rate(const Pose& pose) const;
-  bool is_possible(const Pose& pose) const;
+  void try_roughly(const std::vector<Pose>& poses);
+  void climb();
+  void try_closely(const Pose& start);
+  Hypothesis rate(const Cloud& points, const Pose& pose, bool is_quick = false) const;
+  bool is_new(const Pose& pose, const std::vector<Hypothesis>& known) const;
 
-  const IteratedUpdate& update_;
+  RecentScans& recent_;
+  const IteratedUpdate& planes_;
   const MotionPrior& prior_;
-  Cloud steering_;
-  Cloud judging_;
-  std::vector<Candidate> candidates_;
+  Cloud points_;
+  std::vector<Hypothesis> hypotheses_;
 };
 
 }  // namespace rvoxel::estimation

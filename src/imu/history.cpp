@@ -23,9 +23,15 @@ History::History(std::span<const ImuSample> samples) {
 void History::add(const ImuSample& sample) {
   const bool possible = sample.angular_rate_rad_s.norm() < kMaxAngularRateRadS &&
                         sample.acceleration_m_s2.norm() < kMaxAccelerationMS2;
-  if (possible && (samples_.empty() || sample.time_ns > samples_.back().time_ns)) {
-    samples_.push_back(sample);
+  const TimeNs time_ns = sample.time_ns + clock_shift_ns_;
+  if (possible && (samples_.empty() || time_ns > samples_.back().time_ns)) {
+    samples_.emplace_back(sample).time_ns = time_ns;
   }
+}
+
+void History::shift_clock(TimeNs by_ns) {
+  clock_shift_ns_ += by_ns;
+  for (ImuSample& sample : samples_) sample.time_ns += by_ns;
 }
 
 bool History::has_sample_near(TimeNs time_ns) const {

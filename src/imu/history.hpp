@@ -44,10 +44,15 @@ class History {
 
   void forget_before(TimeNs time_ns);
 
+  /// Adds this to the stamps of all samples, and of those to come.
+  void shift_clock(TimeNs by_ns);
+  TimeNs clock_shift_ns() const { return clock_shift_ns_; }
+
  private:
   std::deque<ImuSample>::const_iterator first_after(TimeNs time_ns) const;
 
   std::deque<ImuSample> samples_;
+  TimeNs clock_shift_ns_ = 0;
 };
 
 }  // namespace rvoxel::imu

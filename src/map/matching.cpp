@@ -20,6 +20,7 @@ struct MatchedBatch {
   PointMatches points;
   std::size_t matches;
   std::size_t covered;
+  double time_s;  ///< Its points' mean, from the scan's middle.
 };
 
 namespace {
@@ -29,6 +30,7 @@ struct BatchSums {
   PointResidualSums of_points;
   std::size_t matches = 0;
   std::size_t covered = 0;
+  double time_s = 0;
 };
 
 std::size_t batch_count(std::size_t points) {
@@ -63,7 +65,8 @@ void match_batch(const VoxelMap& map, const MatchRule& rule, MatchedBatch& match
       candidates[count] = {&voxels[i]->planes().table(), i};
       count += candidates[count].planes->size() > 0 ? 1 : 0;
     }
-    pick_planes({candidates.data(), count}, batch, rule.gate_noise, rule.gate_sigmas, picks);
+    pick_planes({candidates.data(), count}, batch,
+                {rule.gate_noise, rule.gate_sigmas, rule.one_sided_planes}, picks);
     return count;
   };
   matched.covered = pick_for(picks.points_with(false, batch.size));
@@ -94,11 +97,24 @@ void match_batch(const VoxelMap& map, const MatchRule& rule, MatchedBatch& match
                matched.points);
 }
 
-BatchSums sum_batch(const MatchedBatch& batch, const PoseStep& step, const ResidualNoise& noise,
-                    float voxel_size_m) {
+// The times may be those of a longer scan, of which the points are an even sample.
+double mean_time_s(const Bend& bend, std::size_t batch, std::size_t points) {
+  if (bend.times_s.empty()) return 0;
+  const auto place = [&](std::size_t k) {
+    return &bend.times_s.front() + std::min(k * kBatchSize, points) * bend.times_s.size() / points;
+  };
+  const auto times_s = Eigen::ArrayXf::Map(place(batch), place(batch + 1) - place(batch));
+  return times_s.mean() - bend.middle_s;
+}
+
+// The step and the rates are along the grid's axes.
+BatchSums sum_batch(const MatchedBatch& batch, const Vector6d& way, const Vector6d& rates,
+                    const ResidualNoise& noise, float voxel_size_m) {
+  PoseStep step;
+  Eigen::Matrix<float, 6, 1>::Map(step.data()) = (way + batch.time_s * rates).cast<float>();
   return {sum_residuals(batch.placed, batch.planes, step, noise),
           sum_point_residuals(batch.points, step, point_noise(noise, voxel_size_m)), batch.matches,
-          batch.covered};
+          batch.covered, batch.time_s};
 }
 
 template <class Matrix>
@@ -116,12 +132,18 @@ Residuals sum_batches(std::size_t points, const std::function<BatchSums(std::siz
   tbb::parallel_for(std::size_t{0}, batches.size(), [&](std::size_t k) { batches[k] = sum_of(k); });
   Residuals total;
   total.points = points;
-  for (const auto& [of_planes, of_points, matches, covered] : batches) {
-    add_upper_triangle(of_planes.information.data(), total.information);
+  for (const auto& [of_planes, of_points, matches, covered, time_s] : batches) {
+    Matrix6d information = information_of(of_points);
+    add_upper_triangle(of_planes.information.data(), information);
+    const Vector6d gradient = (Eigen::Matrix<float, 6, 1>::Map(of_planes.gradient.data()) +
+                               Eigen::Matrix<float, 6, 1>::Map(of_points.gradient.data()))
+                                  .cast<double>();
+    total.information += information;
+    total.gradient += gradient;
+    total.timed_information += time_s * information;
+    total.twice_timed_information += time_s * time_s * information;
+    total.timed_gradient += time_s * gradient;
     add_upper_triangle(of_planes.normals.data(), total.normals);
-    total.gradient += Eigen::Matrix<float, 6, 1>::Map(of_planes.gradient.data()).cast<double>();
-    total.information += information_of(of_points);
-    total.gradient += Eigen::Matrix<float, 6, 1>::Map(of_points.gradient.data()).cast<double>();
     // A point fixes all three directions, but more loosely than a plane fixes its one.
     total.normals.diagonal().array() += of_points.inliers * 2.0 / 3;
     total.squared_distances_m2 += of_planes.squared_distances_m2;
@@ -135,6 +157,11 @@ Residuals in_world(Residuals residuals, const Matrix6d& error_to_grid) {
   const Eigen::Matrix3d rotation = error_to_grid.topLeftCorner<3, 3>();
   residuals.information = error_to_grid.transpose() * residuals.information * error_to_grid;
   residuals.gradient = error_to_grid.transpose() * residuals.gradient;
+  if (!residuals.twice_timed_information.isZero(0)) {
+    for (Matrix6d* sum : {&residuals.timed_information, &residuals.twice_timed_information})
+      *sum = error_to_grid.transpose() * *sum * error_to_grid;
+    residuals.timed_gradient = error_to_grid.transpose() * residuals.timed_gradient;
+  }
   residuals.normals = rotation.transpose() * residuals.normals * rotation;
   return residuals;
 }
@@ -142,31 +169,34 @@ Residuals in_world(Residuals residuals, const Matrix6d& error_to_grid) {
 }  // namespace
 
 ScanMatches::ScanMatches(const VoxelMap& map, const Cloud& scan, const Pose& pose,
-                         const MatchRule& rule)
+                         const MatchRule& rule, const Bend& bend)
     : pose_(pose),
       error_to_grid_(map.error_to_grid()),
       voxel_size_m_(static_cast<float>(map.voxel_size_m())),
       points_(scan.size()),
       batches_(batch_count(points_)) {
   const Placement placement = map.placement(map.T_grid_world() * pose);
+  const Vector6d rates = error_to_grid_ * bend.rates;
   const Residuals in_grid = sum_batches(points_, [&](std::size_t k) {
     batches_[k] = std::make_unique_for_overwrite<MatchedBatch>();
     MatchedBatch& batch = *batches_[k];
     place_points(scan, k * kBatchSize, placement, batch.placed);
     match_batch(map, rule, batch);
-    return sum_batch(batch, {}, rule.residual_noise, voxel_size_m_);
+    batch.time_s = mean_time_s(bend, k, points_);
+    return sum_batch(batch, Vector6d::Zero(), rates, rule.residual_noise, voxel_size_m_);
   });
   residuals_ = in_world(in_grid, error_to_grid_);
 }
 
 ScanMatches::~ScanMatches() = default;
 
-Residuals ScanMatches::residuals_at(const Pose& pose, const ResidualNoise& noise) const {
-  PoseStep step;
-  Eigen::Matrix<float, 6, 1>::Map(step.data()) =
-      (error_to_grid_ * minus(pose, pose_)).cast<float>();
-  const Residuals in_grid = sum_batches(
-      points_, [&](std::size_t k) { return sum_batch(*batches_[k], step, noise, voxel_size_m_); });
+Residuals ScanMatches::residuals_at(const Pose& pose, const ResidualNoise& noise,
+                                    const Bend& bend) const {
+  const Vector6d way = error_to_grid_ * minus(pose, pose_);
+  const Vector6d rates = error_to_grid_ * bend.rates;
+  const Residuals in_grid = sum_batches(points_, [&](std::size_t k) {
+    return sum_batch(*batches_[k], way, rates, noise, voxel_size_m_);
+  });
   return in_world(in_grid, error_to_grid_);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "core/cloud.hpp"
@@ -19,6 +20,7 @@ struct MatchRule {
   float gate_sigmas = 3;
   ResidualNoise residual_noise;
   bool point_matches = false;  ///< See point_matching.hpp.
+  bool one_sided_planes = false;
 };
 
 /// A scan's point-to-plane residuals (eq. 10), linearised in the pose's error.
@@ -30,13 +32,27 @@ struct Residuals {
   std::size_t matches = 0;  ///< Points with a plane.
   std::size_t covered = 0;  ///< Points in root voxels that have planes.
   std::size_t points = 0;
+  // The same sums for an error that grows with a point's time t; zero without a `Bend`.
+  Matrix6d timed_information = Matrix6d::Zero();        ///< Σ t w J Jᵀ
+  Matrix6d twice_timed_information = Matrix6d::Zero();  ///< Σ t² w J Jᵀ
+  Vector6d timed_gradient = Vector6d::Zero();           ///< Σ t w J d
+};
+
+/// A scan that was deskewed with wrong rates is bent: each point's pose is off by its time from
+/// the scan's middle, times `rates`.
+struct Bend {
+  /// Points that lie close in the list must be close in time. Empty for a scan that is rigid.
+  std::span<const float> times_s;
+  double middle_s = 0;
+  Vector6d rates = Vector6d::Zero();  ///< Along the world's axes.
 };
 
 /// What each point of a scan is matched to: a plane of its root voxel, or else of the nearest
 /// neighbouring one (section III-E).
 class ScanMatches {
  public:
-  ScanMatches(const VoxelMap& map, const Cloud& scan, const Pose& pose, const MatchRule& rule);
+  ScanMatches(const VoxelMap& map, const Cloud& scan, const Pose& pose, const MatchRule& rule,
+              const Bend& bend = {});
   ScanMatches(const ScanMatches&) = delete;
   ScanMatches& operator=(const ScanMatches&) = delete;
   ~ScanMatches();
@@ -47,7 +63,7 @@ class ScanMatches {
 
   /// The residuals of the same matches at a pose close by, to the first order in the way there.
   /// This takes a small part of the time that matching again would.
-  Residuals residuals_at(const Pose& pose, const ResidualNoise& noise) const;
+  Residuals residuals_at(const Pose& pose, const ResidualNoise& noise, const Bend& bend = {}) const;
 
  private:
   Pose pose_;
@@ -59,8 +75,8 @@ class ScanMatches {
 };
 
 inline Residuals match_scan(const VoxelMap& map, const Cloud& scan, const Pose& pose,
-                            const MatchRule& rule) {
-  return ScanMatches(map, scan, pose, rule).residuals();
+                            const MatchRule& rule, const Bend& bend = {}) {
+  return ScanMatches(map, scan, pose, rule, bend).residuals();
 }
 
 }  // namespace rvoxel::map

@@ -49,6 +49,7 @@ void Octree::add(std::span<VoxelPoint> points, Workspace& work) {
     for (const VoxelPoint& point : points) insert(point, work);
     work.timer.finish(Phase::kOther);
     planes_.commit(work);
+    if (!options.gated_insertion) drop_thick_planes(work);
     for (const Workspace::TouchedLeaf& leaf : work.touched_leaves) refit_if_due(leaf, work);
   }
 
@@ -100,14 +101,11 @@ void Octree::build(std::size_t node, int level, std::span<VoxelPoint> points, Wo
 void Octree::hand_down(std::size_t node, int level, std::span<VoxelPoint> points, Workspace& work) {
   const std::size_t children = nodes_.size();
   nodes_[node].fresh = 0;
-  if (points.empty() || level >= work.options.max_level ||
-      children + 8 > std::numeric_limits<std::uint16_t>::max()) {
+  if (points.empty() || !split(node, level, work.options)) {
     nodes_[node].waiting = static_cast<std::uint16_t>(points.size());
     leaf_points_.add(points, work.coder);
     return;
   }
-  nodes_[node].children = static_cast<std::uint16_t>(children);
-  nodes_.resize(children + 8);
   const std::array<std::size_t, 9> starts = sort_by_octant(points, level, work);
   for (std::size_t k = 0; k < 8; ++k) {
     build(children + k, level + 1, points.subspan(starts[k], starts[k + 1] - starts[k]), work);
@@ -123,8 +121,9 @@ void Octree::insert(const VoxelPoint& point, Workspace& work) {
   int level = 0;
   for (;; ++level) {
     if (nodes_[node].plane != kNoPlane) {
+      const auto plane = static_cast<std::size_t>(nodes_[node].plane);
       const float distance_m2 =
-          planes_.joining_distance_m2(static_cast<std::size_t>(nodes_[node].plane), point, work);
+          work.options.gated_insertion ? planes_.joining_distance_m2(plane, point, work) : 0;
       owner = distance_m2 < nearest_m2 ? node : owner;
       nearest_m2 = std::min(nearest_m2, distance_m2);
     }
@@ -163,6 +162,26 @@ void Octree::refit_if_due(const Workspace::TouchedLeaf& leaf, Workspace& work) {
   }
   if (has_plane) remove_plane(leaf.node);
   build(leaf.node, leaf.level, work.points, work);
+}
+
+// As in VoxelMap, the node is split, and only later points reach its children.
+void Octree::drop_thick_planes(Workspace& work) {
+  for (std::size_t i = planes_.size(); i-- > 0;) {
+    if (planes_[i].margin_m2 > 0) continue;
+    const std::size_t node = planes_[i].node;
+    const int level = planes_[i].level;
+    remove_plane(node);
+    if (nodes_[node].children == 0 && nodes_[node].waiting == 0) split(node, level, work.options);
+  }
+}
+
+bool Octree::split(std::size_t node, int level, const MapOptions& options) {
+  const std::size_t children = nodes_.size();
+  if (level >= options.max_level || children + 8 > std::numeric_limits<std::uint16_t>::max())
+    return false;
+  nodes_[node].children = static_cast<std::uint16_t>(children);
+  nodes_.resize(children + 8);
+  return true;
 }
 
 void Octree::remove_plane(std::size_t node) {

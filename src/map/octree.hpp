@@ -47,6 +47,9 @@ class Octree {
   void hand_down(std::size_t node, int level, std::span<VoxelPoint> points, Workspace& work);
   void insert(const VoxelPoint& point, Workspace& work);
   void refit_if_due(const Workspace::TouchedLeaf& leaf, Workspace& work);
+  void drop_thick_planes(Workspace& work);
+  /// Returns false if the node may have no children.
+  bool split(std::size_t node, int level, const MapOptions& options);
   void remove_plane(std::size_t node);
   PointStore& store_of(std::size_t node) {
     return nodes_[node].children == 0 ? leaf_points_ : inner_points_;

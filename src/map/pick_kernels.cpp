@@ -133,12 +133,15 @@ HWY_INLINE auto tagged(V score, Numbers numbers, Mask is_valid) {
 }
 
 // Several short loops overlap better than one long one.
-void score_pairs(Pairs& pairs, const PlacedBatch& batch, const RayNoise& ray_noise,
-                 float gate_sigmas, Picks& picks) {
+void score_pairs(Pairs& pairs, const PlacedBatch& batch, const Gate& gate, Picks& picks) {
   constexpr std::size_t kBlock = 128;
+  constexpr float kFarM = 1e3F;
+  // The squared sine at which a ray may meet a plane's back, as its normal is not exact.
+  const float most_behind = gate.is_one_sided ? 0.01F : 2;
+  const float gate_sigmas = gate.sigmas;
   const Floats d;
   const Ints di;
-  const RayNoise noise = ray_noise;
+  const RayNoise noise = gate.noise;
   if (pairs.count == 0) return;
   std::fill_n(&pairs.list[pairs.count], kMostMapLanes, pairs.list[0]);
   for (std::size_t first = 0; first < pairs.count; first += kBlock) {
@@ -166,6 +169,8 @@ void score_pairs(Pairs& pairs, const PlacedBatch& batch, const RayNoise& ray_noi
                             quadratic_form(noise.turn, cross(ray.xyz(), trial.normal)));
       const V of_range = Mul(Mul(along, along), Mul(ray.w, Set(d, noise.range_variance_m2)));
       trial.plane_variance = Add(Add(trial.plane_variance, of_range), of_pose);
+      const auto from_behind = Gt(Mul(Mul(along, Abs(along)), ray.w), Set(d, most_behind));
+      trial.distance = IfThenElse(from_behind, Set(d, kFarM), trial.distance);
     }
     std::int32_t scores[kBlock];
     for (std::size_t k = 0; k < count; k += Lanes(d)) {
@@ -182,7 +187,7 @@ void score_pairs(Pairs& pairs, const PlacedBatch& batch, const RayNoise& ray_noi
 }
 
 void pick_planes(std::span<const PlaneCandidate> candidates, const PlacedBatch& batch,
-                 const RayNoise& noise, float gate_sigmas, Picks& picks) {
+                 const Gate& gate, Picks& picks) {
   Pairs pairs;
   std::array<Discs, kBatchSize> all;
   for (std::size_t k = 0; k < candidates.size(); ++k) {
@@ -195,7 +200,7 @@ void pick_planes(std::span<const PlaneCandidate> candidates, const PlacedBatch& 
   for (std::span<Discs> work(all.data(), candidates.size()); !work.empty();) {
     work = find_pairs(work, batch, pairs);
     if (work.empty() || pairs.count > Pairs::kMostOfPass) {
-      score_pairs(pairs, batch, noise, gate_sigmas, picks);
+      score_pairs(pairs, batch, gate, picks);
     }
   }
 }
@@ -258,8 +263,8 @@ namespace rvoxel::map {
 
 HWY_EXPORT(pick_planes);
 void pick_planes(std::span<const PlaneCandidate> candidates, const PlacedBatch& batch,
-                 const RayNoise& noise, float gate_sigmas, Picks& picks) {
-  HWY_DYNAMIC_DISPATCH(pick_planes)(candidates, batch, noise, gate_sigmas, picks);
+                 const Gate& gate, Picks& picks) {
+  HWY_DYNAMIC_DISPATCH(pick_planes)(candidates, batch, gate, picks);
 }
 
 HWY_EXPORT(measure_matches);

@@ -53,10 +53,17 @@ struct PlaneCandidate {
   std::size_t point;
 };
 
-/// Picks for each candidate's point the most probable plane (eq. 12) of those within `gate_sigmas`
+/// Which planes a point may be matched to.
+struct Gate {
+  RayNoise noise;
+  float sigmas = 3;
+  bool is_one_sided = false;  ///< Only those that it sees from the side that they were seen from.
+};
+
+/// Picks for each candidate's point the most probable plane (eq. 12) of those within the gate
 /// along the normal and 3 √λ_max in the plane.
 void pick_planes(std::span<const PlaneCandidate> candidates, const PlacedBatch& batch,
-                 const RayNoise& noise, float gate_sigmas, Picks& picks);
+                 const Gate& gate, Picks& picks);
 
 /// A row of a `PlaneTable` for each point of a batch.
 using PlaneRows = std::array<const float*, kBatchSize>;

@@ -5,6 +5,23 @@
 #include "map/plane_covariance.hpp"
 
 namespace rvoxel::map {
+namespace {
+
+// The normal on the side that most of the points were seen from.
+Eigen::Vector3f towards_sensors(const PlaneFit& fit, std::span<const VoxelPoint> points,
+                                const Workspace& work) {
+  constexpr std::size_t kVoters = 5;
+  const Eigen::Vector3d centre_m = fit.centre + Eigen::Vector3d::Map(work.voxel_centre_m.data());
+  double votes = 0;
+  for (std::size_t k = 0; k < kVoters; ++k) {
+    const Viewpoint& from = work.viewpoints[points[k * (points.size() - 1) / (kVoters - 1)].scan];
+    votes +=
+        std::copysign(1, fit.normal().dot(Eigen::Vector3d::Map(from.origin_m.data()) - centre_m));
+  }
+  return (votes * fit.normal()).cast<float>();
+}
+
+}  // namespace
 
 std::size_t PlaneSet::bytes() const {
   std::size_t total = heap_bytes(table_.bytes()) + heap_bytes(planes_.capacity() * sizeof(Plane));
@@ -22,7 +39,7 @@ void PlaneSet::add(const ExtractedPlane& extracted, std::span<const VoxelPoint> 
   plane.node = static_cast<std::uint16_t>(node);
   plane.level = static_cast<std::uint8_t>(level);
   plane.moments = std::make_unique<NoiseMoments>();
-  set_geometry(i, extracted.fit, work.options);
+  set_geometry(i, extracted.fit, towards_sensors(extracted.fit, points, work), work.options);
   work.timer.finish(Phase::kPlaneUpdate);
 
   Eigen::Vector3f::Map(plane.moments->anchor.data()) = extracted.fit.centre.cast<float>();
@@ -57,7 +74,7 @@ void PlaneSet::commit(Workspace& work) {
     Plane& plane = planes_[i];
     plane.sums.add(points);
     const PlaneFit fit = fit_plane(plane.sums);
-    set_geometry(i, fit, work.options);
+    set_geometry(i, fit, vector_at(PlaneTable::kNormal, i), work.options);
     work.timer.finish(Phase::kPlaneUpdate);
 
     add_noise_moments(points, work.viewpoints, work.voxel_centre_m, *plane.moments);
@@ -74,8 +91,10 @@ void PlaneSet::freeze_above(std::size_t points) {
   }
 }
 
-void PlaneSet::set_geometry(std::size_t i, const PlaneFit& fit, const MapOptions& options) {
-  const Eigen::Vector3f n = fit.normal().cast<float>();
+void PlaneSet::set_geometry(std::size_t i, const PlaneFit& fit, const Eigen::Vector3f& front,
+                            const MapOptions& options) {
+  Eigen::Vector3f n = fit.normal().cast<float>();
+  n *= std::copysign(1.0F, n.dot(front));
   const Eigen::Vector3f q = fit.centre.cast<float>();
   table_.set_disc(
       i, {n.x(), n.y(), n.z(), q.x(), q.y(), q.z(), static_cast<float>(9 * fit.variances[2])});

@@ -58,7 +58,12 @@ class PlaneSet {
   void freeze_above(std::size_t points);
 
  private:
-  void set_geometry(std::size_t i, const PlaneFit& fit, const MapOptions& options);
+  Eigen::Vector3f vector_at(std::size_t field, std::size_t i) const {
+    return {table_.at(field, i), table_.at(field + 1, i), table_.at(field + 2, i)};
+  }
+  /// The normal is put on the side of `front`.
+  void set_geometry(std::size_t i, const PlaneFit& fit, const Eigen::Vector3f& front,
+                    const MapOptions& options);
   void set_variance(std::size_t i, const PlaneFit& fit, const MapOptions& options);
   bool stays_thin(std::size_t i, const VoxelPoint& point, const Workspace& work) const;
 
@@ -68,11 +73,8 @@ class PlaneSet {
 
 inline float PlaneSet::joining_distance_m2(std::size_t i, const VoxelPoint& point,
                                            const Workspace& work) const {
-  const auto vector = [&](std::size_t field) {
-    return Eigen::Vector3f(table_.at(field, i), table_.at(field + 1, i), table_.at(field + 2, i));
-  };
-  const Eigen::Vector3f offset = position(point) - vector(PlaneTable::kCentre);
-  const float distance = offset.dot(vector(PlaneTable::kNormal));
+  const Eigen::Vector3f offset = position(point) - vector_at(PlaneTable::kCentre, i);
+  const float distance = offset.dot(vector_at(PlaneTable::kNormal, i));
   const float squared = distance * distance;
   const Plane& plane = planes_[i];
   const float beyond =

@@ -7,11 +7,9 @@
 
 #include "core/keyframe.hpp"
 #include "core/time.hpp"
-#include "estimation/motion_model.hpp"
-#include "imu/history.hpp"
+#include "odometry/motions.hpp"
 #include "odometry/scaled_maps.hpp"
 #include "odometry/tracker.hpp"
-#include "preprocess/preprocessor.hpp"
 
 namespace rvoxel {
 
@@ -20,13 +18,17 @@ class Engine {
  public:
   using ScanPtr = std::shared_ptr<const preprocess::Preprocessed>;
 
-  /// `imu` must outlive the engine.
-  Engine(OdometryOptions options, const imu::History& imu);
+  /// `imu` and `findings` must outlive the engine.
+  Engine(OdometryOptions options, imu::History& imu, watch::Findings& findings);
 
-  ScanResult process(TimeNs time_ns, const ScanPtr& scan);
+  /// Points that are nearer than `carrier_reach_m` are left out.
+  ScanResult process(TimeNs time_ns, const ScanPtr& scan, double carrier_reach_m);
 
-  /// Moves the last scan's points from the LiDAR's frame, each at its time, to the world's.
-  Cloud to_world(const preprocess::FilteredScan& scan) const;
+  /// For point times whose unit is found only at the second scan.
+  void scale_first_times(float factor);
+
+  /// Moves points of the last scan from the LiDAR's frame, each at its time, to the world's.
+  Cloud to_world(preprocess::TimedCloud scan) const;
 
   /// Of the last scan, which had this result.
   Keyframe keyframe(const ScanResult& result) const;
@@ -41,34 +43,31 @@ class Engine {
     estimation::Kinematics kinematics;
   };
 
-  std::unique_ptr<estimation::MotionModel> new_motion(
-      const estimation::ScanSpan& span, const estimation::Kinematics& kinematics,
-      estimation::Start start = estimation::Start::kGuessed);
+  void follow();
+  void predict();
+  void reduce();
+  Decision decide(bool by_imu);
+  void check_imu(Decision& decision);
+
+  // The start-up, in start_up.cpp.
   void start_map(const FirstScan& first);
-  void predict(const estimation::ScanSpan& span);
-  estimation::IteratedUpdate update() const;
-  Decision decide(const preprocess::Preprocessed& scan);
-  void start_at_rest(const preprocess::Preprocessed& scan, const estimation::ScanSpan& span,
-                     Decision& decision);
-  void deskew_first_scan(const preprocess::Preprocessed& scan, const estimation::ScanSpan& span,
-                         Decision& decision);
-  void follow(const ScanPtr& scan, const estimation::ScanSpan& span);
+  void finish_start(Decision& decision);
 
   OdometryOptions options_;
-  const imu::History& imu_;
   ScaledMaps maps_;
+  Motions motions_;
   Tracker tracker_;
   preprocess::Downsampler downsampler_;
-  std::unique_ptr<estimation::MotionModel> motion_;
-  bool inertial_ = false;
-  estimation::ScanSpan span_;  ///< Of the motion's state.
-  Pose previous_pose_ = Pose::Identity();
   estimation::RepeatedStep repeated_step_;
   std::optional<FirstScan> first_;
   int map_number_ = 0;
 
   // The scan in hand.
   ScanPtr scan_;
+  estimation::ScanSpan span_;
+  double carrier_reach_m_ = 0;
+  Pose previous_pose_ = Pose::Identity();
+  ReducedScan reduced_;
   ScanResult result_;
   Stopwatch watch_;
 };

@@ -8,9 +8,7 @@ namespace rvoxel {
 namespace estimation {
 class MotionModel;
 }
-namespace preprocess {
-struct Preprocessed;
-}
+class ReducedScan;
 
 /// The way from the odometry to the back end, which is not part of the public interface.
 struct KeyframeSource {
@@ -19,7 +17,7 @@ struct KeyframeSource {
 };
 
 /// `motion` is the scan's final one.
-Keyframe make_keyframe(const preprocess::Preprocessed& scan, const estimation::MotionModel& motion,
+Keyframe make_keyframe(const ReducedScan& scan, const estimation::MotionModel& motion,
                        const ScanResult& result);
 
 }  // namespace rvoxel

@@ -5,12 +5,16 @@
 #include "odometry/engine.hpp"
 #include "odometry/keyframes.hpp"
 #include "odometry/settings.hpp"
+#include "odometry/watch/point_time_watch.hpp"
+#include "odometry/watch/scene_watch.hpp"
 
 namespace rvoxel {
 
 struct PreparedScan::Data {
   TimeNs time_ns = 0;
   preprocess::Preprocessed scan;
+  Scan sample;  ///< For the watches.
+  watch::PointTimeWatch::Verdict times;
   double elapsed_ms = 0;
 };
 
@@ -18,11 +22,18 @@ class Odometry::Impl {
  public:
   explicit Impl(const OdometryOptions& given)
       : options(given),
-        preprocessor(given.preprocess, given.map.voxel_size_m, given.map.grid_seed) {}
+        preprocessor(given.preprocess, given.map.voxel_size_m, given.map.grid_seed),
+        scene_watch(given.preprocess) {}
 
   OdometryOptions options;
-  preprocess::Preprocessor preprocessor;  ///< Used by `prepare` alone.
+  // Used by `prepare` alone.
+  preprocess::Preprocessor preprocessor;
+  watch::PointTimeWatch point_time_watch;
+
   imu::History imu;
+  watch::Findings findings;
+  watch::SceneWatch scene_watch;
+  float seconds_per_unit = 1;    ///< Of the last scan's point times.
   std::optional<Engine> engine;  ///< From the first scan with points on.
   std::optional<TimeNs> last_time_ns;
 };
@@ -69,7 +80,11 @@ PreparedScan Odometry::prepare(const Scan& scan) {
   const Stopwatch watch;
   auto data = std::make_shared<PreparedScan::Data>();
   data->time_ns = scan.time_ns;
+  data->sample = watch::sample_for_watches(scan);
+  data->times = impl_->point_time_watch.add(data->sample);
   data->scan = impl_->preprocessor.run(scan);
+  data->scan.cloud.scale_times(data->times.seconds_per_unit);
+  data->scan.dense.scale_times(data->times.seconds_per_unit);
   data->elapsed_ms = watch.elapsed_ms();
   PreparedScan prepared;
   prepared.data_ = std::move(data);
@@ -82,16 +97,26 @@ ScanResult Odometry::process(const PreparedScan& scan) {
   require_later(data.time_ns, impl_->last_time_ns);
   impl_->last_time_ns = data.time_ns;
   if (!impl_->engine && data.scan.voxel_size_m > 0) {
-    impl_->engine.emplace(impl_->options, impl_->imu);
+    impl_->engine.emplace(impl_->options, impl_->imu, impl_->findings);
     impl_->options.map.voxel_size_m = data.scan.voxel_size_m;
-    impl_->options.preprocess.leaf_size_m = data.scan.leaf_size_m;
+    impl_->options.preprocess.leaf_size_m = data.scan.leaves.size_m;
   }
 
   ScanResult result;
   result.time_ns = data.time_ns;
   result.tracking = Tracking::kDegraded;
   result.doubt = Doubt::kFewPoints;
-  if (impl_->engine) result = impl_->engine->process(data.time_ns, {scan.data_, &data.scan});
+  impl_->findings.turn_to(data.time_ns);
+  data.times.report(impl_->findings);
+  const float old_unit_s = std::exchange(impl_->seconds_per_unit, data.times.seconds_per_unit);
+  if (impl_->engine) {
+    if (old_unit_s != impl_->seconds_per_unit)
+      impl_->engine->scale_first_times(impl_->seconds_per_unit);
+    result = impl_->engine->process(data.time_ns, {scan.data_, &data.scan},
+                                    impl_->scene_watch.carrier_reach_m());
+  }
+  impl_->scene_watch.add(data.sample, result, impl_->findings);
+  result.imu_clock_shift_s = to_seconds(impl_->imu.clock_shift_ns());
   result.times_ms.preprocess += data.elapsed_ms;
   impl_->imu.forget_before(data.time_ns - kImuHistoryNs);
   return result;
@@ -99,11 +124,13 @@ ScanResult Odometry::process(const PreparedScan& scan) {
 
 std::vector<Point> Odometry::registered_points(const Scan& scan) const {
   if (!impl_->engine) return {};
-  const preprocess::FilteredScan kept = preprocess::filter_scan(scan, impl_->options.preprocess);
-  const Cloud world = impl_->engine->to_world(kept);
+  preprocess::FilteredScan kept = preprocess::filter_scan(scan, impl_->options.preprocess);
+  kept.scale_times(impl_->seconds_per_unit);
+  const std::vector<std::uint32_t> indices = std::move(kept.indices);
+  const Cloud world = impl_->engine->to_world(std::move(kept));
   std::vector<Point> points(world.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
-    points[i] = {world.x[i], world.y[i], world.z[i], scan.points[kept.indices[i]].intensity};
+    points[i] = {world.x[i], world.y[i], world.z[i], scan.points[indices[i]].intensity};
   }
   return points;
 }
@@ -111,6 +138,10 @@ std::vector<Point> Odometry::registered_points(const Scan& scan) const {
 Keyframe KeyframeSource::keyframe_of(const Odometry& odometry, const ScanResult& result) {
   const std::optional<Engine>& engine = odometry.impl_->engine;
   return engine ? engine->keyframe(result) : Keyframe{result, {}, {}};
+}
+
+const std::vector<Finding>& Odometry::findings() const {
+  return impl_->findings.list();
 }
 
 std::vector<MapPlane> Odometry::planes() const {

@@ -3,67 +3,62 @@
 #include <memory>
 #include <rvoxel/core/options.hpp>
 
-#include "estimation/fit.hpp"
 #include "estimation/iterated_update.hpp"
 #include "estimation/motion_model.hpp"
-#include "preprocess/preprocessor.hpp"
+#include "odometry/reduced_scan.hpp"
 
 namespace rvoxel {
 
-/// A scan with the motion that was taken for it and the pose that it was given.
-struct Estimate {
+/// A scan at the pose that it was given, with the motion that follows from that.
+struct FittedScan {
   std::unique_ptr<estimation::MotionModel> motion;
-  Cloud points;
+  Cloud points;  ///< Deskewed by that motion.
   estimation::Registration registration;
-  estimation::Fit fit;
 
   const Pose& pose() const { return registration.posterior.pose; }
 };
 
-/// Fits one scan to the map near a given pose. The pose depends on how the scan is deskewed, and
-/// the deskewing on the pose, so the two take turns. Every argument must outlive the fitter.
+/// The one registration: it finds a scan's pose in the map, together with the motion during the
+/// scan. Every argument must outlive the fitter.
 class ScanFitter {
  public:
-  /// `deskew_again` is of no use while the map itself may be skewed.
-  ScanFitter(const preprocess::Preprocessed& scan, const estimation::MotionModel& predicted,
-             const estimation::IteratedUpdate& update, preprocess::Downsampler& downsampler,
-             const OdometryOptions& options, bool deskew_again);
+  /// A scan's shape tells nothing of its motion while the map itself may be skewed. With
+  /// `is_map_straight` false, the predicted motion alone deskews it.
+  ScanFitter(const ReducedScan& scan, const estimation::MotionModel& predicted,
+             const estimation::IteratedUpdate& update, const OdometryOptions& options,
+             bool is_map_straight);
 
-  Estimate fit_from_prediction();
+  FittedScan fit_from_prediction() const;
 
-  /// `start` is a pose at which the scan is known to fit, however far from the prediction.
-  Estimate fit_from(const Pose& start);
+  /// `start` is a pose at which the scan is known to fit, however far from the prediction. With
+  /// `is_jump`, the way there is known to be no motion of the sensor.
+  FittedScan fit_from(const Pose& start, bool is_jump = false) const;
 
   const estimation::IteratedUpdate& update() const { return update_; }
 
-  /// The time spent on deskewing and downsampling.
-  double preprocess_ms() const { return preprocess_ms_; }
-
  private:
   /// How the sensor came to a pose.
-  enum class Move : bool {
-    kSmooth,  ///< It moved on through the scan, so the pose tells its velocity.
-    kJump,    ///< It moved between the scans, and not during this one.
+  struct Move {
+    Vector6d inflation = Vector6d::Zero();  ///< How far the prediction is known to be off.
+    bool is_jump = false;  ///< It moved between the scans, and not during this one.
   };
 
-  Cloud downsampled(const estimation::MotionModel& motion);
-  Estimate updated(Cloud points, const PoseBelief& start, const Vector6d& inflation,
-                   Move move) const;
-  Estimate deskewed_again(Estimate found, const Vector6d& inflation, Move move);
-  bool unbend(estimation::MotionModel& motion, const Pose& pose);
+  FittedScan fit(PoseBelief start, const Move& move) const;
+  estimation::BendPrior bend_prior(const estimation::MotionModel& used, const Move& move) const;
+  std::unique_ptr<estimation::MotionModel> moved(const PoseBelief& posterior, const Move& move,
+                                                 const Vector6d& inflation) const;
 
-  const preprocess::Preprocessed& scan_;
+  const ReducedScan& scan_;
   const estimation::MotionModel& predicted_;
   PoseBelief prior_;
+  Cloud points_;  ///< Deskewed by the prediction.
   estimation::IteratedUpdate update_;
-  preprocess::Downsampler& downsampler_;
   const OdometryOptions& options_;
-  bool deskew_again_;
-  double preprocess_ms_ = 0;
+  bool follows_motion_;
 };
 
-/// The scan's kept points, moved to where they would have been seen from the middle of its scan.
-Cloud deskewed(const preprocess::FilteredScan& scan, const estimation::MotionModel& motion);
+/// The mean rates of turn and of travel during a scan that lasts so long, along the world's axes.
+Vector6d mean_rates(const estimation::MotionModel& motion, double duration_s);
 
 /// How far a point at the usual range moves when the scan is deskewed by `b` instead of `a`.
 double deskew_change_m(const estimation::MotionModel& a, const estimation::MotionModel& b,

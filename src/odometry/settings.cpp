@@ -47,6 +47,9 @@ std::vector<Setting> section(PreprocessOptions& o) {
        "map three times its usual number. This has no effect if it is 0, or if the voxel's or the "
        "leaf's size is given.",
        {0, 1e6}},
+      {"preprocess.drop_carrier", &o.drop_carrier,
+       "Once something that travels with the sensor is found, leave the points at its range out of "
+       "the matching."},
   };
 }
 
@@ -110,6 +113,9 @@ std::vector<Setting> section(MapOptions& o) {
        &o.update_distance_m,
        "Largest distance at which a new point joins a plane.",
        {1e-3, 10}},
+      {"map.gated_insertion", &o.gated_insertion,
+       "A new point joins a plane only if it lies on it. With false it always joins its node's "
+       "plane, and a plane that grows too thick is dropped with its points, as in VoxelMap."},
       {"map.outdoor_distance_factor",
        &o.outdoor_distance_factor,
        "Where voxel_size_m is null, ransac_distance_m and update_distance_m are multiplied by this "
@@ -218,6 +224,9 @@ std::vector<Setting> section(FilterOptions& o) {
        {0, 0.3}},
       {"filter.point_matches", &o.point_matches,
        "Match a point that finds no plane with the nearest point of a sparse voxel."},
+      {"filter.one_sided_planes", &o.one_sided_planes,
+       "Match a plane only from the side that it was seen from, so that a floor is not taken for "
+       "the ceiling below it."},
   };
 }
 
@@ -247,10 +256,16 @@ std::vector<Setting> section(ImuOptions& o) {
 std::vector<Setting> section(TrackingOptions& o) {
   return {
       {"tracking.recovery", &o.recovery,
-       "Search for the pose from many starts when a scan fits poorly or its prediction is vague."},
+       "Search for the pose from many starts when the recent scans do not confirm it."},
       {"tracking.coarse_alignment", &o.coarse_alignment,
        "Draw each scan on to blurred planes before the filter's update, which widens the basin of "
-       "convergence."}};
+       "convergence."},
+      {"tracking.rejection", &o.rejection,
+       "Keep a lost or ambiguous scan out of the map, and start a new map if tracking stays lost. "
+       "With false every scan is taken as it was registered, whatever its state."},
+      {"tracking.imu_watch", &o.imu_watch,
+       "Hold the IMU against the scans for the whole run: follow its clock, and set it aside while "
+       "they contradict it. With false, run.calibration=auto checks nothing either."}};
 }
 
 void require(bool holds, const char* message) {

@@ -1,71 +1,46 @@
 #include "odometry/tracker.hpp"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 
+#include "core/point_sums.hpp"
 #include "core/time.hpp"
-#include "estimation/pose_search.hpp"
 
 namespace rvoxel {
 namespace {
 
-using estimation::Candidate;
-using estimation::Fit;
-using estimation::kWidestBasin;
+using estimation::Hypothesis;
 using estimation::PoseSearch;
-
-// When to search, and how far. These are shares of the usual score.
-constexpr double kNearSearchShare = 0.85;
-constexpr double kFarSearchShare = 0.7;
-constexpr double kFullSearchShare = 0.5;
-// The usual score follows a slow decline, as when drift leads the path beside an old part of the
-// map. So the score is also held against its peak.
-constexpr double kFadedShare = 0.75;
-// Below this score the map is young or the scan sparse, and a wrong pose fits as well as is usual.
-constexpr double kWeakScore = 0.25;
-// A prediction whose deviation is so many basins wide, as after a pause, says next to nothing.
-constexpr double kVagueBasins = 3;
-// What stands in for the usual figures at a map's second scan.
-constexpr double kFirstScore = 0.35;
-constexpr double kFirstAgreement = 0.45;
 
 // One pose is clearly better than another if its log posterior leads by this: odds of 20 to 1.
 constexpr double kClearLead = 3;
 
-// When to doubt.
-constexpr double kLeastEvidence = 0.07;      // A sparse scan of a young map still has 0.1.
-constexpr double kLeastEvidencePoints = 20;  // A search lays fewer on some planes by chance.
-constexpr double kLeastInlierShare = 0.25;   // Below it, steps of real scans are often wrong.
-// A new view lowers the score alone. A wrong pose lowers the agreement as well.
-constexpr double kPoorScoreShare = 0.65;
+// When to doubt a scan that has no clear peak. A new view lowers the share of its points that lie
+// on planes, and a wrong pose lowers their agreement with the mapped places as well.
+constexpr double kLeastInlierShare = 0.25;  // Below it, steps of real scans are often wrong.
 constexpr double kPoorAgreementShare = 0.75;
-constexpr double kLostAgreementShare = 0.45;
+constexpr double kLostAgreementShare = 0.35;
 constexpr double kLeastConditioning = 0.004;  // Some eight points of a usual scan.
 constexpr double kLeapM = 0.3;
-constexpr double kMostUnexplainedMS2 = 0.5;  // Twice the most that a sound IMU has shown.
+// A scan is lost if even its highest peak is below the first of these, and has an open direction if
+// its lowest is below the second. Scans that stand need more, as the rings that the beams draw on
+// the ground move with the sensor, and make a peak of their own.
+constexpr double kLostSigmas = 6;
+constexpr double kWeakSigmas = 5.6;
+constexpr double kWeakStandingSigmas = 10.5;
+// After a long pause the pose may lie beyond every start of the search.
+constexpr double kSearchedCells = 12;
+
+// The search widens while the best pose has less than these shares of the usual evidence.
+constexpr double kNearShare = 0.9;
+constexpr double kFarShare = 0.88;
+constexpr double kAnyShare = 0.7;
+constexpr double kFirstLogLikelihood = 60;  // Stands for the usual, until there is one.
 
 // A doubtful scan would leave a ghost in the map. But a map that takes no scans falls behind the
 // view, so after this many in a row it takes an ambiguous scan, or starts anew from a lost one.
 constexpr int kMostUnmappedScans = 2;
-
-// Whether more of a scan's points are inliers at its pose than at a clearly wrong one. Dust, snow
-// or spray fill the map with small planes, and points find those anywhere.
-bool beats_chance(const estimation::IteratedUpdate& update, const Estimate& estimate) {
-  if (!estimate.pose().matrix().allFinite()) return false;
-  Vector6d wrong;
-  wrong.head<3>().setConstant(3 * kRadPerDeg);
-  wrong.tail<3>().setConstant(update.voxel_size_m() / 6);
-  const Fit chance(update.residuals_at(estimate.points.sample(2 * map::kBatchSize),
-                                       plus(estimate.pose(), wrong)));
-  const double evidence = estimate.fit.inlier_share - chance.inlier_share;
-  return evidence >= kLeastEvidence &&
-         evidence * static_cast<double>(estimate.points.size()) >= kLeastEvidencePoints;
-}
-
-bool is_poor(const Fit& fit, double usual_score, double usual_agreement) {
-  return fit.inlier_share < kLeastInlierShare ||
-         (fit.score < kPoorScoreShare * usual_score &&
-          fit.agreement < kPoorAgreementShare * usual_agreement);
-}
 
 // Whether the pose lies further from each guess than the recent steps' errors explain.
 bool is_leap(const Pose& pose, const estimation::MotionPrior& prior) {
@@ -77,96 +52,176 @@ bool is_leap(const Pose& pose, const estimation::MotionPrior& prior) {
 
 // Where little fixes a direction, the best of many starts fits better by chance alone, so the first
 // pose yields only to a clear lead. Returns whether the pose that is taken clearly leads the rest.
-bool take_clear_winner(const PoseSearch& search, ScanFitter& fitter, Decision& decision) {
+bool take_clear_winner(const PoseSearch& search, const ScanFitter& fitter, Decision& decision) {
   const bool overruled = search.best().log_posterior > search.first().log_posterior + kClearLead;
-  const Candidate& chosen = overruled ? search.best() : search.first();
+  const Hypothesis& chosen = overruled ? search.best() : search.first();
+  decision.evidence = chosen.evidence;
   if (overruled) {
     decision.recovered = PoseSearch::are_distinct(chosen.pose, search.first().pose);
-    decision.estimate = fitter.fit_from(chosen.pose);
+    decision.fitted = fitter.fit_from(chosen.pose);
   }
-  const std::optional<Candidate> rival = search.rival(chosen.pose);
+  const std::optional<Hypothesis> rival = search.rival(chosen.pose);
   if (!rival || chosen.log_posterior - rival->log_posterior >= kClearLead) return true;
   decision.alternative = minus(rival->pose, chosen.pose);
   return false;
 }
 
+void find_weakest_direction(Decision& decision) {
+  const Eigen::Matrix3d& normals = decision.fitted.registration.residuals.normals;
+  if (!(normals.trace() > 0)) return;
+  const PlaneFit spread = PointSums{normals.trace(), Eigen::Vector3d::Zero(), normals}.fit();
+  decision.conditioning = spread.variances_m2[0];
+  decision.weakest_direction = spread.normal();
+}
+
 }  // namespace
 
-Decision Tracker::decide(ScanFitter& fitter, const estimation::MotionPrior& prior) const {
-  using enum PoseSearch::Round;
-  const estimation::IteratedUpdate& update = fitter.update();
-  const PoseBelief& predicted = prior.prediction();
-  const Usual usual = usual_.value_or(Usual{kFirstScore, kFirstAgreement});
+void Tracker::start(const Cloud& scan, const Pose& pose, double voxel_size_m) {
+  usual_.reset();
+  recent_.clear();
+  recent_.add(scan, pose, voxel_size_m);
+}
 
+Decision Tracker::decide(const ScanFitter& fitter, const estimation::MotionPrior& prior) {
   // 1. Register the scan from the prediction.
   Decision decision = {fitter.fit_from_prediction()};
-  Estimate& estimate = decision.estimate;
-
-  // 2. If that may have been the wrong place to start from, weigh other poses against it.
-  const double first_score = estimate.fit.score;
-  const double sigma_m = estimation::largest_sigmas(predicted.covariance).m;
-  const bool far = !usual_ || sigma_m > kVagueBasins * kWidestBasin.m ||
-                   first_score < kFadedShare * usual.peak_score;
-  const bool near = sigma_m > kWidestBasin.m ||
-                    first_score < std::max(kNearSearchShare * usual.score, kWeakScore);
-  bool ambiguous = false;
-  if ((far || near) && (options_.recovery || !usual_)) {
-    const Stopwatch watch;
-    PoseSearch search(update, estimate.points, prior, estimate.pose());
-    // The search scores under a narrower gate than the filter, which costs every pose about alike.
-    const double handicap = std::max(first_score - search.first().fit.score, 0.0);
-    const auto best_is_below = [&](double share) {
-      return search.best().fit.score + handicap < share * usual.score;
-    };
-    search.run(kNear);
-    decision.searched_far = far || best_is_below(kFarSearchShare);
-    if (decision.searched_far) search.run(kFar);
-    // The last round is too slow for every scan of a long dust cloud.
-    if (best_is_below(kFullSearchShare) && unmapped_in_a_row_ <= kMostUnmappedScans) {
-      search.run(kAny);
-    }
-    decision.search_ms = watch.elapsed_ms();
-    ambiguous = !take_clear_winner(search, fitter, decision);
+  const FittedScan& fitted = decision.fitted;
+  if (!fitted.pose().matrix().allFinite()) {
+    return {.fitted = std::move(decision.fitted),
+            .state = Tracking::kLost,
+            .doubt = Doubt::kPoorFit,
+            .keeps_prediction = true,
+            .enters_map = false};
   }
+
+  // 2. Hold that pose against the recent scans, and search if they do not confirm it.
+  const Stopwatch watch;
+  const Pose planes = fitted.pose();
+  PoseSearch search(recent_, fitter.update(), fitted.points, prior, fitted.pose());
+  if (options_.recovery || !usual_) widen(search, prior.prediction());
+  decision.search_ms = watch.elapsed_ms();
+  const bool ambiguous = !take_clear_winner(search, fitter, decision);
+  if (options_.recovery && usual_) rejoin_old_map(fitter, planes, decision);
+  find_weakest_direction(decision);
 
   // 3. Judge the result.
-  const Fit& fit = estimate.fit;
-  const bool lost =
-      fit.agreement < kLostAgreementShare * usual.agreement || !beats_chance(update, estimate);
-  if (lost || is_poor(fit, usual.score, usual.agreement)) {
-    decision.doubt = Doubt::kPoorFit;
-  } else if (fit.conditioning < std::max(kLeastConditioning, update.min_conditioning())) {
-    decision.doubt = Doubt::kOpenDirection;
-  } else if (ambiguous) {
-    decision.doubt = Doubt::kAmbiguous;
-  } else if (is_leap(estimate.pose(), prior)) {
-    decision.doubt = Doubt::kLeap;
-    decision.alternative = minus(predicted.pose, estimate.pose());
-  } else if (update.prior_may_be_calm() &&
-             estimate.motion->unexplained_acceleration_m_s2() > kMostUnexplainedMS2) {
-    // At the paper's noise the biases take up the poses' errors, so a conflict tells nothing.
-    decision.doubt = Doubt::kImuConflict;
-  }
-  if (decision.doubt != Doubt::kNone) decision.state = Tracking::kDegraded;
-  if (lost) decision.state = Tracking::kLost;
+  judge(fitter.update(), prior, ambiguous, decision);
+  const bool lost = decision.state == Tracking::kLost;
+  if (!options_.rejection) return decision;
 
   // 4. Keep a scan out of the map while its place is in doubt. A poor fit alone does not, as it
   // mostly means a new view, which the map needs.
   const bool overdue = unmapped_in_a_row_ % (kMostUnmappedScans + 1) == kMostUnmappedScans;
+  decision.keeps_prediction = lost;
   decision.enters_map = !lost && (!ambiguous || overdue || decision.doubt == Doubt::kOpenDirection);
   decision.restarts_map = lost && overdue;
   return decision;
 }
 
-void Tracker::learn(const Decision& decision) {
+void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::MotionPrior& prior,
+                    bool has_rival, Decision& decision) const {
+  const FittedScan& fitted = decision.fitted;
+  const Eigen::Array3d& peak_sigmas = decision.evidence.peak_sigmas;
+  const bool clear = decision.evidence.is_clear();
+  const double agreement = usual_ ? fitted.registration.agreement() / usual_->agreement : 1;
+  const bool lost =
+      peak_sigmas.maxCoeff() < kLostSigmas || (!clear && agreement < kLostAgreementShare);
+  const bool fits_poorly = !clear && (fitted.registration.inlier_share() < kLeastInlierShare ||
+                                      agreement < kPoorAgreementShare);
+  const bool is_beyond_search =
+      usual_ && estimation::largest_sigmas(prior.guesses.back().covariance).m >
+                    kSearchedCells * recent_.cell_m();
+  const bool seems_to_stand =
+      !prior.inertial &&
+      estimation::distance(fitted.pose(), prior.previous).m < recent_.cell_m() / 5;
+  const bool is_open =
+      decision.conditioning < std::max(kLeastConditioning, update.min_conditioning());
+
+  if (lost || fits_poorly) {
+    decision.doubt = Doubt::kPoorFit;
+  } else if (!is_open && (has_rival || is_beyond_search)) {
+    decision.doubt = Doubt::kAmbiguous;
+  } else if (is_open ||
+             peak_sigmas.minCoeff() < (seems_to_stand ? kWeakStandingSigmas : kWeakSigmas)) {
+    decision.doubt = Doubt::kOpenDirection;
+  } else if (decision.T_old_recent && decision.alternative.tail<3>().norm() > kLeapM) {
+    decision.doubt = Doubt::kLeap;
+  } else if (is_leap(fitted.pose(), prior)) {
+    decision.doubt = Doubt::kLeap;
+    decision.alternative = minus(prior.prediction().pose, fitted.pose());
+  } else if (update.prior_may_be_calm() && fitted.motion->contradicts_scans()) {
+    // At the paper's noise the biases take up the poses' errors, so a conflict tells nothing.
+    decision.doubt = Doubt::kImuConflict;
+  }
+  if (decision.doubt != Doubt::kNone) decision.state = lost ? Tracking::kLost : Tracking::kDegraded;
+}
+
+// Where drift has led the path beside an old part of the map, the recent scans hold it there, and
+// ever fewer points agree with the planes. It is then put back, if the planes fit far better
+// nearby.
+void Tracker::rejoin_old_map(const ScanFitter& fitter, const Pose& by_planes,
+                             Decision& decision) const {
+  constexpr double kFadedShare = 0.75;
+  constexpr double kFarBetter = 1.3;
+  const Pose here = decision.fitted.pose();
+  decision.sought_old_map =
+      decision.fitted.registration.agreement() < kFadedShare * usual_->peak_agreement;
+  std::vector<Pose> poses = {by_planes};
+  if (!decision.sought_old_map && by_planes.isApprox(here)) return;
+  for (int axis = 0; axis < 3 && decision.sought_old_map; ++axis) {
+    for (const double steps : {-3, -2, -1, 1, 2, 3})
+      poses.push_back(here * Eigen::Translation3d(steps * 1.5 * estimation::kWidestBasin.m *
+                                                  Eigen::Vector3d::Unit(axis)));
+  }
+  if (decision.sought_old_map) poses.push_back(here);
+  const estimation::IteratedUpdate& update = fitter.update();
+  const Cloud few = decision.fitted.points.sample(estimation::kAlignmentPoints);
+  const Cloud many = decision.fitted.points.sample(4 * estimation::kAlignmentPoints);
+  const Matrix6d spread = isotropic_covariance(2 * kRadPerDeg, estimation::kWidestBasin.m / 2);
+  std::vector<double> scores(poses.size());
+  tbb::parallel_for(std::size_t{0}, poses.size(), [&](std::size_t i) {
+    if (i > 0) poses[i] = update.align(few, {poses[i], spread});
+    scores[i] = update.score(many, poses[i]);
+  });
+  const auto best = std::ranges::max_element(scores);
+  if (*best < kFarBetter * update.score(many, here) || !decision.evidence.is_clear()) return;
+  decision.fitted = fitter.fit_from(poses[best - scores.begin()], true);
+  decision.T_old_recent = decision.fitted.pose() * here.inverse();
+  decision.recovered = true;
+  decision.alternative = minus(here, decision.fitted.pose());
+}
+
+// A clear peak ends the search. Otherwise each round follows if the best pose has less than its
+// share of the usual evidence, so that a tunnel is not searched all through at every scan.
+void Tracker::widen(PoseSearch& search, const PoseBelief& predicted) const {
+  using enum PoseSearch::Round;
+  const auto is_below = [&](double share) {
+    const estimation::Evidence& best = search.best().evidence;
+    return best.log_likelihood() < share * (usual_ ? usual_->log_likelihood : kFirstLogLikelihood);
+  };
+  // Equal bays have a clear peak each, which a vague prediction cannot tell apart.
+  const bool vague =
+      estimation::largest_sigmas(predicted.covariance).m > estimation::kWidestBasin.m;
+  if (vague || !search.best().evidence.is_clear() || is_below(kNearShare)) search.run(kLine);
+  if (!usual_ || is_below(kNearShare)) search.run(kNear);
+  if (!usual_ || is_below(kFarShare)) search.run(kFar);
+  // The last round is too slow for every scan of a long dust cloud.
+  if (is_below(kAnyShare) && unmapped_in_a_row_ <= kMostUnmappedScans) search.run(kAny);
+}
+
+void Tracker::learn(const Decision& decision, double voxel_size_m) {
   constexpr double kLearningRate = 0.25;
   unmapped_in_a_row_ = decision.enters_map ? 0 : unmapped_in_a_row_ + 1;
-  if (decision.state == Tracking::kLost) return;
-  const Fit& fit = decision.estimate.fit;
-  Usual& usual = usual_ ? *usual_ : usual_.emplace(Usual{fit.score, fit.agreement});
-  usual.score += kLearningRate * (fit.score - usual.score);
-  usual.agreement += kLearningRate * (fit.agreement - usual.agreement);
-  usual.peak_score = decision.searched_far ? fit.score : std::max(usual.peak_score, usual.score);
+  if (decision.T_old_recent) recent_.move(*decision.T_old_recent);
+  if (decision.enters_map)
+    recent_.add(decision.fitted.points, decision.fitted.pose(), voxel_size_m);
+  if (decision.keeps_prediction) return;
+  const Usual now = {decision.evidence.log_likelihood(), decision.fitted.registration.agreement()};
+  Usual& usual = usual_ ? *usual_ : usual_.emplace(now);
+  usual.log_likelihood += kLearningRate * (now.log_likelihood - usual.log_likelihood);
+  usual.agreement += kLearningRate * (now.agreement - usual.agreement);
+  usual.peak_agreement =
+      decision.sought_old_map ? now.agreement : std::max(usual.peak_agreement, usual.agreement);
 }
 
 }  // namespace rvoxel

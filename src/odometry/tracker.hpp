@@ -4,20 +4,26 @@
 #include <rvoxel/core/options.hpp>
 #include <rvoxel/core/results.hpp>
 
-#include "estimation/motion_prior.hpp"
+#include "estimation/pose_search.hpp"
 #include "odometry/scan_fitter.hpp"
 
 namespace rvoxel {
 
 /// What is decided about a scan.
 struct Decision {
-  Estimate estimate;
+  FittedScan fitted;
+  estimation::Evidence evidence = {};
   Tracking state = Tracking::kGood;
   Doubt doubt = Doubt::kNone;
   /// The way from the pose to another that may be the right one instead; zero if there is none.
   Vector6d alternative = Vector6d::Zero();
+  double conditioning = 0;                                      ///< As in `ScanResult`.
+  Eigen::Vector3d weakest_direction = Eigen::Vector3d::Zero();  ///< Along the world's axes.
   bool recovered = false;  ///< A search found the pose, away from where the prediction led.
-  bool searched_far = false;
+  bool sought_old_map = false;
+  /// Takes the recent scans to where an old part of the map has them, if the scan was put on that.
+  std::optional<Pose> T_old_recent = {};
+  bool keeps_prediction = false;
   bool enters_map = true;
   bool restarts_map = false;
   double search_ms = 0;
@@ -28,23 +34,29 @@ class Tracker {
  public:
   explicit Tracker(const TrackingOptions& options) : options_(options) {}
 
-  Decision decide(ScanFitter& fitter, const estimation::MotionPrior& prior) const;
+  /// Call with the scan that starts a map, before anything else.
+  void start(const Cloud& scan, const Pose& pose, double voxel_size_m);
+
+  Decision decide(const ScanFitter& fitter, const estimation::MotionPrior& prior);
 
   /// Call once with each scan's final decision.
-  void learn(const Decision& decision);
-
-  /// Call when the map starts anew.
-  void forget() { usual_.reset(); }
+  void learn(const Decision& decision, double voxel_size_m);
 
  private:
   /// What the recent scans that were not lost were like.
   struct Usual {
-    double score = 0;
+    double log_likelihood = 0;
     double agreement = 0;
-    double peak_score = 0;  ///< The highest `score` since the last far search.
+    double peak_agreement = 0;  ///< The highest `agreement` since the old map was last looked for.
   };
 
+  void judge(const estimation::IteratedUpdate& update, const estimation::MotionPrior& prior,
+             bool has_rival, Decision& decision) const;
+  void rejoin_old_map(const ScanFitter& fitter, const Pose& by_planes, Decision& decision) const;
+  void widen(estimation::PoseSearch& search, const PoseBelief& predicted) const;
+
   TrackingOptions options_;
+  estimation::RecentScans recent_;
   std::optional<Usual> usual_;
   int unmapped_in_a_row_ = 0;
 };

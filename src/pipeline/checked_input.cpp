@@ -1,9 +1,14 @@
 #include "pipeline/checked_input.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 #include "calibration/calibrate.hpp"
+#include "calibration/scan_unit.hpp"
 #include "config/settings.hpp"
+#include "core/pose_belief.hpp"
 #include "core/time.hpp"
 #include "pipeline/machine.hpp"
 #include "support/json_text.hpp"
@@ -49,7 +54,8 @@ ImuCheck check_imu(const dataset::RecordingFiles& recording, const Config& confi
     }
     return check;
   }
-  if (config.run.calibration == "off") {
+  if (config.run.calibration == "off") check.config.odometry.tracking.imu_watch = false;
+  if (!check.config.odometry.tracking.imu_watch && config.run.calibration != "always") {
     if (!extrinsic) {
       check.warnings.emplace_back(
           "no extrinsic is given, so the IMU is taken to have the LiDAR's place and axes; set "
@@ -88,17 +94,68 @@ ImuCheck open_checked_input(const dataset::RecordingFiles& recording, const Conf
     input = open_input(recording, check.config);
     input.warnings = std::move(warnings);
   }
+  if (config.run.method != "default" && config.run.dataset.empty()) {
+    check.notes.push_back(fmt::format(
+        "without a preset, {} has the map's and the filter's values that were published for M2DGR, "
+        "unless you set others; --dataset gives those of another sensor",
+        config.run.method));
+  }
   return check;
 }
 
-void ScanChecker::check_unit(const Scan& scan) {
+void ScanChecker::add(const Scan& scan, const ScanResult& result, const Odometry& odometry) {
   if (!has_seen_points_)
     calibration::require_metres(scan, config_.odometry.preprocess, recording_.path);
   has_seen_points_ = has_seen_points_ || !scan.points.empty();
+  has_point_times_ = has_point_times_ || !scan.point_times_s.empty();
+  const Vector6d way = minus(result.T_world_lidar, Pose::Identity());
+  has_moved_ = has_moved_ || way.head<3>().norm() > 5 * kRadPerDeg || way.tail<3>().norm() > 0.3;
+
+  const std::size_t number = config_.input.first_scan + scans_++;
+  const std::vector<Finding>& findings = odometry.findings();
+  for (std::size_t i = 0; i < findings.size(); ++i) {
+    if (i == stretches_.size()) stretches_.push_back({findings[i], number, number});
+    if (findings[i].last_ns != stretches_[i].finding.last_ns)
+      stretches_[i] = {findings[i], stretches_[i].first, number};
+  }
+}
+
+std::optional<std::string> ScanChecker::warning_of(Finding::Kind kind) const {
+  constexpr std::size_t kMostNamed = 6;
+  const Stretch* latest = nullptr;
+  std::vector<std::string> scans;
+  for (const Stretch& stretch : stretches_) {
+    if (stretch.finding.kind != kind) continue;
+    latest = &stretch;
+    if (scans.size() <= kMostNamed)
+      scans.push_back(
+          scans.size() == kMostNamed ? "..." : fmt::format("{}-{}", stretch.first, stretch.last));
+  }
+  if (latest == nullptr) return std::nullopt;
+  // These two are judged by all scans so far, so a verdict that later ones overturned is void.
+  const bool is_of_whole_run =
+      kind == Finding::Kind::kCarrier || kind == Finding::Kind::kWorldFrame;
+  if (is_of_whole_run && latest->last + 1 != config_.input.first_scan + scans_) return std::nullopt;
+  return fmt::format("{} (scans {}); {}", latest->finding.cause, fmt::join(scans, ", "),
+                     latest->finding.remedy);
 }
 
 std::vector<std::string> ScanChecker::warnings(const io::SourceInfo& info) const {
-  return watch_.warnings(info, config_.input);
+  std::vector<std::string> found;
+  // Files of single scans have mostly been deskewed, whereas a bag holds what the driver sent.
+  const bool is_bag = !info.topics.empty();
+  if (is_bag && has_moved_ && !has_point_times_ && config_.odometry.preprocess.deskew &&
+      config_.input.point_time_field != "none") {
+    found.emplace_back(
+        "the sensor moves, and its scans have no point times, so they are not deskewed and the "
+        "poses are less exact; let the driver publish them, or name their field in "
+        "input.point_time_field; if the scans are deskewed already, set preprocess.deskew=false");
+  }
+  for (const Stretch& stretch : stretches_) {
+    const std::optional<std::string> warning = warning_of(stretch.finding.kind);
+    if (warning && std::ranges::count(found, *warning) == 0) found.push_back(*warning);
+  }
+  return found;
 }
 
 void add_checks(const dataset::RecordingFiles& recording, const Config& config,
@@ -115,11 +172,11 @@ void add_checks(const dataset::RecordingFiles& recording, const Config& config,
   lidar_only.spools = recording.spools;
   lidar_only.input.use_imu = false;
   try {
-    calibration::track_piece(lidar_only, {0, kScansToWatch},
-                             [&](const Scan& scan, const ScanResult& result) {
-                               checker.check_unit(scan);
-                               checker.on_scan_in_background(scan, result);
-                             });
+    calibration::track_piece(
+        lidar_only, {0, kScansToWatch},
+        [&](const Scan& scan, const ScanResult& result, const Odometry& odometry) {
+          checker.add(scan, result, odometry);
+        });
   } catch (const InputError& refusal) {
     return add({refusal.what()}, info.warnings);
   }

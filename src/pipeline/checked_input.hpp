@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "calibration/scan_watch.hpp"
 #include "pipeline/input.hpp"
 #include "pipeline/scan_observer.hpp"
 #include "report/run_record.hpp"
@@ -31,20 +30,31 @@ ImuCheck open_checked_input(const dataset::RecordingFiles& recording, const Conf
 class ScanChecker : public ScanObserver {
  public:
   ScanChecker(const dataset::RecordingFiles& recording, const Config& config)
-      : recording_(recording), config_(config), watch_(config.odometry.preprocess) {}
+      : recording_(recording), config_(config) {}
 
-  void on_scan(const SolvedScan& solved) override { check_unit(solved.scan); }
-  void on_scan_in_background(const Scan& scan, const ScanResult& result) override {
-    watch_.add(scan, result);
+  void on_scan(const SolvedScan& solved) override {
+    add(solved.scan, solved.record.result, solved.odometry);
   }
-  void check_unit(const Scan& scan);
+  void add(const Scan& scan, const ScanResult& result, const Odometry& odometry);
   std::vector<std::string> warnings(const io::SourceInfo& info) const;
 
  private:
+  /// One of the odometry's findings, with the numbers of its first and last scan.
+  struct Stretch {
+    Finding finding;
+    std::size_t first = 0;
+    std::size_t last = 0;
+  };
+
+  std::optional<std::string> warning_of(Finding::Kind kind) const;
+
   const dataset::RecordingFiles& recording_;
   const Config& config_;
+  std::size_t scans_ = 0;
   bool has_seen_points_ = false;
-  calibration::ScanWatch watch_;
+  bool has_point_times_ = false;
+  bool has_moved_ = false;
+  std::vector<Stretch> stretches_;
 };
 
 /// The checks of a run without the run: those of the IMU, and those of the first scans. They are

@@ -3,7 +3,10 @@
 #include <tbb/parallel_invoke.h>
 #include <tbb/task_group.h>
 
+#include <algorithm>
 #include <utility>
+
+#include "io/stream/frame_source.hpp"
 
 namespace rvoxel::pipeline {
 
@@ -65,6 +68,19 @@ report::ScanRecord ScanLoop::record_of(const Slot& slot) {
   return record;
 }
 
+// The observers get the samples as the odometry took them, and the source keeps up with their
+// clock.
+void ScanLoop::follow_imu(Slot& slot) {
+  const TimeNs shift_ns = to_nanoseconds(slot.result->imu_clock_shift_s);
+  for (ImuSample& sample : slot.frame.imu) sample.time_ns += shift_ns;
+  const auto is_set_aside = [&](const Finding& finding) {
+    return finding.kind == Finding::Kind::kImuDisagrees && finding.last_ns == slot.steady.scan_ns;
+  };
+  if (std::ranges::any_of(odometry_.findings(), is_set_aside)) slot.frame.imu.clear();
+  auto* frames = dynamic_cast<io::FrameSource*>(input_.source.get());
+  if (frames != nullptr && frames->imu() != nullptr) frames->imu()->set_clock_shift(shift_ns);
+}
+
 bool ScanLoop::next() {
   Slot& current = slots_[solved_ % 3];
   Slot& following = slots_[(solved_ + 1) % 3];
@@ -91,6 +107,7 @@ bool ScanLoop::next() {
 
   const report::ScanRecord record = record_of(current);
   ++solved_;
+  follow_imu(current);
   for (ScanObserver* observer : observers_)
     observer->on_scan({current.frame.scan, record, odometry_, current.frame.imu});
   return true;

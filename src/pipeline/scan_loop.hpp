@@ -41,6 +41,7 @@ class ScanLoop {
   void release(Slot& slot);
   void refill(Slot& slot);
   void prepare(Slot& slot);
+  void follow_imu(Slot& slot);
   report::ScanRecord record_of(const Slot& slot);
 
   const OpenInput& input_;

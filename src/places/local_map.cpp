@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <limits>
-
-#include "core/point_sums.hpp"
+#include <utility>
 
 namespace rvoxel::places {
 namespace {
@@ -21,6 +20,30 @@ unsigned place_in_block(unsigned x, unsigned y, unsigned z) {
   return x % 4 + 4 * (y % 4 + 4 * (z % 4));
 }
 
+// The least eigenvector of a scatter whose trace is 1, and the eigenvalues from least to greatest.
+// They are close only where the least is much the smallest, which is all that a shape needs, and
+// cost a fraction of a full decomposition.
+std::pair<Eigen::Vector3f, Eigen::Array3f> flattest_axis(const Eigen::Matrix3f& scatter) {
+  const auto cofactors = [](const Eigen::Matrix3f& m) {
+    Eigen::Matrix3f columns;
+    for (int k = 0; k < 3; ++k) columns.col(k) = m.col((k + 1) % 3).cross(m.col((k + 2) % 3));
+    return columns;
+  };
+  const Eigen::Matrix3f adjugate = cofactors(scatter);
+  const float pairs = std::max(adjugate.trace(), 1e-9F);
+  const float product = std::max(adjugate.col(0).dot(scatter.col(0)), 0.0F);
+  // Two steps towards the least root of λ³ − λ² + pairs λ − product, from below.
+  float least = std::min(product / pairs, pairs);
+  least += least * least * (1 - least) / pairs;
+  const float half_rest = (1 - least) / 2;
+  const float gap =
+      std::sqrt(std::max(half_rest * half_rest - pairs + 2 * least * half_rest, 0.0F));
+  Eigen::Index longest = 0;
+  adjugate.diagonal().maxCoeff(&longest);
+  return {(adjugate * (adjugate * adjugate.col(longest) / pairs) / pairs).normalized(),
+          {least, half_rest - gap, half_rest + gap}};
+}
+
 }  // namespace
 
 SurfelGrid::SurfelGrid(double cell_m)
@@ -30,8 +53,17 @@ SurfelGrid::SurfelGrid(double cell_m)
       cells_(1),
       centres_m_{Eigen::Vector4f::Constant(1e15F)} {}
 
+void SurfelGrid::reset(double cell_m) {
+  cell_m_ = static_cast<float>(cell_m);
+  std::ranges::fill(block_starts_, 0);
+  numbers_.resize(kBlockCells);
+  cells_.resize(1);
+  centres_m_.resize(1);
+}
+
 void SurfelGrid::add(const Eigen::Vector3f& point_m, const Eigen::Vector3f& viewpoint_m) {
   if (!(point_m.cwiseAbs().maxCoeff() < (kSideCells / 2.0F - 2) * cell_m_)) return;
+  ++points_;
   const auto [x, y, z] = index_of(point_m);
   std::uint32_t& start = block_starts_[block_of(x, y, z)];
   if (start == 0) {
@@ -64,10 +96,12 @@ inline std::uint32_t SurfelGrid::number_at(unsigned x, unsigned y, unsigned z) c
 }
 
 void SurfelGrid::fit(Surfel& surfel) const {
-  constexpr double kFewestForShape = 3;
-  constexpr double kFewestForPlane = 5;
-  constexpr double kThinVarianceRatio = 0.06;
-  constexpr double kMostRingSlope = 0.7;  // The sine of a line's angle to the sensor's x-y plane.
+  constexpr std::size_t kFewestForShape = 3;
+  constexpr std::size_t kFewestForPlane = 5;
+  constexpr float kThinVarianceRatio = 0.06F;
+  constexpr float kMostRingSlope = 0.7F;  // The sine of a line's angle to the sensor's x-y plane.
+  surfel.shape = Shape::kUnknown;
+  surfel.normal.setZero();
   const auto [x, y, z] = index_of(surfel.centre_m, -1);
   std::array<std::uint32_t, 27> near = {};
   std::size_t count = 0;
@@ -76,29 +110,32 @@ void SurfelGrid::fit(Surfel& surfel) const {
     near[count] = number_at(x + i % 3, y + i / 3 % 3, z + i / 9);
     count += near[count] != 0 ? 1 : 0;
   }
-  PointSums sums;
+  if (count < kFewestForShape) return;
+  const Eigen::Vector4f origin_m(surfel.centre_m.x(), surfel.centre_m.y(), surfel.centre_m.z(), -1);
+  Eigen::Matrix4f sums = Eigen::Matrix4f::Zero();
   for (const std::uint32_t number : std::span(near).first(count)) {
-    sums.add((centres_m_[number].head<3>() - surfel.centre_m).cast<double>());
+    const Eigen::Vector4f p = centres_m_[number] - origin_m;
+    sums.noalias() += p * p.transpose();
   }
-  if (sums.count < kFewestForShape) return;
-  const PlaneFit plane = sums.fit();
-  const Eigen::Vector3d& variances_m2 = plane.variances_m2;
-  if (variances_m2[1] < kThinVarianceRatio * variances_m2[2]) {
-    if (std::abs(plane.axes(2, 2)) > kMostRingSlope) surfel.shape = Shape::kCompact;
-  } else if (variances_m2[0] >= kThinVarianceRatio * variances_m2[1]) {
+  const Eigen::Vector3f sum_m = sums.col(3).head<3>();
+  const Eigen::Matrix3f scatter =
+      sums.topLeftCorner<3, 3>() - sum_m * (sum_m / sums(3, 3)).transpose();
+  const auto [normal, variances] = flattest_axis(scatter / scatter.trace());
+  if (variances[1] < kThinVarianceRatio * variances[2]) {
+    if (scatter(2, 2) > kMostRingSlope * kMostRingSlope * scatter.trace())
+      surfel.shape = Shape::kCompact;
+  } else if (variances[0] >= kThinVarianceRatio * variances[1]) {
     surfel.shape = Shape::kCompact;
-  } else if (sums.count >= kFewestForPlane) {
+  } else if (count >= kFewestForPlane) {
     surfel.shape = Shape::kPlane;
-    surfel.normal = plane.normal().cast<float>();
-    if (surfel.normal.dot(surfel.viewpoint_m - surfel.centre_m) < 0) surfel.normal *= -1;
+    surfel.normal = normal.dot(surfel.viewpoint_m - surfel.centre_m) < 0 ? -normal : normal;
   }
 }
 
 const Surfel* SurfelGrid::numbered(std::size_t number) {
   if (number == 0) return nullptr;
   Cell& cell = cells_[number];
-  if (!cell.is_fitted) fit(cell.surfel);
-  cell.is_fitted = true;
+  if (std::exchange(cell.fitted_at, points_) != points_) fit(cell.surfel);
   return &cell.surfel;
 }
 
@@ -119,6 +156,18 @@ const Surfel* SurfelGrid::nearest(const Eigen::Vector3f& point_m) {
     best = std::min(best, std::uint64_t{std::bit_cast<std::uint32_t>(distance_m2)} << 32U | number);
   }
   return numbered(static_cast<std::uint32_t>(best));
+}
+
+void SurfelGrid::vote_along(Eigen::Vector3f point_m, const Eigen::Vector3f& step_m, float reach_m,
+                            std::span<float> votes) const {
+  const float per_m2 = 1 / (reach_m * reach_m);
+  for (float& vote : votes) {
+    const auto [x, y, z] = index_of(point_m);
+    const float distance_m2 = (centres_m_[number_at(x, y, z)].head<3>() - point_m).squaredNorm();
+    const float nearness = std::max(1 - distance_m2 * per_m2, 0.0F);
+    vote += nearness * nearness;
+    point_m += step_m;
+  }
 }
 
 std::vector<Surfel> SurfelGrid::sample(std::size_t count) {

@@ -44,8 +44,11 @@ class SurfelGrid {
  public:
   explicit SurfelGrid(double cell_m);
 
-  /// Add all points before asking for any surfel. The grid ends 126 cells from its origin.
+  /// Outdates the surfels that were asked for before. The grid ends 126 cells from its origin.
   void add(const Eigen::Vector3f& point_m, const Eigen::Vector3f& viewpoint_m);
+
+  /// Empties the grid, and keeps its memory.
+  void reset(double cell_m);
 
   /// For points whose viewpoints mean nothing. Each plane then counts from both sides.
   void forget_sides() { has_sides_ = false; }
@@ -61,6 +64,11 @@ class SurfelGrid {
   /// The nearest surfel of the eight cells round a point, if there is any.
   const Surfel* nearest(const Eigen::Vector3f& point_m);
 
+  /// Adds to each of the `votes` how near a cell's centre is to a point, which then moves on by
+  /// `step_m`. A vote is 1 on the centre, and none beyond `reach_m` from it.
+  void vote_along(Eigen::Vector3f point_m, const Eigen::Vector3f& step_m, float reach_m,
+                  std::span<float> votes) const;
+
   /// At most `count` of the surfels whose shape is known, from all over the grid.
   std::vector<Surfel> sample(std::size_t count);
 
@@ -74,7 +82,7 @@ class SurfelGrid {
   struct Cell {
     Surfel surfel;
     float points = 0;
-    bool is_fitted = false;
+    std::uint32_t fitted_at = 0;  ///< The grid's number of points when its shape was fitted.
   };
 
   using Index = std::array<unsigned, 3>;
@@ -87,6 +95,7 @@ class SurfelGrid {
 
   float cell_m_;
   bool has_sides_ = true;
+  std::uint32_t points_ = 0;
   // Two levels of arrays, which are several times as fast as a hash. Block 0 is empty, and cell 0
   // lies far away, so that looking up needs no branch.
   std::vector<std::uint32_t> block_starts_;  ///< Into `numbers_`, for each cube of four cells.

@@ -5,7 +5,7 @@
 
 namespace rvoxel::preprocess {
 
-Cloud deskew(const FilteredScan& scan, std::span<const Pose> path) {
+Cloud deskew(const TimedCloud& scan, std::span<const Pose> path) {
   // Blending the matrices of poses a degree apart shortens a ray by 4e-5 at most.
   struct Step {
     Eigen::Matrix4f start;
@@ -25,7 +25,7 @@ Cloud deskew(const FilteredScan& scan, std::span<const Pose> path) {
   moved.resize(scan.points.size());
   for (std::size_t i = 0; i < moved.size(); ++i) {
     const float position = (scan.times_s[i] - scan.first_s) * steps_per_s;
-    const int k = std::min(static_cast<int>(position), last_step);
+    const int k = std::clamp(static_cast<int>(position), 0, last_step);
     const auto apply = [&](const Eigen::Matrix4f& m) -> Eigen::Vector4f {
       return m.col(0) * scan.points.x[i] + m.col(1) * scan.points.y[i] +
              m.col(2) * scan.points.z[i] + m.col(3);
@@ -36,17 +36,6 @@ Cloud deskew(const FilteredScan& scan, std::span<const Pose> path) {
     moved.set(i, p.x(), p.y(), p.z());
   }
   return moved;
-}
-
-std::vector<Cloud> split_by_time(const Cloud& points, const FilteredScan& scan, int count) {
-  const float slices_per_s =
-      static_cast<float>(count) / std::max(scan.last_s - scan.first_s, 1e-9F);
-  std::vector<Cloud> slices(static_cast<std::size_t>(count));
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const auto k = static_cast<std::size_t>((scan.times_s[i] - scan.first_s) * slices_per_s);
-    slices[std::min(k, slices.size() - 1)].push_back(points.x[i], points.y[i], points.z[i]);
-  }
-  return slices;
 }
 
 }  // namespace rvoxel::preprocess

@@ -1,43 +1,52 @@
 #pragma once
 
-#include <iterator>
+#include <functional>
 
 #include "core/cell_hash.hpp"
-#include "core/cloud.hpp"
 #include "core/grid_placing.hpp"
 #include "preprocess/kernels.hpp"
 
 namespace rvoxel::preprocess {
 
-/// Replaces the points of each cell of a grid by their centroid. Keeps its memory between scans.
+/// How finely a scan is downsampled.
+struct Leaves {
+  double size_m = 0;
+  /// Where fewer would be left, as in front of a wall, the size is halved up to twice.
+  int target_points = 0;
+  int slices = 1;  ///< As in `CellGrid`.
+};
+
+/// Replaces the points of each cell of a grid by their centroid, with their mean time. A correction
+/// of the motion is linear in time, so it moves a centroid just as it moves the cell's points. It
+/// keeps its memory between scans, and starts from the size that the last scan needed.
 class Downsampler {
  public:
+  using BlockSink = std::function<void(const TimedCloud&)>;
+
   explicit Downsampler(int grid_seed = 0) : grid_(grid_placing(grid_seed, GridOf::kDownsampling)) {}
 
-  /// The centroids come nearest first, to within a leaf: least uncertain first, as the map wants
-  /// them, and with neighbours close in memory. Where fewer than `target_points` would be left, as
-  /// in front of a wall, the leaf is halved up to twice.
-  Cloud run(const Cloud& cloud, double leaf_size_m, int target_points = 0) {
-    return run_on_blocks([&](const auto& add_block) { add_block(cloud); }, leaf_size_m,
-                         target_points);
-  }
+  /// The centroids come slice by slice, and then nearest first, to within a leaf: least uncertain
+  /// first, as the map wants them, and with neighbours close in memory.
+  TimedCloud run(const TimedCloud& cloud, const Leaves& leaves);
+  Cloud run(const Cloud& cloud, double leaf_size_m, int target_points = 0);
 
-  /// The same for a cloud that `source(add_block)` hands over piece by piece.
-  template <class Source>
-  Cloud run_on_blocks(const Source& source, double leaf_size_m, int target_points) {
-    for (int halvings = 0;; ++halvings, leaf_size_m /= 2) {
-      sums_.clear();
-      source([&](const Cloud& block) { add(block, leaf_size_m); });
-      if (halvings == 2 || std::ssize(sums_) >= target_points) return centroids(leaf_size_m);
-    }
-  }
+  /// The same for a cloud that `source` hands over piece by piece.
+  TimedCloud run_on_blocks(const std::function<void(const BlockSink&)>& source,
+                           const Leaves& leaves);
 
  private:
-  void add(const Cloud& cloud, double leaf_size_m);
-  Cloud centroids(double leaf_size_m) const;
+  struct Sums {
+    PointLanes lanes = {};
+    float count = 0;
+  };
+
+  void add(const TimedCloud& cloud, const CellGrid& grid);
+  TimedCloud centroids(const CellGrid& grid) const;
 
   GridPlacing grid_;
-  CellHash<WeightedPoint> sums_;
+  CellHash<Sums> sums_;
+  TimeSpan span_;
+  int halvings_ = 0;
 };
 
 }  // namespace rvoxel::preprocess

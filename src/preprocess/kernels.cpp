@@ -77,8 +77,32 @@ void filter_rays(std::span<const Point> points, const RayFilter& filter, Cloud& 
   kept.resize(count);
 }
 
-void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, const CellGrid& grid,
-                  CellKey* keys, WeightedPoint* points) {
+// The values from `i` on, with `filler` beyond their end.
+HWY_INLINE V load_padded(std::span<const float> values, std::size_t i, float filler) {
+  const Floats d;
+  if (i + Lanes(d) <= values.size()) return LoadU(d, &values[i]);
+  std::array<float, kMaxLanes> tail;
+  tail.fill(filler);
+  if (i < values.size()) std::ranges::copy(values.subspan(i), tail.begin());
+  return LoadU(d, tail.data());
+}
+
+std::array<float, 2> extent_within(std::span<const float> values, float limit) {
+  const Floats d;
+  const V high = Set(d, limit);
+  V least = high;
+  V greatest = Neg(high);
+  for (std::size_t i = 0; i < values.size(); i += Lanes(d)) {
+    const V value = load_padded(values, i, limit);
+    const auto counts = Lt(Abs(value), high);
+    least = Min(least, IfThenElse(counts, value, high));
+    greatest = Max(greatest, IfThenElse(counts, value, Neg(high)));
+  }
+  return {GetLane(MinOfLanes(d, least)), GetLane(MaxOfLanes(d, greatest))};
+}
+
+void assign_cells(const TimedCloud& cloud, std::size_t first, std::size_t count,
+                  const CellGrid& grid, CellKey* keys, PointLanes* points) {
   const Floats d;
   const Words du;
   const V per_metre = Set(d, 1 / grid.cell_size_m);
@@ -90,15 +114,21 @@ void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, cons
   const auto index = [&](V cells) HWY_ATTR {
     return BitCast(du, ConvertTo(hn::RebindToSigned<Floats>(), Floor(cells)));
   };
+  const V slices_per_s = Set(d, cloud.has_times() ? grid.slices / cloud.duration_s() : 0);
+  const V last_slice = Set(d, grid.slices - 1.0F);
   for (std::size_t i = 0; i < count; i += Lanes(d)) {
-    const V x = LoadU(d, &cloud.x[first + i]);
-    const V y = LoadU(d, &cloud.y[first + i]);
-    const V z = LoadU(d, &cloud.z[first + i]);
-    rvoxel::HWY_NAMESPACE::store_cell_keys(du,
-                                           index(MulAdd(x, along, NegMulAdd(y, across, shift_x))),
-                                           index(MulAdd(y, along, MulAdd(x, across, shift_y))),
-                                           index(MulAdd(z, per_metre, shift_z)), keys + i);
-    StoreInterleaved4(x, y, z, Set(d, 1), d, &points[i].x);
+    const V x = LoadU(d, &cloud.points.x[first + i]);
+    const V y = LoadU(d, &cloud.points.y[first + i]);
+    const V z = LoadU(d, &cloud.points.z[first + i]);
+    const V time = cloud.has_times() ? load_padded(cloud.times_s, first + i, 0) : Zero(d);
+    // Each slice has a copy of the grid, far above the last.
+    const auto lift =
+        ShiftLeft<16>(index(Min(Mul(Sub(time, Set(d, cloud.first_s)), slices_per_s), last_slice)));
+    rvoxel::HWY_NAMESPACE::store_cell_keys(
+        du, index(MulAdd(x, along, NegMulAdd(y, across, shift_x))),
+        index(MulAdd(y, along, MulAdd(x, across, shift_y))),
+        Add(index(MulAdd(z, per_metre, shift_z)), lift), keys + i);
+    StoreInterleaved4(x, y, z, time, d, points[i].data());
   }
 }
 
@@ -114,9 +144,14 @@ void filter_rays(std::span<const Point> points, const RayFilter& filter, Cloud& 
   HWY_DYNAMIC_DISPATCH(filter_rays)(points, filter, kept, indices);
 }
 
+HWY_EXPORT(extent_within);
+std::array<float, 2> extent_within(std::span<const float> values, float limit) {
+  return HWY_DYNAMIC_DISPATCH(extent_within)(values, limit);
+}
+
 HWY_EXPORT(assign_cells);
-void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, const CellGrid& grid,
-                  CellKey* keys, WeightedPoint* points) {
+void assign_cells(const TimedCloud& cloud, std::size_t first, std::size_t count,
+                  const CellGrid& grid, CellKey* keys, PointLanes* points) {
   HWY_DYNAMIC_DISPATCH(assign_cells)(cloud, first, count, grid, keys, points);
 }
 

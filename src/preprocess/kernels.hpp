@@ -6,7 +6,7 @@
 #include <span>
 
 #include "core/cell_hash.hpp"
-#include "core/cloud.hpp"
+#include "preprocess/timed_cloud.hpp"
 
 // The SIMD kernels of preprocessing.
 
@@ -26,13 +26,12 @@ struct RayFilter {
 void filter_rays(std::span<const Point> points, const RayFilter& filter, Cloud& kept,
                  std::uint32_t* indices);
 
-/// x, y, z and a weight, so that one addition accumulates a centroid.
-struct alignas(16) WeightedPoint {
-  float x = 0;
-  float y = 0;
-  float z = 0;
-  float weight = 0;
-};
+/// The least and the greatest of the values whose size is below `limit`. Without any, the first is
+/// the greater.
+std::array<float, 2> extent_within(std::span<const float> values, float limit);
+
+/// x, y, z and a time, so that one addition accumulates a centroid.
+using PointLanes = std::array<float, 4>;
 
 /// A `GridPlacing` with the size of its cells.
 struct CellGrid {
@@ -40,11 +39,12 @@ struct CellGrid {
   float cos_turn = 1;
   float sin_turn = 0;
   std::array<float, 3> shift_cells = {};
+  int slices = 1;  ///< Points share a cell only within one of so many equal stretches of the scan.
 };
 
-/// For `count` points from `first` on, writes the cell that holds each and the point with weight 1.
-/// Both outputs need `kMaxLanes` of slack.
-void assign_cells(const Cloud& cloud, std::size_t first, std::size_t count, const CellGrid& grid,
-                  CellKey* keys, WeightedPoint* points);
+/// For `count` points from `first` on, writes the cell that holds each, and the point. Both outputs
+/// need `kMaxLanes` of slack.
+void assign_cells(const TimedCloud& cloud, std::size_t first, std::size_t count,
+                  const CellGrid& grid, CellKey* keys, PointLanes* points);
 
 }  // namespace rvoxel::preprocess

@@ -4,11 +4,23 @@
 
 namespace rvoxel::preprocess {
 
-Cloud thinned(Cloud points, int max_points) {
-  const auto most = static_cast<std::size_t>(max_points);
-  if (most == 0 || points.size() <= most) return points;
-  return points.sample(most);
+namespace {
+
+// They keep the two ends of a turn apart, and show how the scan is bent.
+constexpr int kSweepSlices = 4;
+
+// A spinning sensor sees each cell at one moment, so its scans can be downsampled before their
+// motion is known. A Livox comes back to a cell all through the scan.
+bool sweeps(const TimedCloud& scan, double leaf_size_m) {
+  constexpr double kMostVisitsOfCell = 1.3;
+  Downsampler downsampler;
+  const auto cells = [&](int slices) {
+    return static_cast<double>(downsampler.run(scan, {leaf_size_m, 0, slices}).points.size());
+  };
+  return cells(kSweepSlices) < kMostVisitsOfCell * cells(1);
 }
+
+}  // namespace
 
 Preprocessor::Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m,
                            int grid_seed)
@@ -17,10 +29,8 @@ Preprocessor::Preprocessor(const PreprocessOptions& options, std::optional<doubl
 Preprocessed Preprocessor::run(const Scan& scan) {
   Preprocessed out;
   const bool first = young_scans_ == 0;
-  if (first || (options_.deskew && !scan.point_times_s.empty())) {
-    out.dense = filter_scan(scan, options_);
-  }
   if (first) {
+    out.dense = filter_scan(scan, options_);
     if (out.dense.points.size() < kFewestUsefulPoints) return out;
     if (!voxel_size_m_) scale_.emplace(out.dense.points);
   }
@@ -29,22 +39,33 @@ Preprocessed Preprocessor::run(const Scan& scan) {
   constexpr int kYoungPointsFactor = 4;
   const bool young = young_scans_ < kYoungScans;
   young_scans_ += young ? 1 : 0;
-  out.target_points = options_.target_points * (young ? kYoungPointsFactor : 1);
+  out.leaves.target_points = options_.target_points * (young ? kYoungPointsFactor : 1);
   out.voxel_size_m = scale_ ? scale_->follow(scan, options_) : voxel_size_m_.value();
   out.outdoors = scale_ && scale_->outdoors();
-  out.leaf_size_m = options_.leaf_size_m.value_or(out.voxel_size_m / kLeavesPerVoxel);
+  out.leaves.size_m = options_.leaf_size_m.value_or(out.voxel_size_m / kLeavesPerVoxel);
   // Finer sizes than ours need all their points to make planes.
   if (scale_ && !options_.leaf_size_m && options_.max_points > 0) {
-    out.max_points = std::max(options_.max_points * (young ? 2 : 1), out.target_points);
+    out.max_points = std::max(options_.max_points * (young ? 2 : 1), out.leaves.target_points);
   }
-  if (out.has_times()) return out;
 
-  const auto filtered = [&](const auto& add_block) {
-    filter_scan(scan, options_,
-                [&](const Cloud& block, std::span<const std::uint32_t>) { add_block(block); });
-  };
-  out.downsampled = thinned(
-      downsampler_.run_on_blocks(filtered, out.leaf_size_m, out.target_points), out.max_points);
+  const TimeSpan span = time_span(scan, options_);
+  if (span.duration_s() > 0) {
+    if (!sweeps_)
+      sweeps_ = sweeps(first ? out.dense : filter_scan(scan, options_), out.leaves.size_m);
+    out.is_downsampled = *sweeps_;
+    out.leaves.slices = *sweeps_ ? kSweepSlices : 1;
+  }
+  if (!out.is_downsampled) {
+    out.cloud = filter_scan(scan, options_);
+    return out;
+  }
+  out.cloud = downsampler_.run_on_blocks(
+      [&](const Downsampler::BlockSink& add_block) {
+        filter_scan(scan, options_, span, add_block);
+      },
+      out.leaves);
+  static_cast<TimeSpan&>(out.cloud) = span;  // Even if no point is left.
+  out.cloud.thin(out.max_points);
   return out;
 }
 

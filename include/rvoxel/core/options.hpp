@@ -20,6 +20,7 @@ struct PreprocessOptions {
   std::optional<double> leaf_size_m;
   int target_points = 2000;
   int max_points = 6000;
+  bool drop_carrier = true;
 };
 
 struct NoiseOptions {
@@ -52,6 +53,7 @@ struct MapOptions {
   int seed = 42;
   double outdoor_distance_factor = 2;
   int grid_seed = 0;
+  bool gated_insertion = true;
 };
 
 struct FilterOptions {
@@ -73,6 +75,7 @@ struct FilterOptions {
   int sweep_slices = 4;
   bool point_matches = true;
   double rematch_share = 0.1;
+  bool one_sided_planes = true;
 };
 
 struct ImuOptions {
@@ -87,6 +90,8 @@ struct ImuOptions {
 struct TrackingOptions {
   bool recovery = true;
   bool coarse_alignment = true;
+  bool rejection = true;
+  bool imu_watch = true;
 };
 
 /// As constructed, the `default` method for an unknown sensor.

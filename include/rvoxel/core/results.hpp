@@ -72,6 +72,12 @@ struct ScanResult {
   /// Another pose that may be the right one, seen from this one: one that the search found to be
   /// about as probable or, for `Doubt::kLeap`, the prediction.
   std::optional<Pose> T_lidar_rival = std::nullopt;
+
+  /// Whether an IMU predicted and deskewed it. If not, there were no samples, or the scans
+  /// contradicted them.
+  bool is_inertial = false;
+  /// What the odometry has added to the IMU's stamps so far, to follow a clock that drifts.
+  double imu_clock_shift_s = 0;
 };
 
 /// A plane of the map, in the world frame.

@@ -81,17 +81,15 @@ bool FrameSource::next(Frame& frame) {
   }
   ++frames_;
 
-  std::ranges::minmax_result<float> span_s = {0, 0};
-  if (!scan.point_times_s.empty()) span_s = std::ranges::minmax(scan.point_times_s);
-  if (previous_ns_ && span_s.max - span_s.min > 3 * to_seconds(scan.time_ns - *previous_ns_)) {
-    findings_->count(
-        "scans whose point times span several scan periods (check input.point_time_unit)",
-        "is at " + stamp_text(scan.time_ns));
-  }
-  previous_ns_ = scan.time_ns;
-
   frame.imu.clear();
-  if (info().has_imu) imu_->deal(scan.time_ns + to_nanoseconds(span_s.max), frame.imu);
+  if (info().has_imu) {
+    const float last_s =
+        scan.point_times_s.empty()
+            ? 0
+            : Eigen::ArrayXf::Map(scan.point_times_s.data(), std::ssize(scan.point_times_s))
+                  .maxCoeff();
+    imu_->deal(scan.time_ns + to_nanoseconds(last_s), frame.imu);
+  }
   return true;
 }
 

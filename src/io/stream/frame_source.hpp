@@ -43,7 +43,6 @@ class FrameSource : public Source {
   InOrder<Scan> ordered_;
   std::optional<Scan> first_;
   std::size_t frames_ = 0;
-  std::optional<TimeNs> previous_ns_;
   std::unique_ptr<ImuFeed> imu_;
   std::optional<std::string> imu_problem_;
 };

@@ -176,7 +176,7 @@ void ImuFeed::read_until(TimeNs end_ns, std::vector<ImuSample>& samples) {
 }
 
 void ImuFeed::deal(TimeNs end_ns, std::vector<ImuSample>& samples) {
-  read_until(end_ns, samples);
+  read_until(end_ns - std::min<TimeNs>(clock_shift_ns_, 0), samples);
   constexpr TimeNs kSlackNs = kNsPerSecond / 5;
   if (end_ns < first_ns_ - kSlackNs || end_ns > last_ns_ + kSlackNs) {
     findings_.count("scans before the IMU's first sample or after its last",

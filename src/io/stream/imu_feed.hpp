@@ -30,6 +30,9 @@ class ImuFeed {
   /// The same for a scan that ends then. It is counted if the IMU has no samples near it.
   void deal(TimeNs end_ns, std::vector<ImuSample>& samples);
 
+  /// What the reader of the samples adds to their stamps. It changes only how far `deal` reads.
+  void set_clock_shift(TimeNs shift_ns) { clock_shift_ns_ = shift_ns; }
+
   /// Reads to the end, so that the counts are of the whole recording.
   void read_rest();
 
@@ -53,6 +56,7 @@ class ImuFeed {
   ImuChannel channel_;
   Findings& findings_;
   double offset_s_;
+  TimeNs clock_shift_ns_ = 0;
   InOrder<ImuSample> ordered_;
   std::deque<ImuSample> ahead_;  ///< Still in the sensor's units.
   double to_m_s2_ = 1;

@@ -1,4 +1,4 @@
-#include "calibration/carrier_watch.hpp"
+#include "odometry/watch/carrier_watch.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 
 #include "core/so3.hpp"
 
-namespace rvoxel::calibration {
+namespace rvoxel::watch {
 namespace {
 
 constexpr double kStepM = 1;
@@ -78,4 +78,4 @@ std::optional<CarrierWatch::Carrier> CarrierWatch::carrier() const {
   return typical;
 }
 
-}  // namespace rvoxel::calibration
+}  // namespace rvoxel::watch

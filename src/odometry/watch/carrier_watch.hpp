@@ -6,7 +6,7 @@
 
 #include <rvoxel/core/types.hpp>
 
-namespace rvoxel::calibration {
+namespace rvoxel::watch {
 
 /// Finds a robot, a vehicle or a person that travels with the sensor and fills much of its view.
 /// Unlike the floor, which is always near too, it keeps moving into space that was seen to be free.
@@ -31,4 +31,4 @@ class CarrierWatch {
   std::vector<Carrier> looks_;
 };
 
-}  // namespace rvoxel::calibration
+}  // namespace rvoxel::watch
