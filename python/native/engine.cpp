@@ -2,6 +2,7 @@
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
+#include <array>
 #include <cstring>
 #include <mutex>
 #include <rvoxel/odometry/odometry.hpp>
@@ -77,6 +78,21 @@ class Engine {
     return to_fields(result);
   }
 
+  std::size_t finding_count() {
+    const std::scoped_lock lock(mutex_);
+    return odometry_.findings().size();
+  }
+
+  std::vector<std::tuple<std::string, TimeNs, TimeNs, std::string, std::string>> findings() {
+    constexpr std::array kNames = {"imu_disagrees", "imu_clock_drifts", "point_times", "carrier",
+                                   "world_frame"};
+    const std::scoped_lock lock(mutex_);
+    decltype(findings()) all;
+    for (const auto& [kind, first_ns, last_ns, cause, remedy] : odometry_.findings())
+      all.emplace_back(kNames.at(static_cast<std::size_t>(kind)), first_ns, last_ns, cause, remedy);
+    return all;
+  }
+
   nb::object plane_centres() {
     const std::scoped_lock lock(mutex_);
     std::vector<Eigen::Vector3d> centres_m;
@@ -107,6 +123,8 @@ void bind_engine(nb::module_& module) {
       .def("add_imu", &Engine::add_imu)
       .def("process", &Engine::process<float>)
       .def("process", &Engine::process<double>)
+      .def("finding_count", &Engine::finding_count)
+      .def("findings", &Engine::findings)
       .def("plane_centres", &Engine::plane_centres);
 }
 

@@ -9,12 +9,13 @@ from ._evaluate import evaluate
 from ._messages import InputError, ResultWarning, RunError
 from ._odometry import Odometry
 from ._read import Frame, ImuSample, Recording, read
-from ._results import RunResult, ScanResult
+from ._results import Finding, RunResult, ScanResult
 from ._run import run
 
 __version__: str = _native.version
 
 __all__ = [
+    "Finding",
     "Frame",
     "ImuSample",
     "InputError",

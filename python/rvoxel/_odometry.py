@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import nanoseconds, numbers
 from ._messages import InputError, pass_on
-from ._results import ScanResult
+from ._results import Finding, ScanResult
 from ._settings import ConfigFiles, Settings, layers_of
 
 NO_TIMES = np.empty(0, np.float32)
@@ -44,6 +44,12 @@ class Odometry:
     ) -> None:
         self._engine = _native.Engine(layers_of(config, settings, dataset=dataset, method=method))
         self._imu_warnings = [] if self._engine.has_extrinsic() else [NO_EXTRINSIC]
+        self._findings_told = 0
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The faults found so far, one for each stretch. `process` warns as one begins."""
+        return [Finding(*fields) for fields in self._engine.findings()]
 
     def add_imu(self, time_ns: int, angular_rate: ArrayLike, acceleration: ArrayLike) -> None:
         """Adds a sample. Before each scan, add those up to the first one after its last point.
@@ -91,4 +97,9 @@ class Odometry:
                 raise InputError(
                     f"point_times_s must have the shape ({len(rows)},), not {times_s.shape}"
                 )
-        return ScanResult(**self._engine.process(rows, nanoseconds(time_ns), times_s))
+        result = ScanResult(**self._engine.process(rows, nanoseconds(time_ns), times_s))
+        if self._engine.finding_count() > self._findings_told:
+            new = self.findings[self._findings_told :]
+            self._findings_told += len(new)
+            pass_on([], [f"{finding.cause}; {finding.remedy}" for finding in new])
+        return result

@@ -34,6 +34,20 @@ class ScanResult:
     residual_rms_m: float
 
 
+@dataclass(frozen=True)
+class Finding:
+    """A fault of the input that the odometry has found, and the scans that it concerns."""
+
+    kind: str
+    """`imu_disagrees`, `imu_clock_drifts`, `point_times`, `carrier` or `world_frame`."""
+    first_ns: int
+    """The stamp of the first scan for which it held."""
+    last_ns: int
+    cause: str
+    remedy: str
+    """What was done about it, and what you can do."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RunResult:
     """What `run` gives."""

@@ -60,7 +60,8 @@ class SimulatedFiles : public testing::Test {
 
 TEST_F(SimulatedFiles, EveryMethodFollowsAKittiDriveInBothFrames) {
   const std::string arguments = simulate("--sensor hdl64 --format kitti --scans 30 --moving-start");
-  for (const char* method : {"default", "paper", "paper-no-check", "voxelmap"}) {
+  for (const char* method :
+       {"default", "paper", "paper-no-check", "voxelmap", "paper-strict", "voxelmap-strict"}) {
     SCOPED_TRACE(method);
     expect_accurate(arguments + " --method " + method, 30, 0.02);
     expect_same_end("run/trajectory.kitti", "data/poses/00.txt", 0.1);

@@ -2,7 +2,6 @@
 
 #include <gtest/gtest.h>
 
-#include "estimation/bend.hpp"
 #include "map/plain.hpp"
 
 namespace rvoxel::estimation {
@@ -88,17 +87,38 @@ TEST(IteratedUpdate, AlignsAScanFromAnywhereInItsWidestBasin) {
   }
 }
 
-TEST(Bend, IsTheMotionBetweenTheSlicesOfAScan) {
+TEST(IteratedUpdate, FindsTheMotionWithinAScanTogetherWithItsPose) {
   Mapped yard(test::courtyard());
   const Vector6d rates(0.05, -0.1, 0.15, 0.4, -0.3, 0.1);
-  std::vector<Cloud> slices;
-  for (const double time_s : {-0.0375, -0.0125, 0.0125, 0.0375}) {
-    slices.push_back(yard.scan_from(plus(Pose::Identity(), time_s * rates)));
+  Cloud scan;
+  std::vector<float> times_s;
+  for (const float time_s : {-0.0375F, -0.0125F, 0.0125F, 0.0375F}) {
+    const Cloud slice = yard.scan_from(plus(Pose::Identity(), time_s * rates));
+    scan.resize(scan.size() + slice.size());
+    for (std::size_t i = 0; i < slice.size(); ++i) {
+      scan.set(times_s.size(), slice.x[i], slice.y[i], slice.z[i]);
+      times_s.push_back(time_s);
+    }
   }
-  const Vector6d bend = find_bend(yard.update, slices, 0.1, {Pose::Identity(), Mapped::kUsualPrior},
-                                  isotropic_covariance(0.3, 1));
-  EXPECT_LT((bend - rates).head<3>().norm(), 0.01);
-  EXPECT_LT((bend - rates).tail<3>().norm(), 0.05);
+  const PoseBelief prior = {Pose::Identity(), Mapped::kUsualPrior};
+  const Registration found = yard.update.run(scan, prior, prior,
+                                             {times_s, 0, isotropic_covariance(0.3, 1),
+                                              [](const Pose&) { return Vector6d::Zero().eval(); }});
+  expect_pose_near(found.posterior.pose, Pose::Identity());
+  EXPECT_LT((found.bend - rates).head<3>().norm(), 0.01);
+  EXPECT_LT((found.bend - rates).tail<3>().norm(), 0.05);
+}
+
+TEST(IteratedUpdate, DoesNotTakeAFloorForTheCeilingBelowIt) {
+  Mapped storey({{{-6, -6, -1.1}, {12, 0, 0}, {0, 12, 0}}});
+  const Pose below(Eigen::Translation3d(0, 0, -3));
+  const PoseBelief prior = {below, Mapped::kUsualPrior};
+  const Cloud scan = storey.scan_from(below);
+  EXPECT_EQ(storey.update.run(scan, prior, prior).residuals.matches, 0);
+  FilterOptions two_sided;
+  two_sided.one_sided_planes = false;
+  EXPECT_GT(IteratedUpdate(storey.map, {}, two_sided).run(scan, prior, prior).residuals.matches,
+            0.9 * scan.size());
 }
 
 TEST(MotionPrior, CostsAFarPoseMuchButNotWithoutBoundAndTakesTheNearestGuess) {

@@ -1,3 +1,4 @@
 rvoxel_add_tests(odometry
-  SOURCES odometry_test.cpp scaled_maps_test.cpp tracker_test.cpp
+  SOURCES findings_test.cpp method_test.cpp odometry_test.cpp scaled_maps_test.cpp scene_watch_test.cpp
+          tracker_test.cpp
   USES rvoxel::odometry TBB::tbb)

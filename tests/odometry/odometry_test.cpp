@@ -28,8 +28,8 @@ Eigen::Matrix4d last_pose(const OdometryOptions& options, const std::vector<Scan
 }
 
 TEST(Odometry, AStartAtMotorwaySpeedIsRightFromTheFirstStepInEveryMethod) {
-  for (const Method method :
-       {Method::kDefault, Method::kPaper, Method::kPaperNoCheck, Method::kVoxelMap}) {
+  for (const Method method : {Method::kDefault, Method::kPaper, Method::kPaperNoCheck,
+                              Method::kVoxelMap, Method::kPaperStrict, Method::kVoxelMapStrict}) {
     Odometry odometry(options_for(method));
     EXPECT_LT(test::arc(36, 0.1).worst_error_m(odometry, 3), 0.015);
   }
@@ -143,6 +143,17 @@ TEST(Odometry, ReportsNoiseAsLostAndGoesOnInTheSameMapAfterwards) {
   const ScanResult after = odometry.process(ride.scan(4));
   EXPECT_EQ(after.tracking, Tracking::kGood);
   EXPECT_LT(ride.error_m(after), 0.01);
+}
+
+TEST(Odometry, AStrictMethodNeitherRejectsAScanNorStartsANewMap) {
+  test::Ride ride = test::arc(1, 0);
+  Odometry odometry(options_for(Method::kPaperStrict));
+  ASSERT_LT(ride.worst_error_m(odometry, 3), 0.01);
+  const std::size_t planes = odometry.planes().size();
+  for (test::Patch& patch : ride.place) patch.corner.z() += 50;
+  EXPECT_EQ(odometry.process(ride.scan(3)).tracking, Tracking::kLost);
+  EXPECT_GT(odometry.planes().size(), planes);
+  for (int k = 4; k < 8; ++k) EXPECT_EQ(odometry.process(ride.scan(k)).map_number, 0);
 }
 
 TEST(Odometry, StartsANewMapWithANewNumberInAPlaceThatFitsNowhere) {

@@ -1,8 +1,8 @@
-#include "calibration/scan_watch.hpp"
+#include "odometry/watch/scene_watch.hpp"
 
 #include "support/refusal.hpp"
 
-namespace rvoxel::calibration {
+namespace rvoxel::watch {
 namespace {
 
 using test::says;
@@ -18,47 +18,38 @@ Scan scan_between(float near_m, float far_m) {
   return scan;
 }
 
-TEST(ScanUnit, CentimetresAreRefusedAndAViewFromTheAirIsNot) {
-  PreprocessOptions options;
-  const auto refusal_of = [&](float near_m, float far_m) {
-    return test::refusal([&] { require_metres(scan_between(near_m, far_m), options, "a.bag"); });
-  };
-  EXPECT_THAT(refusal_of(100, 1500), says("a.bag", "centimetres", "preprocess.max_range_m"));
-  EXPECT_THAT(refusal_of(120, 450), says("nothing was refused"));
-  options.max_range_m = 2000;
-  EXPECT_THAT(refusal_of(100, 1500), says("nothing was refused"));
-}
+/// A watch, and the words of what it has found.
+struct Watched {
+  void add(const Scan& scan, const ScanResult& result) { watch.add(scan, result, findings); }
+
+  std::vector<std::string> texts() const {
+    std::vector<std::string> all;
+    for (const Finding& found : findings.list()) all.push_back(found.cause + "; " + found.remedy);
+    return all;
+  }
+
+  SceneWatch watch{PreprocessOptions()};
+  Findings findings;
+};
 
 /// Of a sensor that moves by `step_m`, while its points move by `drift_m`.
-std::vector<std::string> warnings_of(double step_m, float drift_m, bool is_bag,
-                                     bool deskew = true) {
-  PreprocessOptions options;
-  options.deskew = deskew;
-  ScanWatch watch(options);
+std::vector<std::string> warnings_of(double step_m, float drift_m) {
+  Watched watch;
   ScanResult result;
   watch.add(scan_between(2, 20), result);
   result.T_world_lidar.translation().x() = step_m;
   watch.add(scan_between(2 + drift_m, 20 + drift_m), result);
-  io::SourceInfo info;
-  info.topics.resize(is_bag ? 1 : 0);
-  return watch.warnings(info, {});
+  return watch.texts();
 }
 
-TEST(ScanWatch, MissesPointTimesOnlyInTheBagOfAMovingSensor) {
-  EXPECT_THAT(warnings_of(1, 0, true), ElementsAre(says("no point times", "not deskewed")));
-  EXPECT_THAT(warnings_of(0, 0, true), IsEmpty());
-  EXPECT_THAT(warnings_of(1, 0, false), IsEmpty());
-  EXPECT_THAT(warnings_of(1, 0, true, /*deskew=*/false), IsEmpty());
+TEST(SceneWatch, NamesCloudsThatWanderWhileThePosesStand) {
+  EXPECT_THAT(warnings_of(0, 3), ElementsAre(says("world frame")));
+  EXPECT_THAT(warnings_of(3, 3), IsEmpty());
 }
 
-TEST(ScanWatch, NamesCloudsThatWanderWhileThePosesStand) {
-  EXPECT_THAT(warnings_of(0, 3, false), ElementsAre(says("world frame")));
-  EXPECT_THAT(warnings_of(3, 3, false), IsEmpty());
-}
-
-TEST(ScanWatch, NamesAViewThatSwingsWhileThePosesOnlyDrift) {
+TEST(SceneWatch, NamesAViewThatSwingsWhileThePosesOnlyDrift) {
   for (const bool is_in_world_frame : {true, false}) {
-    ScanWatch watch({});
+    Watched watch;
     for (int i = 0; i < 100; ++i) {
       // The sensor turns on the spot, in a room too small for the clouds' centre to wander.
       const float heading = 0.02F * static_cast<float>(i);
@@ -73,7 +64,7 @@ TEST(ScanWatch, NamesAViewThatSwingsWhileThePosesOnlyDrift) {
       result.T_world_lidar.translation().x() = 0.005 * i;
       watch.add(scan, result);
     }
-    EXPECT_EQ(testing::Value(watch.warnings({}, {}), testing::Contains(says("world frame"))),
+    EXPECT_EQ(testing::Value(watch.texts(), testing::Contains(says("world frame"))),
               is_in_world_frame);
   }
 }
@@ -90,20 +81,20 @@ std::vector<std::string> warnings_in_corridor(bool has_panel_behind) {
     if (has_panel_behind && ray.x() < -0.7F) reach = -0.6F / ray.x();
     scan.points.push_back({reach * ray.x(), reach * ray.y(), reach * ray.z(), 0});
   }
-  ScanWatch watch({});
+  Watched watch;
   ScanResult result;
   for (int step = 0; step < 6; ++step) {
     result.T_world_lidar.translation().x() = 1.1 * step;
     watch.add(scan, result);
   }
-  return watch.warnings({}, {});
+  return watch.texts();
 }
 
-TEST(ScanWatch, NamesACarrierInViewButNotTheFloorAndWalls) {
+TEST(SceneWatch, NamesACarrierInViewButNotTheFloorAndWalls) {
   EXPECT_THAT(warnings_in_corridor(true),
               ElementsAre(says("carrier", "preprocess.min_range_m=1.")));
   EXPECT_THAT(warnings_in_corridor(false), IsEmpty());
 }
 
 }  // namespace
-}  // namespace rvoxel::calibration
+}  // namespace rvoxel::watch

@@ -41,18 +41,20 @@ struct Tracked {
   Tracked(const std::vector<test::Patch>& place, std::vector<test::Patch> in_view)
       : seen(std::move(in_view)), map(options.map, options.noise) {
     ModuleTimes times;
-    map.insert(test::seen_from(Pose::Identity(), test::sample(place, 2500, 0.01, dice)), {}, times);
-    tracker.learn(decide(Pose::Identity(), {Pose::Identity(), kUsualPrior}));
+    const Cloud first = test::seen_from(Pose::Identity(), test::sample(place, 2500, 0.01, dice));
+    map.insert(first, {}, times);
+    tracker.start(first, Pose::Identity(), 3);
+    for (int k = 0; k < 3; ++k)
+      tracker.learn(decide(Pose::Identity(), {Pose::Identity(), kUsualPrior}), 3);
   }
 
   Decision decide(const Pose& pose, const PoseBelief& predicted, bool inertial = false) {
     preprocess::Preprocessed scan;
-    scan.downsampled = test::seen_from(pose, test::sample(seen, 900, 0.01, dice));
-    scan.voxel_size_m = 3;
+    scan.cloud.points = test::seen_from(pose, test::sample(seen, 900, 0.01, dice));
     const Believed motion(predicted);
     preprocess::Downsampler downsampler;
-    ScanFitter fitter(scan, motion, {map, options.noise, options.filter}, downsampler, options,
-                      false);
+    const ReducedScan reduced(scan, motion, 1, downsampler);
+    const ScanFitter fitter(reduced, motion, {map, options.noise, options.filter}, options, true);
     return tracker.decide(fitter, {{predicted}, predicted.pose, inertial});
   }
 
@@ -76,14 +78,14 @@ std::vector<test::Patch> corridor(double from_m, double to_m) {
           {{from_m, 1.3, -1.1}, length, {0, 0, 2.7}}};
 }
 
-TEST(Tracker, TakesAScanNearItsPredictionAsGoodWithoutASearch) {
+TEST(Tracker, TakesAScanNearItsPredictionAsGood) {
   Tracked yard(test::courtyard());
   for (int trial = 0; trial < 5; ++trial) {
     const Pose pose = yard.dice.pose(0.3, 1);
     const Decision decision = yard.decide(pose, {pose * yard.dice.pose(0.005, 0.02), kUsualPrior});
-    expect_pose_near(decision.estimate.pose(), pose);
+    expect_pose_near(decision.fitted.pose(), pose);
     EXPECT_EQ(decision.state, Tracking::kGood);
-    EXPECT_EQ(decision.search_ms, 0);
+    EXPECT_FALSE(decision.recovered);
     EXPECT_TRUE(decision.enters_map);
   }
 }
@@ -92,8 +94,8 @@ TEST(Tracker, KeepsThePredictionAlongAFeaturelessCorridorAndSaysSo) {
   Tracked tunnel(corridor(-20, 20));
   const Decision decision =
       tunnel.decide(Pose::Identity(), {Pose(Eigen::Translation3d(0.3, 0.03, -0.02)), kUsualPrior});
-  expect_pose_near(decision.estimate.pose(), Pose(Eigen::Translation3d(0.3, 0, 0)));
-  EXPECT_NEAR(decision.estimate.registration.posterior.covariance(3, 3), 0.02 * 0.02, 1e-5);
+  expect_pose_near(decision.fitted.pose(), Pose(Eigen::Translation3d(0.3, 0, 0)));
+  EXPECT_NEAR(decision.fitted.registration.posterior.covariance(3, 3), 0.02 * 0.02, 1e-5);
   EXPECT_EQ(decision.state, Tracking::kDegraded);
   EXPECT_EQ(decision.doubt, Doubt::kOpenDirection);
 }
@@ -103,7 +105,7 @@ TEST(Tracker, RecoversFromTurnsFarOutsideThePrior) {
   for (const Vector6d& turn : {Vector6d(0, 0, 0.87, 0.1, 0, 0), Vector6d(0, -0.6, 0, 0, 0.2, 0)}) {
     const Pose pose = plus(Pose::Identity(), turn);
     const Decision decision = yard.decide(pose, {Pose::Identity(), kUsualPrior});
-    expect_pose_near(decision.estimate.pose(), pose);
+    expect_pose_near(decision.fitted.pose(), pose);
     EXPECT_TRUE(decision.recovered);
     EXPECT_EQ(decision.state, Tracking::kGood);
   }
@@ -113,7 +115,7 @@ TEST(Tracker, RecoversFromAShiftOfMetresAndCallsItALeap) {
   Tracked yard(test::courtyard());
   const Pose pose = plus(Pose::Identity(), Vector6d(0, 0, 0.05, 3.3, 0.4, 0));
   const Decision decision = yard.decide(pose, {Pose::Identity(), kUsualPrior});
-  expect_pose_near(decision.estimate.pose(), pose);
+  expect_pose_near(decision.fitted.pose(), pose);
   EXPECT_TRUE(decision.recovered);
   EXPECT_EQ(decision.doubt, Doubt::kLeap);
   EXPECT_NEAR(decision.alternative[3], -3.3, 0.01);
@@ -123,7 +125,7 @@ TEST(Tracker, TakesNoTurnThatTheGyroscopeRulesOutHoweverWellItFits) {
   Tracked yard(test::courtyard());
   const Pose turned = plus(Pose::Identity(), Vector6d(0, 0, 0.87, 0, 0, 0));
   const Decision decision = yard.decide(turned, {Pose::Identity(), kUsualPrior}, true);
-  EXPECT_LT(so3::log(decision.estimate.pose().linear()).norm(), 15 * kRadPerDeg);
+  EXPECT_LT(so3::log(decision.fitted.pose().linear()).norm(), 15 * kRadPerDeg);
   EXPECT_EQ(decision.state, Tracking::kLost);
   EXPECT_FALSE(decision.enters_map);
 }
@@ -139,7 +141,7 @@ TEST(Tracker, AmongEqualBaysTheMotionDecidesOrElseTheScanIsDoubtedAndNotMapped) 
   Tracked row(bays(4), bays(1));
   const Pose nearby(Eigen::Translation3d(0.6, 0, 0));
   const Decision guided = row.decide(Pose::Identity(), {nearby, isotropic_covariance(0.007, 0.6)});
-  expect_pose_near(guided.estimate.pose(), Pose::Identity());
+  expect_pose_near(guided.fitted.pose(), Pose::Identity());
   EXPECT_EQ(guided.state, Tracking::kGood);
 
   const Decision unguided = row.decide(Pose::Identity(), {nearby, isotropic_covariance(0.007, 5)});

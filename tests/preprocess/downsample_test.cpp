@@ -49,6 +49,18 @@ TEST(Downsampler, GivesEachCellsCentroidNearestFirstOnEverySimdTargetAndGrid) {
   for (const int grid_seed : {0, 1, 2}) expect_centroids_nearest_first(grid_seed);
 }
 
+TEST(Downsampler, KeepsEachCellsMeanTimeAndItsSlicesApart) {
+  TimedCloud cloud = {{0, 0.1F}, {}, {0.01F, 0.03F, 0.08F, 0.1F}};
+  cloud.points.resize(4);
+  for (int i = 0; i < 4; ++i) cloud.points.set(i, 1.1F + 0.1F * static_cast<float>(i), 0.1F, 0.1F);
+  EXPECT_NEAR(Downsampler().run(cloud, {0.5}).times_s.at(0), 0.055, 1e-6);
+  const TimedCloud sliced = Downsampler().run(cloud, {0.5, 0, 2});
+  ASSERT_EQ(sliced.points.size(), 2);
+  EXPECT_NEAR(sliced.times_s[0], 0.02, 1e-6);
+  EXPECT_NEAR(sliced.times_s[1], 0.09, 1e-6);
+  EXPECT_NEAR(sliced.points.x[1], 1.35, 1e-6);
+}
+
 TEST(Downsampler, HalvesTheLeafAtMostTwiceToReachItsTarget) {
   test::Dice dice;
   const test::Patch wall = {{1.01, 0.01, 0.01}, {0, 1.98, 0}, {0, 0, 1.98}};

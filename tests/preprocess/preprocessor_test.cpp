@@ -16,7 +16,7 @@ Cloud kept_of_a_wide_floor(const PreprocessOptions& options, std::optional<doubl
   }
   Preprocessor preprocessor(options, voxel_size_m);
   for (int k = 0; k < earlier_scans; ++k) preprocessor.run(scan);
-  return preprocessor.run(scan).downsampled;
+  return preprocessor.run(scan).cloud.points;
 }
 
 TEST(Preprocessor, ThinsADenseScanOnAllSides) {

@@ -10,6 +10,7 @@
 #include "map/point_noise.hpp"
 #include "preprocess/deskew.hpp"
 #include "preprocess/downsample.hpp"
+#include "preprocess/point_filter.hpp"
 
 namespace rvoxel {
 namespace {
@@ -50,7 +51,9 @@ void filter_scan(benchmark::State& state) {
   const Scan scan = rings();
   measure(state, scan.points.size(), [&] {
     std::size_t kept = 0;
-    preprocess::filter_scan(scan, {}, [&](const Cloud& block, auto) { kept += block.size(); });
+    preprocess::filter_scan(
+        scan, {}, preprocess::time_span(scan, {}),
+        [&](const preprocess::FilteredScan& block) { kept += block.points.size(); });
     return kept;
   });
 }
