@@ -24,6 +24,9 @@ constexpr std::size_t kImageBudgetBytes = std::size_t{128} << 20;
 constexpr double kVerdictCellM = 0.1;
 /// One witness alone may have a wrong pose.
 constexpr int kFewestFreeVotes = 2;
+/// A place goes with its neighbours, in three such cells each way, if this share of them goes.
+constexpr double kNeighbourCellM = 0.4;
+constexpr double kFreeNeighbourShare = 1.0 / 3;
 /// Whatever carries the sensor lies within this range.
 constexpr double kCarrierRangeM = 3;
 
@@ -131,13 +134,45 @@ class Witnesses {
   std::size_t round_ = 1;
 };
 
+struct Place {
+  Eigen::Vector3d p_m;
+  std::size_t list = 0;
+  bool is_free = false;
+};
+
+/// No ray passes a car's wheels without meeting the road just behind them. So a scan's places also
+/// go where many of those around them do.
+void spread_verdicts(std::vector<Place>& places) {
+  struct Count {
+    int all = 0;
+    int free = 0;
+  };
+  const auto for_cells_around = [](const Eigen::Vector3d& p_m, const auto& visit) {
+    for (const double x : {-1, 0, 1}) {
+      for (const double y : {-1, 0, 1}) {
+        for (const double z : {-1, 0, 1})
+          visit(key_of(p_m + kNeighbourCellM * Eigen::Vector3d(x, y, z), kNeighbourCellM));
+      }
+    }
+  };
+  CellHash<int> own;
+  CellHash<Count> around;
+  for (const Place& place : places) {
+    ++own[key_of(place.p_m, kNeighbourCellM)];
+    if (place.is_free) for_cells_around(place.p_m, [&](CellKey key) { ++around[key].free; });
+  }
+  for (Place& place : places) {
+    const CellKey key = key_of(place.p_m, kNeighbourCellM);
+    if (around.find(key).free == 0) continue;
+    Count& count = around[key];
+    if (count.all == 0)
+      for_cells_around(place.p_m, [&](CellKey other) { count.all += own.find(other); });
+    place.is_free = place.is_free || count.free > kFreeNeighbourShare * count.all;
+  }
+}
+
 std::vector<bool> judge(std::span<const ScanPoint> points, const Pose& T_world_lidar,
                         Witnesses& witnesses) {
-  struct Place {
-    Eigen::Vector3d p_m;
-    std::size_t list = 0;
-    bool is_free = false;
-  };
   std::vector<Place> places;
   CellHash<std::uint32_t> cells;  // Each cell's place, counted from 1.
   std::vector<std::uint32_t> place_of;
@@ -155,6 +190,7 @@ std::vector<bool> judge(std::span<const ScanPoint> points, const Pose& T_world_l
   tbb::parallel_for(std::size_t{0}, places.size(), [&](std::size_t i) {
     places[i].is_free = witnesses.see_through(places[i].p_m, places[i].list);
   });
+  spread_verdicts(places);
   std::vector<bool> is_moving(points.size());
   for (std::size_t i = 0; i < points.size(); ++i) is_moving[i] = places[place_of[i]].is_free;
   return is_moving;

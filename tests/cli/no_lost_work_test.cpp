@@ -128,6 +128,18 @@ TEST_F(NoLostWork, AFullDiskFailsTheRunAndKeepsThePoses) {
   EXPECT_EQ(summary("out")["scans"], lines("out/trajectory.tum"));
 }
 
+TEST_F(NoLostWork, AFullDiskUnderTheMapAloneLetsTheOdometryFinish) {
+  for (const std::string map : {"maps/a.pcd", "maps/a.las"}) {
+    const Outcome outcome =
+        run({"room", "--out", "out", "--report", "off", "--save-map", map}, "ulimit -f 200");
+    EXPECT_EQ(outcome.exit_code, 1);
+    EXPECT_THAT(outcome.err, says(map, "cannot write", "space"));
+    EXPECT_EQ(lines("out/trajectory.tum"), 8);
+    EXPECT_EQ(summary("out")["status"], "failed");
+    EXPECT_TRUE(is_empty(folder / "maps"));
+  }
+}
+
 TEST_F(NoLostWork, ADiskThatFillsAfterTheLastPoseKeepsTheEarlierRun) {
   ASSERT_EQ(run({"room", "--out", "out"}).exit_code, 0);
   const std::string before = text("out/summary.json") + text("out/report.html");
