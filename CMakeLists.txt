@@ -33,7 +33,7 @@ rvoxel_add_rooms(core imu preprocess map places estimation odometry)
 get_property(odometry_layers GLOBAL PROPERTY rvoxel_layers)
 
 if(RVOXEL_BUILD_PIPELINE OR RVOXEL_BUILD_TOOLS)
-  rvoxel_add_rooms(support io graph calibration eval config dataset refine site clouds report pipeline)
+  rvoxel_add_rooms(support io graph calibration eval config dataset refine gnss site clouds report pipeline)
 endif()
 get_property(pipeline_layers GLOBAL PROPERTY rvoxel_layers)
 list(REMOVE_ITEM pipeline_layers ${odometry_layers})

@@ -47,6 +47,23 @@ void add_hard_cases(CLI::App& app, sim::SimulationOptions& options) {
                  "Turn the rays by up to this (deg), so that the odometry drifts");
 }
 
+void add_receiver(CLI::App& app, sim::SimulationOptions& options) {
+  app.option_defaults()->group("GNSS");
+  auto* fixes = app.add_option_function<double>(
+      "--fixes", [&](double sigma_m) { options.fix_sigma_m = sigma_m; },
+      "Write gnss.csv, with this much noise (m)");
+  app.add_option("--fix-faults", options.fix_faults,
+                 "Any of jump,freeze,gap,wander,no-altitude,swapped,radians")
+      ->delimiter(',')
+      ->needs(fixes);
+  app.add_option("--lever-arm", options.lever_arm_m, "The antenna in the LiDAR's frame: X,Y,Z (m)")
+      ->delimiter(',')
+      ->expected(3)
+      ->needs(fixes);
+  app.add_option("--fix-delay", options.fix_delay_s, "Stamp the fixes too late by this (s)")
+      ->needs(fixes);
+}
+
 void add_flags(CLI::App& app, Request& request) {
   sim::SimulationOptions& options = request.simulation;
   app.option_defaults()->always_capture_default();
@@ -60,7 +77,10 @@ void add_flags(CLI::App& app, Request& request) {
   app.add_option("--threads", request.threads, "0 for all cores; the files do not depend on it")
       ->check(CLI::Range(0, 1024));
   app.add_flag("--quiet", request.quiet, "Print no progress");
+  app.add_flag_callback(
+      "--no-traffic", [&] { options.has_traffic = false; }, "Leave out all that moves");
   add_hard_cases(app, options);
+  add_receiver(app, options);
   app.footer(kExamples);
 }
 

@@ -14,6 +14,7 @@ void CloudFile::begin(io::CloudTraits traits, const std::optional<GeoOrigin>& or
   if (origin && io::names_las(path_)) {
     T_earth_world_ = wgs84::T_earth_local(wgs84::place_of(*origin));
     traits.zone = zone_.emplace(wgs84::place_of(*origin));
+    traits.has_heights = origin->has_height;
     traits.start_m = in_file(traits.start_m);
   }
   writer_->begin(traits);

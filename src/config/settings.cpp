@@ -79,8 +79,8 @@ std::vector<Setting> gnss_settings(GnssOptions& gnss) {
        "KITTI raw drive."},
       {"gnss.sigma_m",
        &gnss.sigma_m,
-       "The standard deviation of each coordinate of a fix, in place of what the fixes state or "
-       "show.",
+       "The standard deviation of each coordinate of a fix, in place of what the fixes state. "
+       "Larger residuals overrule it.",
        {1e-3, 1e3}},
       {"gnss.lever_arm_m",
        &gnss.lever_arm_m,

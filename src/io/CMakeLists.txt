@@ -93,6 +93,7 @@ rvoxel_add_layer(
           $<BUILD_INTERFACE:${PCAP_LIBRARY}> $<BUILD_INTERFACE:${ZSTD_LIBRARY}>)
 target_include_directories(rvoxel_io SYSTEM PRIVATE ${DEFLATE_INCLUDE_DIR} ${LZ4_INCLUDE_DIR}
                            ${PCAP_INCLUDE_DIR} ${ZSTD_INCLUDE_DIR})
+add_subdirectory(fixes)
 add_subdirectory(survey)
 if(RVOXEL_WITH_PCL)
   add_subdirectory(pcl)

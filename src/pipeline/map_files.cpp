@@ -101,9 +101,8 @@ void MapFiles::on_scan(const SolvedScan& solved) {
   }
 }
 
-void MapFiles::adopt(Refined& refined, bool has_heights) {
+void MapFiles::adopt(Refined& refined) {
   origin_ = refined.origin;
-  traits_.has_heights = has_heights;
   planes_ = std::move(refined.planes);
   traits_.start_m = refined.record.poses.front().translation();
   for (const Pose& pose : refined.record.poses) {

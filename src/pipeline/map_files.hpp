@@ -33,7 +33,7 @@ class MapFiles : public ScanObserver {
   void on_scan(const SolvedScan& solved) override;
 
   /// Takes the corrections, the planes, the earlier scans and the place on the Earth.
-  void adopt(Refined& refined, bool has_heights);
+  void adopt(Refined& refined);
 
   bool wants_planes() const { return mesh_.has_value(); }
   void set_planes(std::vector<MapPlane> planes) { planes_ = std::move(planes); }

@@ -12,6 +12,7 @@
 #include "odometry/settings.hpp"
 #include "pipeline/checked_input.hpp"
 #include "pipeline/dense_trajectory.hpp"
+#include "pipeline/fixes.hpp"
 #include "pipeline/identity.hpp"
 #include "pipeline/input.hpp"
 #include "pipeline/machine.hpp"
@@ -24,6 +25,7 @@
 #include "pipeline/scan_loop.hpp"
 #include "pipeline/thickness_recorder.hpp"
 #include "pipeline/tracking_verdict.hpp"
+#include "report/georeference.hpp"
 #include "report/pair_files.hpp"
 #include "report/refinement.hpp"
 #include "report/run_summary.hpp"
@@ -43,7 +45,8 @@ class Run {
             recording_, request.config, [this] { return should_stop(); }, input_)),
         references_(recording_, config_),
         map_files_(output_, config_, recording_.path),
-        refiner_(config_, map_files_of(output_)) {
+        refiner_(config_, map_files_of(output_)),
+        fusion_(open_fixes(config_, recording_, refiner_.map_origin())) {
     if (!output_.dense_trajectory_file.empty()) {
       dense_.emplace(output_.dense_trajectory_file, input_.source->info().has_imu);
     }
@@ -78,11 +81,12 @@ class Run {
 
  private:
   void open_folder() {
-    if (config_.refine.enabled && !output_.overwrite && !output_.folder.empty()) {
-      require_room_for_refinement(output_.folder);
-    }
-    if (!imu_check_.found_json.empty() && !output_.overwrite && !output_.folder.empty()) {
-      require_room_for_calibration(output_.folder);
+    if (!output_.overwrite && !output_.folder.empty()) {
+      if (config_.refine.enabled) require_room_for_refinement(output_.folder);
+      if (!imu_check_.found_json.empty()) require_room_for(output_.folder, "calibration.json");
+      for (const char* name : {"georeference.json", "trajectory.geojson"}) {
+        if (fusion_ || refiner_.map_origin()) require_room_for(output_.folder, name);
+      }
     }
     folder_.emplace(output_.folder.empty()
                         ? new_run_folder(output_.parent_folder, config_.run, recording_.name)
@@ -119,8 +123,8 @@ class Run {
     }
     observer_.on_message(Severity::kNote, "closing loops and adjusting the map");
     try {
-      adopt(
-          refiner_.finish(record_.scans, map_files_.wants_planes(), [&] { return should_stop(); }));
+      adopt(refiner_.finish(
+          record_.scans, map_files_.wants_planes(), [&] { return should_stop(); }, fusion_.get()));
     } catch (const std::bad_alloc&) {
       throw std::runtime_error(
           "out of memory while refining, so the results are the odometry's; allow the process "
@@ -142,11 +146,22 @@ class Run {
     thickness_.correct(refined.corrections,
                        record_.scans[0].result.T_world_lidar * refined.record.poses[0].inverse());
     record_.surface_thickness_m = thickness_.thickness_m();
-    map_files_.adopt(refined, true);
+    if (fusion_) adopt_fixes();
+    record_.origin = refined.origin;
+    map_files_.adopt(refined);
     record_.site_json = refined.site_json;
     record_.refinement = std::move(refined.record);
-    lacks_result_ = !refined.failure.empty();
-    if (lacks_result_) throw std::runtime_error(refined.failure);
+    lacks_result_ = !refined.failure.empty() || (fusion_ && fusion_->refusal());
+    if (!refined.failure.empty()) throw std::runtime_error(refined.failure);
+    if (lacks_result_) std::rethrow_exception(fusion_->refusal());
+  }
+
+  void adopt_fixes() {
+    for (const std::string& warning : fusion_->log().warnings) log_.warn(warning);
+    record_.gnss = std::move(fusion_->outcome());
+    if (!record_.gnss)
+      return log_.warn("the results are refined without the fixes, in the first scan's frame");
+    for (const std::string& warning : record_.gnss->warnings) log_.warn(warning);
   }
 
   /// Whether the run did all that was asked, and so may replace an earlier one's files.
@@ -267,6 +282,11 @@ class Run {
       record_.odometry_evaluation =
           eval::evaluate(trajectory(), reference.truth, reference.protocol);
     }
+    if (record_.gnss && is_same_source(fusion_->log(), config_, reference)) {
+      log_.warn(
+          "the ground truth is the same source as the fixes, so the score means nothing; score "
+          "against other ground truth, or run without --gnss");
+    }
     if (!reference.note.empty()) log_.note(reference.note);
     for (const std::string& warning : record_.evaluation.warnings) log_.warn(warning);
     if (folder_) report::write_pairs(folder_->working() / "eval", record_.evaluation.pairs);
@@ -285,6 +305,12 @@ class Run {
   void finish_folder() {
     if (!imu_check_.found_json.empty()) {
       write_file(folder_->working() / "calibration.json", imu_check_.found_json);
+    }
+    if (record_.gnss || record_.origin) {
+      write_file(folder_->working() / "georeference.json", report::georeference_text(record_));
+    }
+    if (record_.origin) {
+      write_file(folder_->working() / "trajectory.geojson", report::trajectory_geojson(record_));
     }
     result_folder_ =
         folder_->finish(report::summary_json(record_), is_whole() && !log_.lacks_files());
@@ -323,6 +349,7 @@ class Run {
   dataset::ReferenceChooser references_;
   MapFiles map_files_;
   Refiner refiner_;
+  std::unique_ptr<gnss::Fusion> fusion_;
   std::optional<DenseTrajectory> dense_;
   std::optional<RunFolder> folder_;
   std::filesystem::path result_folder_;

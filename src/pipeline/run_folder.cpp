@@ -31,14 +31,22 @@ bool holds_refined_run(const std::filesystem::path& folder) {
   return config.is_object() && config.contains(enabled) && config[enabled] == true;
 }
 
-/// Only a run that found values has this file. Beside any other, it is the user's own.
-constexpr const char* kCalibrationFile = "calibration.json";
+/// A run has such a file only if its summary has something under the key. Beside any other, it is
+/// the user's own.
+struct OptionalFile {
+  const char* name;
+  const char* key;
+};
+constexpr std::array<OptionalFile, 3> kOptionalFiles = {
+    {{"calibration.json", "/calibration"},
+     {"georeference.json", "/georeference"},
+     {"trajectory.geojson", "/georeference/origin"}}};
 
-bool holds_calibrated_run(const std::filesystem::path& folder) {
+bool is_of_run(const std::filesystem::path& folder, const OptionalFile& optional) {
   std::ifstream file(folder / "summary.json");
   const auto summary = nlohmann::json::parse(file, nullptr, false);
-  return summary.is_object() && summary.contains("calibration") &&
-         !summary["calibration"].is_null();
+  const nlohmann::json::json_pointer key(optional.key);
+  return summary.is_object() && summary.contains(key) && !summary[key].is_null();
 }
 
 [[noreturn]] void refuse_foreign_file(const std::filesystem::path& file) {
@@ -61,9 +69,10 @@ bool holds_complete_run(const std::filesystem::path& folder) {
 
 void remove_run_files(const std::filesystem::path& folder) {
   const bool was_refined = holds_refined_run(folder);
-  const bool was_calibrated = holds_calibrated_run(folder);
+  for (const OptionalFile& file : kOptionalFiles) {
+    if (is_of_run(folder, file)) remove(folder / file.name);
+  }
   for (const char* name : kRunFiles) remove(folder / name);
-  if (was_calibrated) remove(folder / kCalibrationFile);
   for (const char* name : kRefinementFiles) {
     if (was_refined) remove(folder / name);
   }
@@ -74,7 +83,7 @@ void remove_run_files(const std::filesystem::path& folder) {
 void remove_drafts_of_run_files(const std::filesystem::path& folder) {
   for (const char* name : kRunFiles) remove_abandoned_drafts(folder / name);
   for (const char* name : kRefinementFiles) remove_abandoned_drafts(folder / name);
-  remove_abandoned_drafts(folder / kCalibrationFile);
+  for (const OptionalFile& file : kOptionalFiles) remove_abandoned_drafts(folder / file.name);
 }
 
 FileLock lock_of(const std::filesystem::path& folder) {
@@ -138,9 +147,10 @@ void require_room_for_refinement(const std::filesystem::path& folder) {
   }
 }
 
-void require_room_for_calibration(const std::filesystem::path& folder) {
-  if (exists(folder / kCalibrationFile) && !holds_calibrated_run(folder)) {
-    refuse_foreign_file(folder / kCalibrationFile);
+void require_room_for(const std::filesystem::path& folder, std::string_view name) {
+  for (const OptionalFile& file : kOptionalFiles) {
+    if (file.name == name && exists(folder / name) && !is_of_run(folder, file))
+      refuse_foreign_file(folder / name);
   }
 }
 
@@ -214,8 +224,9 @@ void RunFolder::replace_earlier_run() const {
   for (const char* name : kRefinementFiles) {
     if (exists(working_ / name)) move_file(working_ / name, path_ / name);
   }
-  if (exists(working_ / kCalibrationFile))
-    move_file(working_ / kCalibrationFile, path_ / kCalibrationFile);
+  for (const OptionalFile& file : kOptionalFiles) {
+    if (exists(working_ / file.name)) move_file(working_ / file.name, path_ / file.name);
+  }
   for (std::size_t i = kRunFiles.size(); i-- > 0;) {
     const char* name = kRunFiles[i];
     if (!exists(working_ / name)) continue;

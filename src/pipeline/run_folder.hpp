@@ -18,8 +18,8 @@ std::filesystem::path new_run_folder(const std::filesystem::path& parent, const 
 /// Throws InputError if a refined run in `folder` would replace a file that no run has written.
 void require_room_for_refinement(const std::filesystem::path& folder);
 
-/// The same for `calibration.json`.
-void require_room_for_calibration(const std::filesystem::path& folder);
+/// The same for `calibration.json`, `georeference.json` or `trajectory.geojson`.
+void require_room_for(const std::filesystem::path& folder, std::string_view name);
 
 /// A run's folder. Poses are on disk as soon as they exist, and `summary.json` comes last, so a run
 /// that is killed keeps its poses and does not look complete. Where the folder holds an earlier

@@ -12,6 +12,9 @@
 #include <utility>
 #include <vector>
 
+#include "gnss/outcome.hpp"
+#include "support/georeference.hpp"
+
 namespace rvoxel::report {
 
 inline constexpr int kRunFormatVersion = 1;
@@ -119,6 +122,8 @@ struct RunRecord {
   std::optional<double> peak_rss_mb;
   std::optional<double> surface_thickness_m;  ///< Of the map that the final poses give.
   std::string site_json = "null";             ///< How the recording lies in a saved map.
+  std::optional<gnss::Outcome> gnss;
+  std::optional<GeoOrigin> origin;  ///< If the results are east, north and up from there.
 };
 
 std::string_view name_of(RunStatus status);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "report/accuracy.hpp"
+#include "report/georeference.hpp"
 #include "report/refinement.hpp"
 #include "report/run_figures.hpp"
 #include "support/json_text.hpp"
@@ -118,6 +119,7 @@ std::string summary_json(const RunRecord& run) {
   summary["calibration"] = calibration_json(run.calibration.estimate);
   summary["map_quality"] = {{"thickness_m", value_or_null(run.surface_thickness_m)}};
   summary["site"] = nlohmann::ordered_json::parse(run.site_json);
+  summary["georeference"] = georeference_json(run);
   summary.update(identity_json(run.identity));
   return json_file_text(summary);
 }
@@ -128,6 +130,7 @@ std::string summary_table(const RunRecord& run, const std::filesystem::path& fol
   table += table_row("Scans",
                      fmt::format("{}: {}", run.scans.size(), describe(count_tracking(run.scans))));
   if (run.refinement) table += table_row("Refined", describe(*run.refinement));
+  for (const auto& [label, value] : georeference_rows(run)) table += table_row(label, value);
   if (run.identity.ground_truth.empty()) table += table_row("Ground truth", "none");
   for (const auto& [label, value] : accuracy_rows(run.evaluation, Detail::kBrief)) {
     table += table_row(label, value);

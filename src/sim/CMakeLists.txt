@@ -5,7 +5,7 @@ endif()
 
 rvoxel_add_layer(
   sim
-  SOURCES imu.cpp lidar.cpp mesh.cpp ray_caster.cpp recording.cpp sensor.cpp simulator.cpp
+  SOURCES imu.cpp lidar.cpp mesh.cpp ray_caster.cpp receiver.cpp recording.cpp sensor.cpp simulator.cpp
           scenes/campus.cpp scenes/corridor.cpp scenes/drive.cpp scenes/props.cpp scenes/route.cpp
           scenes/speed_profile.cpp scenes/terrain.cpp scenes/town.cpp scenes/walk.cpp
           writers/bag_file.cpp writers/bag_writer.cpp writers/kitti_writer.cpp

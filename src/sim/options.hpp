@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace rvoxel::sim {
 
@@ -36,6 +37,13 @@ struct SimulationOptions {
   /// An encoder that is off its centre: each ray's azimuth is wrong by this times its cosine. The
   /// odometry then turns steadily to one side.
   double azimuth_error_deg = 0;
+  bool has_traffic = true;
+
+  /// The white noise of a GNSS receiver's fixes on each axis. Without it there are none.
+  std::optional<double> fix_sigma_m = {};
+  std::vector<std::string> fix_faults = {};
+  std::vector<double> lever_arm_m = {0, 0, 0};  ///< The antenna in the LiDAR's frame.
+  double fix_delay_s = 0;                       ///< By which the fixes are stamped too late.
 };
 
 /// What the `kitti` preset corrects.

@@ -20,6 +20,7 @@ enum class Stream : std::uint8_t {
   kReturns,
   kImuNoise,
   kImuBias,
+  kFixes,
 };
 
 /// Unlike the distributions of <random>, these give the same numbers with every standard library.

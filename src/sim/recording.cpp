@@ -7,6 +7,7 @@
 
 #include "core/time.hpp"
 #include "io/trajectory/writer.hpp"
+#include "sim/receiver.hpp"
 #include "sim/simulator.hpp"
 #include "sim/writers/writer.hpp"
 #include "support/output_file.hpp"
@@ -23,9 +24,9 @@ constexpr const char* kLabelFile = "SIMULATED.md";
 void clear_earlier_simulation(const fs::path& folder) {
   std::error_code error;
   const bool ours = fs::exists(folder / kLabelFile, error);
-  for (const char* name :
-       {"ground_truth.tum", "config.json", "true_imu_bias.csv", "sequences/00", "poses/00.txt",
-        "data.bag", "data.pcap", "data.json", "data.yaml", "points.csv", "imu.csv"}) {
+  for (const char* name : {"ground_truth.tum", "config.json", "true_imu_bias.csv", "sequences/00",
+                           "poses/00.txt", "data.bag", "data.pcap", "data.json", "data.yaml",
+                           "points.csv", "imu.csv", "gnss.csv", "ground_truth_enu.tum"}) {
     if (!fs::exists(folder / name, error)) continue;
     if (!ours) {
       throw InputError((folder / name).string() +
@@ -112,6 +113,7 @@ void add_poses_during(const Simulator& simulator, int scan, TimeNs end_before_ns
 RecordingSummary write_recording(SimulationOptions options, const std::string& format,
                                  const fs::path& folder, const std::function<bool(int)>& proceed) {
   check_format(format, options);
+  check_receiver(options);
   options.like_kitti = format == "kitti";
   Simulator simulator(options);
   clear_earlier_simulation(folder);
@@ -140,20 +142,28 @@ RecordingSummary write_recording(SimulationOptions options, const std::string& f
     write_file(folder / "true_imu_bias.csv", bias_text(simulator, summary.scans));
   write_file(folder / "config.json", config_text(simulator.sensor().T_imu_lidar));
   write_file(folder / "ground_truth.tum", io::tum_text(truth));
+  if (options.fix_sigma_m) {
+    std::vector<StampedPose> at_scans(summary.scans);
+    for (int scan = 0; scan < summary.scans; ++scan) at_scans[scan] = simulator.true_pose(scan);
+    write_file(folder / "gnss.csv", fixes_text(at_scans, options));
+    for (StampedPose& stamped : truth) stamped.pose = T_local_world() * stamped.pose;
+    write_file(folder / "ground_truth_enu.tum", io::tum_text(truth));
+  }
   return summary;
 }
 
 std::string run_command(const std::string& format, const fs::path& folder) {
-  if (format == "kitti") {
-    return "rvoxel_run --dataset kitti --seq 00 --data " + shell_argument(folder.string());
-  }
   const auto file = [&](const std::string& name) {
     return shell_argument((folder / name).string());
   };
+  const std::string fixes = exists(folder / "gnss.csv") ? " --gnss " + file("gnss.csv") : "";
+  if (format == "kitti") {
+    return "rvoxel_run --dataset kitti --seq 00 --data " + shell_argument(folder.string()) + fixes;
+  }
   const std::string input = format == "livox-csv" ? file("points.csv") + " --imu " + file("imu.csv")
                                                   : file("data." + format);
-  return fmt::format("rvoxel_run {} --config {} --gt {}", input, file("config.json"),
-                     file("ground_truth.tum"));
+  return fmt::format("rvoxel_run {} --config {} --gt {}{}", input, file("config.json"),
+                     file("ground_truth.tum"), fixes);
 }
 
 }  // namespace rvoxel::sim

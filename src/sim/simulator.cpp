@@ -108,8 +108,10 @@ void Simulator::render_scan(int scan, Scan& result) {
   }
   Mesh traffic_before(fixed_->origin_m());
   Mesh traffic_after(fixed_->origin_m());
-  scene_->add_traffic(traffic_before, time_s(scan), -kScanPeriodS);
-  scene_->add_traffic(traffic_after, time_s(scan), 0);
+  if (options_.has_traffic) {
+    scene_->add_traffic(traffic_before, time_s(scan), -kScanPeriodS);
+    scene_->add_traffic(traffic_after, time_s(scan), 0);
+  }
 
   lidar_.measure({.period = period_of(scan),
                   .T_scene_lidar = [&](double later_s) { return scene_pose(scan, later_s); },

@@ -186,3 +186,23 @@ def test_the_page_fits_a_phone(visit):
     page.set_viewport_size({"width": 360, "height": 740})
     assert coloured_share(picture_of(page)) > 0
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_fixes_are_drawn_and_plotted_with_their_rejections(browser, tmp_path):
+    drive = ["--sensor", "os16", "--scans", 60, "--moving-start", "--out", tmp_path]
+    call("rvoxel_sim", *drive, "--fixes", 0.05, "--fix-faults", "jump")
+    scans = tmp_path / "sequences/00"
+    call("rvoxel_run", scans, "--gnss", tmp_path / "gnss.csv", "--out", tmp_path / "run")
+    page = browser.new_page()
+    faults = []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.goto((tmp_path / "run/report.html").as_uri())
+    expect(page.locator("body")).to_contain_text("27 used, 3 outliers")
+    expect(page.get_by_role("button", name="rejected fixes").first).to_be_visible()
+    assert page.locator("#fix-plots .plot").count() == 2
+    distances_m = page.evaluate(
+        "FIXES.map((fix) => Math.hypot(...fix.position.map("
+        "(x, k) => x - SCANS.refined[fix.scan].origin[k])))"
+    )
+    np.testing.assert_allclose(distances_m, [0] * 6 + [15] * 3 + [0] * 21, atol=0.3)
+    assert faults == []

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <rvoxel/core/error.hpp>
 
+#include "sim/receiver.hpp"
 #include "support/files.hpp"
 
 namespace rvoxel::sim {
@@ -60,6 +61,22 @@ TEST(Recording, ALivoxCsvHasWholePacketsAndDenseGroundTruth) {
   write_recording({.scene = "corridor", .sensor = "avia", .scans = 2}, "livox-csv", folder.path());
   EXPECT_EQ(lines_of(folder / "points.csv"), 1 + 2 * 24000);
   EXPECT_EQ(lines_of(folder / "ground_truth.tum"), 21);
+}
+
+TEST(Recording, ItsFixesHaveTheFaultsThatAreAskedFor) {
+  std::vector<StampedPose> poses(100);
+  for (std::size_t i = 0; i < poses.size(); ++i) poses[i].time_ns = static_cast<TimeNs>(i);
+  SimulationOptions options = {.fix_sigma_m = 0.001};
+  const auto text_with = [&](const std::string& fault) {
+    options.fix_faults = {fault};
+    check_receiver(options);
+    return fixes_text(poses, options);
+  };
+  EXPECT_THAT(text_with("swapped"), testing::ContainsRegex("\n0,11\\.[56][0-9]*,48\\.[12]"));
+  EXPECT_THAT(text_with("radians"), testing::ContainsRegex("\n0,0\\.8412[0-9]*,0\\.2024"));
+  EXPECT_THAT(text_with("no-altitude"), testing::HasSubstr(",nan,"));
+  EXPECT_EQ(std::ranges::count(text_with("gap"), '\n'), 1 + 45);
+  EXPECT_THROW(text_with("rain"), InputError);
 }
 
 TEST(Recording, TheCommandToRunItQuotesAwkwardPaths) {

@@ -147,6 +147,19 @@ void write_refinement(const RefinementRecord& refinement, const Pose& T_page_wor
   });
 }
 
+void write_fixes(const gnss::Outcome& outcome, const Pose& T_page_world, ArrayWriter& arrays) {
+  using Row = const gnss::JudgedFix&;
+  write_column(arrays, "fix_positions", outcome.fixes,
+               [&](Row f) -> Eigen::Vector3d { return T_page_world * f.position_m; });
+  write_column(arrays, "fix_residuals", outcome.fixes, [](Row f) {
+    return f.verdict == gnss::Verdict::kNoScan ? Eigen::Vector3d::Constant(kNoValue).eval()
+                                               : f.residual_m;
+  });
+  write_column<std::uint32_t>(arrays, "fix_scans", outcome.fixes, [](Row f) { return f.scan; });
+  write_column<std::uint8_t>(arrays, "fix_used", outcome.fixes,
+                             [](Row f) { return f.verdict == gnss::Verdict::kUsed; });
+}
+
 void write_points(const std::string& name, const std::vector<ScanPoints>& scans,
                   ArrayWriter& arrays) {
   write_column<std::uint32_t>(arrays, name + "_counts", scans, [](const ScanPoints& s) {
@@ -182,10 +195,14 @@ void write_planes(const std::vector<MapPlane>& planes, ArrayWriter& arrays) {
 }
 
 nlohmann::ordered_json level_json(const RunRecord& run, const Scenery& scenery) {
-  const std::optional<Eigen::Vector3d> up =
-      scenery.felt_up ? scenery.felt_up : ground_normal(scenery.planes, run.scans);
-  if (!up) return nullptr;
-  return {{"by", scenery.felt_up ? "imu" : "ground"}, {"up", {up->x(), up->y(), up->z()}}};
+  const Eigen::Vector3d results_up = T_page_results(run).linear().col(2);
+  const auto level = [&](const char* by, const Eigen::Vector3d& up) -> nlohmann::ordered_json {
+    return {{"by", by}, {"up", {up.x(), up.y(), up.z()}}, {"cosine", up.dot(results_up)}};
+  };
+  if (run.gnss || run.origin) return level("fixes", results_up);
+  if (scenery.felt_up) return level("imu", *scenery.felt_up);
+  const std::optional<Eigen::Vector3d> up = ground_normal(scenery.planes, run.scans);
+  return up ? level("ground", *up) : nullptr;
 }
 
 }  // namespace
@@ -209,6 +226,7 @@ void write_page_arrays(const RunRecord& run, const Scenery& scenery, ArrayWriter
   write_rivals(run.scans, arrays);
   write_ground_truth(run, arrays);
   if (run.refinement) write_refinement(*run.refinement, T_page_results(run), arrays);
+  if (run.gnss) write_fixes(*run.gnss, T_page_results(run), arrays);
   write_points("overview", scenery.overview, arrays);
   write_intensities(scenery.overview, arrays);
   write_points("detail", scenery.details, arrays);

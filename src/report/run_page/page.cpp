@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "report/accuracy.hpp"
+#include "report/georeference.hpp"
 #include "report/html.hpp"
 #include "report/refinement.hpp"
 #include "report/run_figures.hpp"
@@ -126,6 +127,12 @@ std::string closures_section(const RunRecord& run) {
                      fmt::arg("counts", describe(*run.refinement)), fmt::arg("rows", rows));
 }
 
+std::string fixes_section(const RunRecord& run) {
+  const LabelledValues facts = georeference_rows(run);
+  if (facts.empty()) return {};
+  return fmt::format(fmt::runtime(web_file("fixes.html")), fmt::arg("facts", facts_table(facts)));
+}
+
 std::string problems_section(const RunRecord& run) {
   std::string items;
   if (!run.error.empty()) items = "<li class=\"bad\">" + escape_html(run.error) + "</li>\n";
@@ -166,7 +173,7 @@ void write_run_page(const RunRecord& run, const Scenery& scenery, const TextSink
       fmt::arg("scans", run.scans.size()), fmt::arg("path_m", run.evaluation.path_length_m),
       fmt::arg("tiles", headline_tiles(run)), fmt::arg("problems", problems_section(run)),
       fmt::arg("accuracy", accuracy_sections(run)), fmt::arg("closures", closures_section(run)),
-      fmt::arg("modules", module_rows(run)),
+      fmt::arg("fixes", fixes_section(run)), fmt::arg("modules", module_rows(run)),
       fmt::arg("tracking", describe(count_tracking(run.scans))),
       fmt::arg("facts", facts_table(run_facts(run))), fmt::arg("style", web_file("run.css")),
       fmt::arg("config", escape_html(run.config_text)));

@@ -5,6 +5,8 @@ const COLORS = {
   truth: "#ff8a50",
   odometry: "#d878c8",
   closure: "#2fd99a",
+  fix: "#5aa9ff",
+  rejected: "#ff4f9a",
   recovered: "#1baf7a",
   degraded: "#eda100",
   lost: "#e5402a",

@@ -42,6 +42,12 @@ function readClosures() {
   });
 }
 
+/** A residual is along the results' axes, and NaN for a fix without a scan. */
+function readFixes() {
+  const residuals = rowsOf("fix_residuals", 3);
+  return (levelVectors("fix_positions") ?? []).map((position, k) => ({ position, residual: residuals[k], scan: ARRAYS.fix_scans[k], isUsed: ARRAYS.fix_used[k] === 1 }));
+}
+
 /** The runs of neighbouring scans to which `keyOf` gives the same truthy key, as {first, last, key}. */
 function stretchesOf(keyOf) {
   const stretches = [];
@@ -56,3 +62,4 @@ function stretchesOf(keyOf) {
 
 const SCANS = readScans();
 const CLOSURES = readClosures();
+const FIXES = readFixes();

@@ -17,7 +17,7 @@ function fillLegend(legend, { scale, lines, hidden, onToggle }) {
 
 function levelNote() {
   if (!DATA.level) return "The page is drawn in the results' frame, because nothing told which way is up.";
-  const by = DATA.level.by === "imu" ? "the IMU" : "the planes that are taken to be the ground";
-  const tilt = degrees(Math.acos(clamp(DATA.level.up[2], -1, 1)));
+  const by = { imu: "the IMU", fixes: "its georeference", ground: "the planes that are taken to be the ground" }[DATA.level.by];
+  const tilt = degrees(Math.acos(clamp(DATA.level.cosine, -1, 1)));
   return `The page is drawn level, by ${by}. The results' frame is tilted by ${tilt.toFixed(1)}° from it.`;
 }

@@ -17,6 +17,7 @@ function showRun() {
   offerViews(mapView, makeFlatView(byId("flat-view")));
   byId("level-note").textContent = levelNote();
   plotTracking(byId("tracking-plots"));
+  if (FIXES.length > 0) plotFixes(byId("fix-plots"));
   plotCosts(byId("cost-plots"));
   listPlaces(byId("places"));
   document.querySelectorAll("#warnings li").forEach(linkWarning);

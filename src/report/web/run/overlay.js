@@ -9,6 +9,8 @@ function pathLines(poses) {
   const path = originsOf(poses);
   const lines = [{ name: !SCANS.refined ? "estimate" : poses === SCANS.refined ? "refined" : "odometry", color: COLORS.path, width: 2, points: path }];
   if (poses === SCANS.refined) lines.unshift({ name: "odometry", color: COLORS.odometry, width: 1.5, points: originsOf(SCANS.odometry) });
+  const fixDots = (isUsed) => FIXES.flatMap((fix) => (fix.isUsed === isUsed && poses === SCANS.refined ? [fix.position, null] : []));
+  lines.unshift({ name: "fixes", color: COLORS.fix, width: 3, points: fixDots(true) }, { name: "rejected fixes", color: COLORS.rejected, width: 4, points: fixDots(false) });
   if (SCANS.truth) {
     lines.push({ name: "ground truth", color: COLORS.truth, width: 2, dashed: true, points: SCANS.truth.filter(([x]) => !Number.isNaN(x)) });
   }

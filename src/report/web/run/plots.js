@@ -52,6 +52,15 @@ function plotTracking(parent) {
   addPlot("Bias of the accelerometer", "m/s²", columnsOf("accelerometer_bias", ["x", "y", "z"]));
 }
 
+function plotFixes(parent) {
+  const rejected = new Set(FIXES.filter((fix) => !fix.isUsed).map((fix) => fix.scan));
+  const bands = [bandOf("rejected", (i) => rejected.has(i))];
+  const seriesOf = (name, fixes, valueOf) => ({ name, x: fixes.map((fix) => SCANS.number[fix.scan]), y: fixes.map((fix) => valueOf(fix.residual)) });
+  const used = FIXES.filter((fix) => fix.isUsed);
+  plotOverScans(parent, "Distance of each fix from the path", "m", [seriesOf("distance", FIXES.filter(({ residual: [x] }) => !Number.isNaN(x)), lengthOf)], { bands });
+  plotOverScans(parent, "Residuals of the used fixes", "m", ["x", "y", "z"].map((name, k) => seriesOf(name, used, (residual) => residual[k])), { bands });
+}
+
 /** Means over blocks of `size` values. */
 function blockMeans(values, size) {
   return Array.from({ length: Math.ceil(values.length / size) }, (_, i) => {

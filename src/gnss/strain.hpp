@@ -1,0 +1,35 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "graph/graph.hpp"
+
+namespace rvoxel::gnss {
+
+/// The graph as the scans left it. It tells whether later factors have torn it, and can undo that.
+class Strain {
+ public:
+  /// The factors that the graph has now must stay in it.
+  explicit Strain(graph::Graph& graph);
+
+  /// Whether a step or a closure was moved by more than the scans allow, and enough to show.
+  bool is_torn() const;
+
+  /// Puts the variables of those factors back.
+  void undo() const;
+
+ private:
+  struct Tie {
+    const graph::Factor* factor = nullptr;
+    Eigen::VectorXd residual;
+    Pose T_from_to;
+  };
+
+  graph::Graph* graph_;
+  std::vector<Tie> ties_;
+  std::map<int, std::pair<graph::Variable, Pose>> poses_;
+  std::map<int, std::pair<graph::Variable, Eigen::VectorXd>> vectors_;
+};
+
+}  // namespace rvoxel::gnss
