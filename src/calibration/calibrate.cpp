@@ -233,11 +233,8 @@ Verdict calibrate(const Setup& stated, bool prefers_found) {
         "raw readings, or check input.acceleration_unit");
   }
   // The run will not read the IMU, and these may be why.
-  for (const std::string& warning : survey.warnings()) {
-    if (!verdict.used.input.use_imu && warning.find("IMU") != std::string::npos) {
-      verdict.warnings.push_back(warning);
-    }
-  }
+  if (!verdict.used.input.use_imu)
+    std::ranges::copy(survey.warnings(), std::back_inserter(verdict.warnings));
   return verdict;
 }
 

@@ -82,7 +82,7 @@ ImuSurvey::ImuSurvey(const Setup& setup)
 
 void ImuSurvey::read_until(TimeNs time_ns) {
   try {
-    if (!is_damaged_ && has_imu()) source_->imu()->read_until(time_ns, samples_);
+    if (!is_damaged_ && has_imu()) source_->read_imu_until(time_ns, samples_);
   } catch (const InputError&) {
     is_damaged_ = true;
   }

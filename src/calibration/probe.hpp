@@ -49,7 +49,7 @@ class ImuSurvey {
   /// Whether the IMU can be used as it is set up. If not, there are no samples.
   bool has_imu() const { return source_->info().has_imu; }
   const io::ImuFeed& imu() { return *source_->imu(); }
-  const std::vector<std::string>& warnings() const { return source_->info().warnings; }
+  std::vector<std::string> warnings() const { return source_->imu_warnings(); }
 
  private:
   double liveliness_rad_s(TimeNs from_ns, TimeNs to_ns);

@@ -59,6 +59,7 @@ rvoxel_add_layer(
           packets/velodyne_clock.cpp
           packets/velodyne_model.cpp
           pcl/loader.cpp
+          ros/arrival_watch.cpp
           ros/bag_recording.cpp
           ros/bag_truth.cpp
           ros/messages.cpp

@@ -1,6 +1,7 @@
 #include "io/bag_writers.hpp"
 #include "io/inspect.hpp"
 #include "io/reading.hpp"
+#include "io/ros/arrival_watch.hpp"
 #include "io/ros/bag_recording.hpp"
 #include "io/stream/steady_clock.hpp"
 
@@ -136,6 +137,26 @@ TEST_F(BagTopics, AStepOfTheClockIsNamedAndCanBeTakenOut) {
       EXPECT_EQ(sample.time_ns, expected.imu.at(samples++).time_ns);
   }
   EXPECT_EQ(samples, expected.imu.size());
+}
+
+TEST(ArrivalWatch, NamesAStepOfTheImusClockButNotABusyRecorderOrAStepOfBoth) {
+  const auto warnings_of = [](double lidar_step_s, double imu_step_s) {
+    io::Findings findings;
+    io::ArrivalWatch watch(findings);
+    for (const auto sensor : {io::ArrivalWatch::kImu, io::ArrivalWatch::kLidar}) {
+      for (int k = 0; k < 100; ++k) {
+        const TimeNs arrival_ns = 100 * kNsPerSecond + k * kScanNs;
+        const double step_s = k < 50                             ? 0
+                              : sensor == io::ArrivalWatch::kImu ? imu_step_s
+                                                                 : lidar_step_s;
+        watch.add(sensor, arrival_ns + std::llround(1e9 * (step_s - 0.03 * (k % 4))), arrival_ns);
+      }
+    }
+    return joined(findings.info().warnings);
+  };
+  EXPECT_TRUE(mentions(warnings_of(0, 1), {"IMU's clock stepped by 1.00 s", "105 s"}));
+  EXPECT_TRUE(mentions(warnings_of(0, -0.5), {"stepped by -0.50 s"}));
+  EXPECT_EQ(warnings_of(0, 0) + warnings_of(-2, 0) + warnings_of(-2, -2), "");
 }
 
 TEST(SteadyClock, LeavesAnHoursPauseOfOneSensorAlone) {

@@ -39,6 +39,17 @@ def test_reading_gives_the_points_that_rosbags_finds(walk, frames):
     assert len(list(rvoxel.read(walk / "data.bag", settings={"run.max_scans": 3}))) == 3
 
 
+def test_point_times_from_0_to_1_are_a_finding_and_one_warning(frames):
+    odometry = rvoxel.Odometry()
+    with pytest.warns(rvoxel.ResultWarning, match="shares of the sweep") as caught:
+        for frame in frames[:5]:
+            odometry.process(frame.points, frame.time_ns, 1 + 10 * frame.point_times_s)
+    assert len(caught) == 1
+    (finding,) = odometry.findings
+    assert finding.kind == "point_times"
+    assert (finding.first_ns, finding.last_ns) == (frames[1].time_ns, frames[4].time_ns)
+
+
 def last_pose(frames, convert):
     odometry = rvoxel.Odometry()
     scans = [odometry.process(convert(f.points), time_ns=f.time_ns) for f in frames[-3:]]

@@ -8,6 +8,7 @@
 #include "io/cloud/cloud_decoder.hpp"
 #include "io/limits.hpp"
 #include "io/packets/packet_recording.hpp"
+#include "io/ros/arrival_watch.hpp"
 #include "io/ros/bag_truth.hpp"
 #include "io/ros/messages.hpp"
 #include "io/ros/static_transforms.hpp"
@@ -19,10 +20,12 @@
 namespace rvoxel::io {
 namespace {
 
+using SharedWatch = std::shared_ptr<ArrivalWatch>;
+
 class BagImu : public ImuStream {
  public:
-  BagImu(TopicStream topic, TopicFrames frames)
-      : topic_(std::move(topic)), frames_(std::move(frames)) {}
+  BagImu(TopicStream topic, TopicFrames frames, SharedWatch watch)
+      : topic_(std::move(topic)), frames_(std::move(frames)), watch_(std::move(watch)) {}
 
   bool next(ImuSample& sample) override {
     bool is_admitted = false;
@@ -30,6 +33,7 @@ class BagImu : public ImuStream {
       sample = decode_imu(message);
       sample.time_ns = topic_.time_of(message, sample.time_ns);
       is_admitted = frames_.admits(header_frame(message));
+      if (is_admitted) watch_->add(ArrivalWatch::kImu, sample.time_ns, message.arrival_ns);
     };
     while (!is_admitted && topic_.next(decode)) {
     }
@@ -39,6 +43,7 @@ class BagImu : public ImuStream {
  private:
   TopicStream topic_;
   TopicFrames frames_;
+  SharedWatch watch_;
 };
 
 /// A CustomMsg's offsets count from its timebase. Where that is on another clock than the header,
@@ -76,9 +81,10 @@ EvenStamps even_stamps_of(const std::shared_ptr<Bag>& bag, const std::string& to
 class BagScans : public ScanStream {
  public:
   BagScans(TopicStream topic, const TopicSummary& summary, TopicFrames frames, EvenStamps even,
-           const InputOptions& options, Findings& findings)
+           const InputOptions& options, Findings& findings, SharedWatch watch = nullptr)
       : topic_(std::move(topic)),
         frames_(std::move(frames)),
+        watch_(std::move(watch)),
         even_(std::move(even)),
         origin_(options.point_time_origin),
         findings_(findings),
@@ -93,6 +99,7 @@ class BagScans : public ScanStream {
       if (!frames_.admits(header_frame(message))) return;
       decoder_.decode(stamped.cloud, stamp_of(message, stamped), scan);
       arrival_ns_ = message.arrival_ns;
+      if (watch_) watch_->add(ArrivalWatch::kLidar, scan.time_ns, arrival_ns_);
       is_decoded = true;
     };
     while (!is_decoded && topic_.next(decode)) {
@@ -125,6 +132,7 @@ class BagScans : public ScanStream {
 
   TopicStream topic_;
   TopicFrames frames_;
+  SharedWatch watch_;
   EvenStamps even_;
   std::string origin_;
   Findings& findings_;
@@ -154,21 +162,22 @@ std::optional<double> lead_of_clouds_s(const std::shared_ptr<Bag>& bag, const To
 }
 
 ImuChannel open_imu_topic(const std::shared_ptr<Bag>& bag, const std::string& name,
-                          std::optional<double> lidar_lead_s, Findings& findings) {
+                          std::optional<double> lidar_lead_s, const SharedWatch& watch,
+                          Findings& findings) {
   TopicStream topic(bag, name, findings);
   ImuChannel channel;
   channel.name = name;
   channel.lidar_lead_s = lidar_lead_s;
   const std::optional<double> imu_lead_s = topic.clock_lead_s();
   if (lidar_lead_s && imu_lead_s) channel.clock_offset_s = *lidar_lead_s - *imu_lead_s;
-  channel.samples =
-      std::make_unique<BagImu>(std::move(topic), TopicFrames(bag, name, Content::kImu, findings));
+  channel.samples = std::make_unique<BagImu>(
+      std::move(topic), TopicFrames(bag, name, Content::kImu, findings), watch);
   return channel;
 }
 
 /// The IMU's channel is left without samples, but tells how far the clouds' clock is ahead.
 Recording open_clouds(const std::shared_ptr<Bag>& bag, const TopicChoice& topics,
-                      const InputOptions& options, Findings& findings) {
+                      const InputOptions& options, const SharedWatch& watch, Findings& findings) {
   const std::string& name = topics.lidar.name;
   findings.info().expected_scans = topics.lidar.messages;
   TopicStream clouds(bag, name, findings);
@@ -177,7 +186,7 @@ Recording open_clouds(const std::shared_ptr<Bag>& bag, const TopicChoice& topics
   if (topics.imu) recording.imu.lidar_lead_s = lead_of_clouds_s(bag, topics.lidar, options);
   EvenStamps even = options.even_stamps ? even_stamps_of(bag, name, findings) : EvenStamps({});
   recording.scans = std::make_unique<BagScans>(std::move(clouds), topics.lidar, std::move(frames),
-                                               std::move(even), options, findings);
+                                               std::move(even), options, findings, watch);
   return recording;
 }
 
@@ -212,12 +221,13 @@ Recording open_bag(const std::filesystem::path& path, const Paths& files,
   info.topics = bag->topics();
   const TopicChoice topics = choose_topics(path.string(), options, findings);
 
+  const auto watch = std::make_shared<ArrivalWatch>(findings);
   Recording recording = content_of(topics.lidar.type) == Content::kCloud
-                            ? open_clouds(bag, topics, options, findings)
+                            ? open_clouds(bag, topics, options, watch, findings)
                             : open_packets(path, bag, topics, options, findings);
   recording.duration_s = bag->duration_s();
   if (const auto& imu = topics.imu; imu && !recording.imu.samples) {
-    recording.imu = open_imu_topic(bag, imu->name, recording.imu.lidar_lead_s, findings);
+    recording.imu = open_imu_topic(bag, imu->name, recording.imu.lidar_lead_s, watch, findings);
     // Ouster's packets name no frame.
     if (!topics.lidar.type.ends_with("PacketMsg")) {
       info.T_imu_lidar = read_static_extrinsic(bag, topics.lidar.name, imu->name, findings);

@@ -37,7 +37,25 @@ FrameSource::FrameSource(const std::filesystem::path& path, const InputOptions& 
       std::max(recording.duration_s, clouds / clouds_per_scan() / options.rate_hz);
   if (expected)
     expected = std::lround(std::max(clouds - options.first_scan, 0.0) / clouds_per_scan());
-  if (recording.imu.samples) start_imu(std::move(recording.imu), options, duration_s);
+  if (recording.imu.samples)
+    about_imu([&] { start_imu(std::move(recording.imu), options, duration_s); });
+}
+
+void FrameSource::about_imu(const std::function<void()>& read) {
+  std::size_t line = info().warnings.size();
+  read();
+  while (line < info().warnings.size()) imu_lines_.push_back(line++);
+}
+
+void FrameSource::read_imu_until(TimeNs time_ns, std::vector<ImuSample>& samples) {
+  about_imu([&] { imu_->read_until(time_ns, samples); });
+}
+
+std::vector<std::string> FrameSource::imu_warnings() const {
+  std::vector<std::string> warnings;
+  warnings.reserve(imu_lines_.size());
+  for (const std::size_t line : imu_lines_) warnings.push_back(info().warnings[line]);
+  return warnings;
 }
 
 void FrameSource::read_first_scan(const std::filesystem::path& path, int first_scan) {
@@ -88,7 +106,7 @@ bool FrameSource::next(Frame& frame) {
             ? 0
             : Eigen::ArrayXf::Map(scan.point_times_s.data(), std::ssize(scan.point_times_s))
                   .maxCoeff();
-    imu_->deal(scan.time_ns + to_nanoseconds(last_s), frame.imu);
+    about_imu([&] { imu_->deal(scan.time_ns + to_nanoseconds(last_s), frame.imu); });
   }
   return true;
 }

@@ -34,7 +34,14 @@ class FrameSource : public Source {
   /// Null without an IMU.
   ImuFeed* imu() { return imu_.get(); }
 
+  /// Reads the IMU ahead of the scans.
+  void read_imu_until(TimeNs time_ns, std::vector<ImuSample>& samples);
+
+  /// Those of the warnings that reading the IMU has raised.
+  std::vector<std::string> imu_warnings() const;
+
  private:
+  void about_imu(const std::function<void()>& read);
   void read_first_scan(const std::filesystem::path& path, int first_scan);
   void start_imu(ImuChannel channel, const InputOptions& options, double duration_s);
 
@@ -44,6 +51,7 @@ class FrameSource : public Source {
   std::optional<Scan> first_;
   std::size_t frames_ = 0;
   std::unique_ptr<ImuFeed> imu_;
+  std::vector<std::size_t> imu_lines_;  ///< Of the warnings.
   std::optional<std::string> imu_problem_;
 };
 
