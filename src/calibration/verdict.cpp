@@ -139,8 +139,9 @@ class Judge {
       found_.odometry.preprocess.deskew = false;
       has_found_ = true;
       verdict_.warnings.emplace_back(
-          "the scans are already deskewed, although they have point times; "
-          "preprocess.deskew=false is taken");
+          "the scans are sharpest as they were recorded, so they are already deskewed, or their "
+          "point "
+          "times are wrong; preprocess.deskew=false is taken");
     }
     if (evidence_.late_stamps_s) {
       found_.input.point_time_origin = "scan_end";

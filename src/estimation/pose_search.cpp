@@ -1,5 +1,7 @@
 #include "estimation/pose_search.hpp"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 
 namespace rvoxel::estimation {
@@ -15,12 +17,18 @@ constexpr std::size_t kPursuedStarts = 4;
 constexpr double kShiftStepCells = 3;
 constexpr double kTurnStepDeg = 12;
 
-// A score on the planes that is a quarter higher makes a pose about 15 times as likely.
+// A pose's odds grow with these powers of its score on the planes and of its support.
 constexpr double kPlaneOdds = 12;
+constexpr double kSupportOdds = 20;
 constexpr double kChanceScore = 0.02;
 
 constexpr Spread kSame = {0.5 * kRadPerDeg, 0.1};
 constexpr Spread kDistinct = {3 * kRadPerDeg, 0.3};
+
+bool are_within(const Pose& a, const Pose& b, Spread limit) {
+  const Spread apart = distance(a, b);
+  return apart.rad <= limit.rad && apart.m <= limit.m;
+}
 
 Eigen::AngleAxisd turn_about(int axis, double angle_deg) {
   return {angle_deg * kRadPerDeg, Eigen::Vector3d::Unit(axis)};
@@ -44,20 +52,19 @@ PoseSearch::PoseSearch(RecentScans& recent, const IteratedUpdate& planes, const 
       hypotheses_{rate(points_, found, true)} {}
 
 void PoseSearch::run(Round round) {
-  if (round == Round::kLine && !first().evidence.is_clear()) climb();
+  if (round == Round::kHere) return climb();
   const Pose before = best().pose;
   try_roughly(starts(round));
   // A wrong heading hides the peak on the line, so a new best pose gets a line of its own.
   if (round == Round::kLine || are_distinct(best().pose, before)) {
     const Hypothesis from = best();
     const Cloud voters = from.evidence.is_clear() ? points_.sample(kSteeringPoints) : points_;
-    const double least_share = from.evidence.is_clear() ? 0.5 : 0.25;
-    for (const Pose& peak :
-         recent_.peaks_along(voters, from.pose, from.evidence.weakest_direction, least_share)) {
-      if (are_distinct(peak, from.pose)) try_closely(peak);
-    }
+    std::vector<Pose> peaks = recent_.peaks_along(
+        voters, from.pose, from.evidence.weakest_direction, from.evidence.is_clear() ? 0.5 : 0.25);
+    std::erase_if(peaks, [&](const Pose& peak) { return !are_distinct(peak, from.pose); });
+    try_closely(std::move(peaks));
   }
-  if (round != Round::kLine || !best().pose.isApprox(before)) climb();
+  if (!best().pose.isApprox(before)) climb();
 }
 
 // A descent stops early among trees, so the best pose is started from again while that helps.
@@ -66,46 +73,75 @@ void PoseSearch::climb() {
   for (int k = 0; k < kMostClimbs; ++k) {
     const Hypothesis from = best();
     try_closely(
-        recent_.descend(points_.sample(kSteeringPoints), from.pose, RecentScans::Reach::kCell));
+        {recent_.descend(points_.sample(kSteeringPoints), from.pose, RecentScans::Reach::kCell)});
     if (best().log_posterior <= from.log_posterior) return;
   }
 }
 
-// Coarse to fine: few points scout from every start, and only the best ends are pursued.
-void PoseSearch::try_roughly(const std::vector<Pose>& poses) {
-  const Cloud scouts = points_.sample(kScoutingPoints);
-  std::vector<Hypothesis> ends;
-  for (Pose pose : poses) {
-    if (!prior_.allows(pose)) continue;
-    for (const auto reach : {RecentScans::Reach::kThreeCells, RecentScans::Reach::kCell})
-      pose = recent_.descend(scouts, pose, reach);
-    if (is_new(pose, hypotheses_) && is_new(pose, ends)) ends.push_back(rate(scouts, pose));
+// Moves each pose, and keeps those that end where neither an earlier one nor a hypothesis is.
+void PoseSearch::advance(std::vector<Pose>& poses, Spread same,
+                         const std::function<Pose(const Pose&)>& move) const {
+  tbb::parallel_for(std::size_t{0}, poses.size(),
+                    [&](std::size_t i) { poses[i] = move(poses[i]); });
+  std::vector<Pose> kept;
+  for (const Pose& pose : poses) {
+    const auto is_known = [&](const Pose& other) { return are_within(pose, other, same); };
+    if (prior_.allows(pose) && std::ranges::none_of(kept, is_known) &&
+        std::ranges::none_of(
+            hypotheses_, [&](const Pose& other) { return are_within(pose, other, kSame); },
+            &Hypothesis::pose)) {
+      kept.push_back(pose);
+    }
   }
+  poses = std::move(kept);
+}
+
+// Coarse to fine: few points scout from every start, and only the best ends are pursued.
+void PoseSearch::try_roughly(std::vector<Pose> poses) {
   // Few points give little evidence, against which the prior would weigh too much.
   constexpr double kForgivenCostShare = 0.7;
+  std::erase_if(poses, [&](const Pose& pose) { return !prior_.allows(pose); });
+  if (poses.empty()) return;
+  const Cloud scouts = points_.sample(kScoutingPoints);
+  recent_.prepare_long_reach();
+  advance(poses, kDistinct, [&](const Pose& pose) {
+    return recent_.descend(scouts, pose, RecentScans::Reach::kThreeCells);
+  });
+  advance(poses, kSame, [&](const Pose& pose) {
+    return recent_.descend(scouts, pose, RecentScans::Reach::kCell);
+  });
+  std::vector<Hypothesis> ends = rate_all(scouts, poses);
   std::ranges::stable_sort(ends, std::greater(), [&](const Hypothesis& end) {
     return end.log_posterior + kForgivenCostShare * prior_.cost(end.pose);
   });
-  ends.resize(std::min(ends.size(), kPursuedStarts));
-  for (const Hypothesis& end : ends) try_closely(end.pose);
+  poses.resize(std::min(poses.size(), kPursuedStarts));
+  for (std::size_t i = 0; i < poses.size(); ++i) poses[i] = ends[i].pose;
+  try_closely(std::move(poses));
 }
 
 // The planes have the last word on a pose, as they had on the first hypothesis.
-void PoseSearch::try_closely(const Pose& start) {
+void PoseSearch::try_closely(std::vector<Pose> poses) {
   const Cloud steering = points_.sample(kSteeringPoints);
-  Pose pose = recent_.descend(steering, start, RecentScans::Reach::kFine);
-  if (!is_new(pose, hypotheses_)) return;
-  pose = planes_.align(steering, {pose, isotropic_covariance(1 * kRadPerDeg, 0.04)});
-  if (!is_new(pose, hypotheses_)) return;
-  if (hypotheses_.size() == 1) hypotheses_.front() = rate(points_, first().pose);  // It was hasty.
-  hypotheses_.push_back(rate(points_, pose));
+  advance(poses, kSame, [&](const Pose& pose) {
+    return recent_.descend(steering, pose, RecentScans::Reach::kFine);
+  });
+  advance(poses, kSame, [&](const Pose& pose) {
+    return planes_.align(steering, {pose, isotropic_covariance(1 * kRadPerDeg, 0.04)});
+  });
+  if (poses.empty()) return;
+  if (hypotheses_.size() == 1) {  // The first was rated in haste.
+    poses.insert(poses.begin(), first().pose);
+    hypotheses_.clear();
+  }
+  std::ranges::copy(rate_all(points_, poses), std::back_inserter(hypotheses_));
 }
 
-bool PoseSearch::is_new(const Pose& pose, const std::vector<Hypothesis>& known) const {
-  return prior_.allows(pose) && std::ranges::none_of(known, [&](const Hypothesis& other) {
-           const Spread apart = distance(pose, other.pose);
-           return apart.m < kSame.m && apart.rad < kSame.rad;
-         });
+std::vector<Hypothesis> PoseSearch::rate_all(const Cloud& points,
+                                             const std::vector<Pose>& poses) const {
+  std::vector<Hypothesis> rated(poses.size());
+  tbb::parallel_for(std::size_t{0}, poses.size(),
+                    [&](std::size_t i) { rated[i] = rate(points, poses[i]); });
+  return rated;
 }
 
 const Hypothesis& PoseSearch::best() const {
@@ -122,8 +158,7 @@ std::optional<Hypothesis> PoseSearch::rival(const Pose& winner) const {
 }
 
 bool PoseSearch::are_distinct(const Pose& a, const Pose& b) {
-  const Spread apart = distance(a, b);
-  return apart.rad > kDistinct.rad || apart.m > kDistinct.m;
+  return !are_within(a, b, kDistinct);
 }
 
 std::vector<Pose> PoseSearch::starts(Round round) const {
@@ -146,6 +181,7 @@ std::vector<Pose> PoseSearch::starts(Round round) const {
       poses.push_back(unturned * turn_about(axis, deg));
   };
   switch (round) {
+    case Round::kHere:
     case Round::kLine:
       break;
     case Round::kNear:
@@ -182,7 +218,9 @@ Hypothesis PoseSearch::rate(const Cloud& points, const Pose& pose, bool is_quick
   const Evidence evidence = recent_.evidence(points, pose, is_quick);
   const double on_planes =
       is_quick ? 0 : kPlaneOdds * std::log(planes_.score(points, pose) + kChanceScore);
-  return {pose, evidence, evidence.log_likelihood() + on_planes - prior_.cost(pose)};
+  return {pose, evidence,
+          evidence.log_likelihood() + kSupportOdds * std::log(evidence.support + kChanceScore) +
+              on_planes - prior_.cost(pose)};
 }
 
 }  // namespace rvoxel::estimation

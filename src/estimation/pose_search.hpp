@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -21,6 +22,7 @@ class PoseSearch {
  public:
   /// Ever wider sets of starts.
   enum class Round {
+    kHere,  ///< The best pose itself.
     kLine,  ///< Along the direction that the best pose fixes least.
     kNear,  ///< The prior's guesses.
     kFar,   ///< What a vehicle covers between two scans, and sharp turns.
@@ -44,11 +46,13 @@ class PoseSearch {
 
  private:
   std::vector<Pose> starts(Round round) const;
-  void try_roughly(const std::vector<Pose>& poses);
+  void try_roughly(std::vector<Pose> poses);
   void climb();
-  void try_closely(const Pose& start);
+  void try_closely(std::vector<Pose> poses);
+  void advance(std::vector<Pose>& poses, Spread same,
+               const std::function<Pose(const Pose&)>& move) const;
+  std::vector<Hypothesis> rate_all(const Cloud& points, const std::vector<Pose>& poses) const;
   Hypothesis rate(const Cloud& points, const Pose& pose, bool is_quick = false) const;
-  bool is_new(const Pose& pose, const std::vector<Hypothesis>& known) const;
 
   RecentScans& recent_;
   const IteratedUpdate& planes_;

@@ -180,24 +180,31 @@ Evidence RecentScans::evidence(const Cloud& scan, const Pose& pose, bool is_quic
   const Eigen::GeneralizedSelfAdjointEigenSolver<Matrix6d> ways(
       resistance,
       mean_displacement(scan, step, T_grid_scan.linear(), kReachCells * fine_.cell_m()));
-  Eigen::Matrix<float, 6, 3> moves;
-  moves << ways.eigenvectors().leftCols<2>().cast<float>(),
-      ways.eigenvectors().col(5).cast<float>();
-  moves *= fine_.cell_m();
   const PlaneFit shifts =
       PointSums{1, Eigen::Vector3d::Zero(), resistance.bottomRightCorner<3, 3>()}.fit();
+  // Two moves that are about equally weak come out mixed, and either then borrows the other's peak.
+  // So the weakest plain shift is tried as well.
+  constexpr int kMoves = 4;
+  Eigen::Matrix<double, 6, kMoves> directions;
+  directions << ways.eigenvectors().leftCols<2>(), ways.eigenvectors().col(5),
+      (Vector6d() << 0, 0, 0, shifts.normal()).finished();
+  const Eigen::Matrix<float, 6, kMoves> moves = (cell_m() * directions).cast<float>();
 
-  // A test of pairs for each direction. The sum of the squares starts at one, so that a handful of
-  // tiny leads is no peak.
-  Evidence found = {Eigen::Array3d::Zero(), T_grid_world_.linear().transpose() * shifts.normal()};
-  Eigen::Array3f sums = Eigen::Array3f::Zero();
-  Eigen::Array3f squares = Eigen::Array3f::Ones();
-  std::array<bool, 3> is_settled = {};
+  // A test of pairs for each move. The sum of the squares starts at one, so that a handful of tiny
+  // leads is no peak.
+  Eigen::Array4d sigmas = Eigen::Array4d::Zero();
+  Eigen::Array4f sums = Eigen::Array4f::Zero();
+  Eigen::Array4f squares = Eigen::Array4f::Ones();
+  std::array<bool, kMoves> is_settled = {};
+  float supports = 0;
+  float tried = 0;
   for (std::size_t part = 0; part < parts && std::ranges::count(is_settled, false) > 0; ++part) {
     for (std::size_t i = part; i < scan.size(); i += parts) {
       const Eigen::Vector3f p_m = T_grid_scan * point_of(scan, i);
       const Surfel* here = match(fine_, p_m, sensor_m);
-      for (int k = 0; k < 3; ++k) {
+      supports += is_plane(here) ? 0 : support(here, p_m, 1 / fine_.cell_m());
+      ++tried;
+      for (int k = 0; k < kMoves; ++k) {
         if (is_settled[k]) continue;
         const Eigen::Vector3f shift_m =
             moves.col(k).head<3>().cross(p_m - sensor_m) + moves.col(k).tail<3>();
@@ -206,21 +213,25 @@ Evidence RecentScans::evidence(const Cloud& scan, const Pose& pose, bool is_quic
         squares[k] += lead * lead;
       }
     }
-    for (int k = 0; k < 3; ++k) {
+    for (int k = 0; k < kMoves; ++k) {
       if (is_settled[k]) continue;
-      const double sigmas = sums[k] / std::sqrt(squares[k]);
-      is_settled[k] = is_quick && sigmas > kQuickSigmas;
-      found.peak_sigmas[k] =
-          sigmas * std::sqrt(static_cast<double>(parts) / static_cast<double>(part + 1));
+      const double so_far = sums[k] / std::sqrt(squares[k]);
+      is_settled[k] = is_quick && so_far > kQuickSigmas;
+      sigmas[k] = so_far * std::sqrt(static_cast<double>(parts) / static_cast<double>(part + 1));
     }
   }
-  return found;
+  return {{std::min({sigmas[0], sigmas[1], sigmas[3]}), std::max(sigmas[0], sigmas[1]), sigmas[2]},
+          T_grid_world_.linear().transpose() * shifts.normal(),
+          supports / tried};
+}
+
+void RecentScans::prepare_long_reach() {
+  if (!coarse_) coarse_.emplace(fine_.coarsened(3 * cell_m()));
 }
 
 Pose RecentScans::descend(const Cloud& scan, const Pose& start, Reach reach) {
   const int most_iterations = reach == Reach::kFine ? 8 : 6;
-  if (reach == Reach::kThreeCells && !coarse_) coarse_.emplace(fine_.coarsened(3 * cell_m()));
-  SurfelGrid& grid = reach == Reach::kThreeCells ? *coarse_ : fine_;
+  SurfelGrid& grid = reach == Reach::kThreeCells ? coarse_.value() : fine_;
   const float reach_sigmas = reach == Reach::kFine ? 1 : 2.5F;
   Pose pose = T_grid_world_ * start;
   for (int iteration = 0; iteration < most_iterations; ++iteration) {

@@ -21,8 +21,13 @@ struct Evidence {
   Eigen::Array3d peak_sigmas = Eigen::Array3d::Zero();
   /// The shift that they resist least, along the world's axes.
   Eigen::Vector3d weakest_direction = Eigen::Vector3d::UnitX();
+  /// The share of the points that lie on something compact, such as a trunk.
+  double support = 0;
 
   bool is_clear() const { return peak_sigmas.minCoeff() >= kClearPeakSigmas; }
+
+  /// So far above chance that no search would find a better pose.
+  bool is_beyond_doubt() const { return peak_sigmas.minCoeff() >= 2 * kClearPeakSigmas; }
 
   /// Up to a constant.
   double log_likelihood() const;
@@ -43,11 +48,14 @@ class RecentScans {
   void move(const Pose& T_new_old);
   void clear() { members_.clear(); }
 
-  // The rest needs a scan to have been added.
+  // The rest needs a scan to have been added, and may be called from several threads at once.
   double cell_m() const { return fine_.cell_m(); }
 
   /// With `is_quick` it stops once a part of the points shows a clear peak, and scales that up.
   Evidence evidence(const Cloud& scan, const Pose& pose, bool is_quick = false);
+
+  /// Call before a descent with `kThreeCells`.
+  void prepare_long_reach();
 
   /// The nearest pose at which the scan lies best.
   Pose descend(const Cloud& scan, const Pose& start, Reach reach);

@@ -32,6 +32,9 @@ constexpr double kWeakStandingSigmas = 10.5;
 // After a long pause the pose may lie beyond every start of the search.
 constexpr double kSearchedCells = 12;
 
+constexpr double kUsualAgreementShare = 0.85;
+constexpr int kMostUncheckedScans = 3;
+
 // The search widens while the best pose has less than these shares of the usual evidence.
 constexpr double kNearShare = 0.9;
 constexpr double kFarShare = 0.88;
@@ -41,6 +44,11 @@ constexpr double kFirstLogLikelihood = 60;  // Stands for the usual, until there
 // A doubtful scan would leave a ghost in the map. But a map that takes no scans falls behind the
 // view, so after this many in a row it takes an ambiguous scan, or starts anew from a lost one.
 constexpr int kMostUnmappedScans = 2;
+
+// Equal bays have a clear peak each, which such a prediction cannot tell apart.
+bool is_vague(const PoseBelief& predicted) {
+  return estimation::largest_sigmas(predicted.covariance).m > estimation::kWidestBasin.m;
+}
 
 // Whether the pose lies further from each guess than the recent steps' errors explain.
 bool is_leap(const Pose& pose, const estimation::MotionPrior& prior) {
@@ -95,15 +103,25 @@ Decision Tracker::decide(const ScanFitter& fitter, const estimation::MotionPrior
   }
 
   // 2. Hold that pose against the recent scans, and search if they do not confirm it.
+  find_weakest_direction(decision);
+  if (is_routine(fitted, prior.prediction())) {
+    decision.evidence = last_evidence_;
+    decision.is_checked = false;
+    judge(fitter.update(), prior, false, decision);
+    return decision;
+  }
   const Stopwatch watch;
   const Pose planes = fitted.pose();
   PoseSearch search(recent_, fitter.update(), fitted.points, prior, fitted.pose());
-  if (options_.recovery || !usual_) widen(search, prior.prediction());
+  // An IMU's prediction that the planes bear out is surer than any peak, some of which are only the
+  // beams' own rings.
+  const bool is_held = prior.inertial && fits_as_usual(fitted) && !is_vague(prior.prediction());
+  if ((options_.recovery && !is_held) || !usual_)
+    widen(search, prior.prediction(), fits_as_usual(fitted));
   decision.search_ms = watch.elapsed_ms();
   const bool ambiguous = !take_clear_winner(search, fitter, decision);
   if (options_.recovery && usual_) rejoin_old_map(fitter, planes, decision);
   find_weakest_direction(decision);
-
   // 3. Judge the result.
   judge(fitter.update(), prior, ambiguous, decision);
   const bool lost = decision.state == Tracking::kLost;
@@ -116,6 +134,19 @@ Decision Tracker::decide(const ScanFitter& fitter, const estimation::MotionPrior
   decision.enters_map = !lost && (!ambiguous || overdue || decision.doubt == Doubt::kOpenDirection);
   decision.restarts_map = lost && overdue;
   return decision;
+}
+
+bool Tracker::fits_as_usual(const FittedScan& fitted) const {
+  return usual_ && fitted.registration.agreement() >= kUsualAgreementShare * usual_->agreement;
+}
+
+// Where the last check left no doubt, and the scan is where it was expected, the next check can
+// wait.
+bool Tracker::is_routine(const FittedScan& fitted, const PoseBelief& predicted) const {
+  return unchecked_in_a_row_ < kMostUncheckedScans && last_evidence_.is_beyond_doubt() &&
+         fits_as_usual(fitted) && !is_vague(predicted) &&
+         estimation::point_shift_m(estimation::distance(fitted.pose(), predicted.pose),
+                                   recent_.cell_m()) < recent_.cell_m() / 2;
 }
 
 void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::MotionPrior& prior,
@@ -134,6 +165,9 @@ void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::
   const bool seems_to_stand =
       !prior.inertial &&
       estimation::distance(fitted.pose(), prior.previous).m < recent_.cell_m() / 5;
+  // An IMU bridges a few scans that fix too little.
+  const double weakest_sigmas =
+      std::max(peak_sigmas.minCoeff(), prior.inertial && usual_ ? usual_->weakest_sigmas : 0);
   const bool is_open =
       decision.conditioning < std::max(kLeastConditioning, update.min_conditioning());
 
@@ -141,8 +175,7 @@ void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::
     decision.doubt = Doubt::kPoorFit;
   } else if (!is_open && (has_rival || is_beyond_search)) {
     decision.doubt = Doubt::kAmbiguous;
-  } else if (is_open ||
-             peak_sigmas.minCoeff() < (seems_to_stand ? kWeakStandingSigmas : kWeakSigmas)) {
+  } else if (is_open || weakest_sigmas < (seems_to_stand ? kWeakStandingSigmas : kWeakSigmas)) {
     decision.doubt = Doubt::kOpenDirection;
   } else if (decision.T_old_recent && decision.alternative.tail<3>().norm() > kLeapM) {
     decision.doubt = Doubt::kLeap;
@@ -193,17 +226,20 @@ void Tracker::rejoin_old_map(const ScanFitter& fitter, const Pose& by_planes,
 
 // A clear peak ends the search. Otherwise each round follows if the best pose has less than its
 // share of the usual evidence, so that a tunnel is not searched all through at every scan.
-void Tracker::widen(PoseSearch& search, const PoseBelief& predicted) const {
+void Tracker::widen(PoseSearch& search, const PoseBelief& predicted, bool fits_well) const {
   using enum PoseSearch::Round;
   const auto is_below = [&](double share) {
     const estimation::Evidence& best = search.best().evidence;
-    return best.log_likelihood() < share * (usual_ ? usual_->log_likelihood : kFirstLogLikelihood);
+    return !best.is_beyond_doubt() &&
+           best.log_likelihood() < share * (usual_ ? usual_->log_likelihood : kFirstLogLikelihood);
   };
-  // Equal bays have a clear peak each, which a vague prediction cannot tell apart.
-  const bool vague =
-      estimation::largest_sigmas(predicted.covariance).m > estimation::kWidestBasin.m;
-  if (vague || !search.best().evidence.is_clear() || is_below(kNearShare)) search.run(kLine);
-  if (!usual_ || is_below(kNearShare)) search.run(kNear);
+  const bool is_unclear = !search.first().evidence.is_clear();
+  if (is_unclear || !fits_well) search.run(kHere);
+  if (is_unclear || is_vague(predicted) || is_below(kNearShare)) search.run(kLine);
+  const bool is_far_out =
+      !search.best().evidence.is_beyond_doubt() &&
+      estimation::distance(search.best().pose, predicted.pose).m > estimation::kWidestBasin.m;
+  if (!usual_ || is_far_out || is_below(kNearShare)) search.run(kNear);
   if (!usual_ || is_below(kFarShare)) search.run(kFar);
   // The last round is too slow for every scan of a long dust cloud.
   if (is_below(kAnyShare) && unmapped_in_a_row_ <= kMostUnmappedScans) search.run(kAny);
@@ -213,13 +249,17 @@ void Tracker::learn(const Decision& decision, double voxel_size_m) {
   constexpr double kLearningRate = 0.25;
   unmapped_in_a_row_ = decision.enters_map ? 0 : unmapped_in_a_row_ + 1;
   if (decision.T_old_recent) recent_.move(*decision.T_old_recent);
-  if (decision.enters_map)
+  unchecked_in_a_row_ = decision.is_checked ? 0 : unchecked_in_a_row_ + 1;
+  last_evidence_ = decision.state == Tracking::kGood ? decision.evidence : estimation::Evidence();
+  if (decision.enters_map && decision.is_checked)
     recent_.add(decision.fitted.points, decision.fitted.pose(), voxel_size_m);
   if (decision.keeps_prediction) return;
-  const Usual now = {decision.evidence.log_likelihood(), decision.fitted.registration.agreement()};
+  const Usual now = {decision.evidence.log_likelihood(), decision.fitted.registration.agreement(),
+                     decision.evidence.peak_sigmas.minCoeff()};
   Usual& usual = usual_ ? *usual_ : usual_.emplace(now);
   usual.log_likelihood += kLearningRate * (now.log_likelihood - usual.log_likelihood);
   usual.agreement += kLearningRate * (now.agreement - usual.agreement);
+  usual.weakest_sigmas += kLearningRate * (now.weakest_sigmas - usual.weakest_sigmas);
   usual.peak_agreement =
       decision.sought_old_map ? now.agreement : std::max(usual.peak_agreement, usual.agreement);
 }

@@ -13,6 +13,7 @@ namespace rvoxel {
 struct Decision {
   FittedScan fitted;
   estimation::Evidence evidence = {};
+  bool is_checked = true;  ///< If not, the evidence is that of the last scan that was.
   Tracking state = Tracking::kGood;
   Doubt doubt = Doubt::kNone;
   /// The way from the pose to another that may be the right one instead; zero if there is none.
@@ -47,17 +48,22 @@ class Tracker {
   struct Usual {
     double log_likelihood = 0;
     double agreement = 0;
+    double weakest_sigmas = 0;
     double peak_agreement = 0;  ///< The highest `agreement` since the old map was last looked for.
   };
 
+  bool fits_as_usual(const FittedScan& fitted) const;
+  bool is_routine(const FittedScan& fitted, const PoseBelief& predicted) const;
   void judge(const estimation::IteratedUpdate& update, const estimation::MotionPrior& prior,
              bool has_rival, Decision& decision) const;
   void rejoin_old_map(const ScanFitter& fitter, const Pose& by_planes, Decision& decision) const;
-  void widen(estimation::PoseSearch& search, const PoseBelief& predicted) const;
+  void widen(estimation::PoseSearch& search, const PoseBelief& predicted, bool fits_well) const;
 
   TrackingOptions options_;
   estimation::RecentScans recent_;
   std::optional<Usual> usual_;
+  estimation::Evidence last_evidence_;
+  int unchecked_in_a_row_ = 0;
   int unmapped_in_a_row_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "places/local_map.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <limits>
 #include <utility>
@@ -77,8 +78,10 @@ void SurfelGrid::add(const Eigen::Vector3f& point_m, const Eigen::Vector3f& view
     centres_m_.emplace_back(Eigen::Vector4f::Zero());
   }
   Cell& cell = cells_[number];
-  cell.surfel.centre_m += (point_m - cell.surfel.centre_m) * (1 / ++cell.points);
-  centres_m_[number].head<3>() = cell.surfel.centre_m;
+  Eigen::Vector4f& centre_m = centres_m_[number];
+  centre_m +=
+      (Eigen::Vector4f(point_m.x(), point_m.y(), point_m.z(), 0) - centre_m) * (1 / ++cell.points);
+  cell.surfel.centre_m = centre_m.head<3>();
 }
 
 inline SurfelGrid::Index SurfelGrid::index_of(const Eigen::Vector3f& point_m,
@@ -135,7 +138,14 @@ void SurfelGrid::fit(Surfel& surfel) const {
 const Surfel* SurfelGrid::numbered(std::size_t number) {
   if (number == 0) return nullptr;
   Cell& cell = cells_[number];
-  if (std::exchange(cell.fitted_at, points_) != points_) fit(cell.surfel);
+  // The first thread to ask fits it, and any other waits for those few nanoseconds.
+  constexpr std::uint32_t kFitting = std::numeric_limits<std::uint32_t>::max();
+  const std::atomic_ref fitted_at(cell.fitted_at);
+  for (std::uint32_t seen = 0; (seen = fitted_at.load(std::memory_order_acquire)) != points_;) {
+    if (seen == kFitting || !fitted_at.compare_exchange_weak(seen, kFitting)) continue;
+    fit(cell.surfel);
+    fitted_at.store(points_, std::memory_order_release);
+  }
   return &cell.surfel;
 }
 

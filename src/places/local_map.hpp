@@ -38,8 +38,8 @@ struct View {
   Pose T_map_lidar = Pose::Identity();
 };
 
-/// A surfel for each occupied cell of a grid. Its shape is fitted when it is first asked for, so
-/// one grid serves one thread.
+/// A surfel for each occupied cell of a grid. Its shape is fitted when it is first asked for.
+/// Several threads may ask at once.
 class SurfelGrid {
  public:
   explicit SurfelGrid(double cell_m);
