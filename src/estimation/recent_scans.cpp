@@ -69,6 +69,11 @@ float lead_of(SurfelGrid& grid, const Surfel* here, const Eigen::Vector3f& p_m,
 // square.
 Matrix6d mean_displacement(const Cloud& scan, std::size_t step, const Eigen::Matrix3f& R_grid_scan,
                            float reach_m) {
+  // A scan from the air has no point near the sensor.
+  float ranges_m = 0;
+  for (std::size_t i = 0; i < scan.size(); i += step) ranges_m += point_of(scan, i).norm();
+  reach_m = std::max(reach_m,
+                     1.5F * ranges_m * static_cast<float>(step) / static_cast<float>(scan.size()));
   PointSums arms;
   for (int axis = 0; axis < 3; ++axis) arms.add(Eigen::Vector3d::Unit(axis));  // Keeps it regular.
   for (std::size_t i = 0; i < scan.size(); i += step) {

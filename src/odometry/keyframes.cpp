@@ -11,6 +11,7 @@ Keyframe make_keyframe(const ReducedScan& scan, const estimation::MotionModel& m
   Keyframe keyframe = {result, {}, {}};
   Sweep& sweep = keyframe.sweep;
   sweep.has_times = !scan.times_s().empty();
+  sweep.is_inertial = result.is_inertial;
   if (sweep.has_times) {
     sweep.middle_s = scan.span().middle_s();
     sweep.rates = along_axes(result.T_world_lidar.linear().transpose()) *

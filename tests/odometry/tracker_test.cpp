@@ -34,18 +34,22 @@ OdometryOptions with_three_metre_voxels() {
   return sized;
 }
 
-// A map of a place, and a tracker that has seen a scan of `seen` fit it.
+// A map of a place, with a copy of it at each of `shifts_m`, and a tracker that has seen scans fit
+// it.
 struct Tracked {
-  explicit Tracked(const std::vector<test::Patch>& place) : Tracked(place, place) {}
-
-  Tracked(const std::vector<test::Patch>& place, std::vector<test::Patch> in_view)
-      : seen(std::move(in_view)), map(options.map, options.noise) {
+  explicit Tracked(std::vector<test::Patch> place, const std::vector<double>& shifts_m = {})
+      : seen(std::move(place)), map(options.map, options.noise) {
     ModuleTimes times;
-    const Cloud first = test::seen_from(Pose::Identity(), test::sample(place, 2500, 0.01, dice));
+    const Cloud first = test::seen_from(Pose::Identity(), test::sample(seen, 2500, 0.01, dice));
     map.insert(first, {}, times);
     tracker.start(first, Pose::Identity(), 3);
-    for (int k = 0; k < 3; ++k)
-      tracker.learn(decide(Pose::Identity(), {Pose::Identity(), kUsualPrior}), 3);
+    Decision decision = decide(Pose::Identity(), {Pose::Identity(), kUsualPrior});
+    tracker.learn(decision, 3);
+    for (const double shift_m : shifts_m) {
+      decision.fitted.registration.posterior.pose = Eigen::Translation3d(shift_m, 0, 0);
+      map.insert(first, {decision.fitted.pose()}, times);
+      tracker.learn(decision, 3);
+    }
   }
 
   Decision decide(const Pose& pose, const PoseBelief& predicted, bool inertial = false) {
@@ -131,14 +135,9 @@ TEST(Tracker, TakesNoTurnThatTheGyroscopeRulesOutHoweverWellItFits) {
 }
 
 TEST(Tracker, AmongEqualBaysTheMotionDecidesOrElseTheScanIsDoubtedAndNotMapped) {
-  const auto bays = [](int count) {
-    std::vector<test::Patch> place = corridor(-3.0 * count - 1, 3.0 * count + 2);
-    for (int k = -count; k <= count; ++k) {
-      place.push_back({{3.0 * k + 1.5, -0.9, -0.8}, {0, 1.9, 0}, {0, 0, 2.1}});
-    }
-    return place;
-  };
-  Tracked row(bays(4), bays(1));
+  std::vector<test::Patch> bay = corridor(-1.2, 1.3);
+  for (const double x_m : {-1.2, 1.3}) bay.push_back({{x_m, -0.9, -0.8}, {0, 1.9, 0}, {0, 0, 2.1}});
+  Tracked row(bay, {-3, 3});
   const Pose nearby(Eigen::Translation3d(0.6, 0, 0));
   const Decision guided = row.decide(Pose::Identity(), {nearby, isotropic_covariance(0.007, 0.6)});
   expect_pose_near(guided.fitted.pose(), Pose::Identity());

@@ -23,8 +23,8 @@ TEST(Preprocessor, ThinsADenseScanOnAllSides) {
   const Cloud kept = kept_of_a_wide_floor({.leaf_size_m = {}, .max_points = 4000}, {});
   ASSERT_EQ(kept.size(), 4000);
   const auto is_far_out = [](float metres) { return metres > 25; };
-  EXPECT_NEAR(std::count_if(kept.x.begin(), kept.x.end(), is_far_out), 1000, 100);
-  EXPECT_NEAR(std::count_if(kept.y.begin(), kept.y.end(), is_far_out), 1000, 100);
+  EXPECT_NEAR(std::count_if(kept.x.begin(), kept.x.begin() + 4000, is_far_out), 1000, 100);
+  EXPECT_NEAR(std::count_if(kept.y.begin(), kept.y.begin() + 4000, is_far_out), 1000, 100);
 }
 
 TEST(Preprocessor, KeepsMorePointsForAYoungMap) {

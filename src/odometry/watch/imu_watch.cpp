@@ -8,7 +8,7 @@ namespace {
 
 // So many turns are compared, and so many are needed to tell a clock's error.
 constexpr std::size_t kWatchedTurns = 20;
-constexpr std::size_t kFewestTurns = 5;
+constexpr double kFewestTurns = 4;
 // A smaller error of the clock does no harm, and may be the scans' own.
 constexpr double kHarmlessErrorS = 0.003;
 constexpr double kSureSigmas = 5;
@@ -60,13 +60,17 @@ void ImuWatch::add(const estimation::ScanSpan& span, const Eigen::Matrix3d& R_wo
 void ImuWatch::follow_clock() {
   double changes = 0;
   double products = 0;
+  double squared_products = 0;
   double misfits = 0;
   for (const Turn& turn : turns_) {
     changes += turn.rate_change_rad_s.squaredNorm();
-    products += turn.rate_change_rad_s.dot(turn.misfit_rad);
+    const double product = turn.rate_change_rad_s.dot(turn.misfit_rad);
+    products += product;
+    squared_products += product * product;
     misfits += turn.misfit_rad.squaredNorm();
   }
-  if (turns_.size() < kFewestTurns || !(changes > 0)) return;
+  // Several turns must show it, and not one jolt.
+  if (products * products <= kFewestTurns * squared_products) return;
   const double late_s = products / changes;
   // A turn about one axis may be all that there is, so each counts as one measurement.
   const double variance_s2 =
