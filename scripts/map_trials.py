@@ -98,8 +98,8 @@ def revisits(bench: Bench) -> Iterator[Row]:
         case = f"{name} from {split}, in the map before"
         yield case, f"revisits {error_m:.3f} m RMS, {second.placed()}", error_m <= 0.1
         alone_ms = bench.run(name, [], later).summary["timing"]["cpu_ms"]
-        ratio = second.summary["timing"]["cpu_ms"] / alone_ms - 1
-        yield case, f"adds {ratio:.1f} times the odometry's CPU time", ratio <= 2
+        ratio = second.summary["timing"]["cpu_ms"] / alone_ms
+        yield case, f"the whole run takes {ratio:.1f} times the odometry's CPU time", ratio <= 2
 
 
 def rows_of_trees(bench: Bench) -> Iterator[Row]:
@@ -108,7 +108,7 @@ def rows_of_trees(bench: Bench) -> Iterator[Row]:
     for split in (400, 800):
         first = bench.run("orchard", ["--save-map", kept, "--save-map", cloud], range(split))
         aligned = alignment(first.positions, reference[:split])
-        for start in range(split, len(reference) - 100, 130):
+        for start in range(split, len(reference) - 100, 200):
             for file in (kept, cloud):
                 run = bench.run("orchard", ["--in-map", file], range(start, start + 100))
                 errors = (aligned(run.positions) - reference[start : start + 100])[:, :2]

@@ -44,30 +44,38 @@ std::vector<std::size_t> scans_where(const refine::Refinement& result, const Pre
   return indices;
 }
 
-std::string not_found_text(const std::string& map_name, const refine::MapSearchResult& search) {
-  constexpr std::string_view kOutcome = "the results are in the recording's own frame";
-  if (search.twins_m.empty()) {
+/// As --start-pose takes it.
+std::string start_text(const Pose& pose) {
+  return fmt::format("{:.1f},{:.1f},{:.1f},{:.0f}", pose(0, 3), pose(1, 3), pose(2, 3),
+                     std::atan2(pose(1, 0), pose(0, 0)) / kRadPerDeg);
+}
+
+std::string twins_text(std::span<const Pose> twins) {
+  constexpr std::size_t kMostNamed = 6;
+  std::vector<std::string> starts;
+  std::ranges::transform(twins.first(std::min(twins.size(), kMostNamed)),
+                         std::back_inserter(starts), start_text);
+  return fmt::format("fits the map in {} or more ways, such as from {}", twins.size(),
+                     fmt::join(starts, " and from "));
+}
+
+std::string not_found_text(const std::string& map_name, std::span<const Pose> twins) {
+  constexpr std::string_view kOutcome = "so the results are in the recording's own frame";
+  if (twins.empty()) {
     return fmt::format(
-        "{}: the recording is nowhere in this map, so {}; check that the two show the same place, "
+        "{}: the recording is nowhere in this map, {}; check that the two show the same place, "
         "and that they share some 20 m of the way",
         map_name, kOutcome);
   }
-  std::vector<std::string> starts;
-  starts.reserve(search.twins_m.size());
-  for (const Eigen::Vector3d& p_m : search.twins_m) {
-    starts.push_back(fmt::format("{:.1f},{:.1f},{:.1f}", p_m.x(), p_m.y(), p_m.z()));
-  }
-  return fmt::format(
-      "{}: the recording fits this map in several ways, which start at {}, so {}; choose one with "
-      "--start-pose X,Y,Z,YAW_DEG",
-      map_name, fmt::join(starts, " and at "), kOutcome);
+  return fmt::format("{}: the recording {}, {}; choose one with --start-pose X,Y,Z,YAW_DEG",
+                     map_name, twins_text(twins), kOutcome);
 }
 
 void word_search(const std::string& map_name, const refine::Refinement& result,
                  const std::deque<report::ScanRecord>& scans, Refined& refined) {
   const refine::MapSearchResult& search = result.search;
   if (search.overlaps.empty()) {
-    refined.failure = not_found_text(map_name, search);
+    refined.failure = not_found_text(map_name, search.twins);
     return;
   }
   const std::vector<std::size_t> inside =
@@ -84,13 +92,25 @@ void word_search(const std::string& map_name, const refine::Refinement& result,
         "changed there, or their poses are wrong",
         search.conflicts.size(), runs_text(search.conflicts, scans)));
   }
-  if (search.defies_hint) {
-    const Pose& first = result.scans.front().T_world_lidar;
+  if (!search.unsure.empty()) {
     refined.warnings.push_back(fmt::format(
-        "the recording does not fit the map near --start-pose, and was found at "
-        "{:.1f},{:.1f},{:.1f},"
-        "{:.0f} instead",
-        first(0, 3), first(1, 3), first(2, 3), std::atan2(first(1, 0), first(0, 0)) / kRadPerDeg));
+        "little ties {} scans ({}) to the map, and another place of the same plan, such as another "
+        "storey, would fit too; check their poses, or confirm the start with --start-pose",
+        search.unsure.size(), runs_text(search.unsure, scans)));
+  }
+  const std::string start = start_text(result.scans.front().T_world_lidar);
+  if (search.defies_hint) {
+    refined.warnings.push_back(fmt::format(
+        "the recording does not fit the map near --start-pose, and was found at {} instead",
+        start));
+  } else if (!search.twins.empty() && result.scans.front().part == 0) {
+    refined.warnings.push_back(fmt::format("only --start-pose puts the recording at {}, for it {}",
+                                           start, twins_text(search.twins)));
+  }
+  if (search.is_inverted) {
+    refined.warnings.emplace_back(
+        "the recording fits the map only upside down; that is right if one sensor was mounted so, "
+        "or if the map's z axis points down, and otherwise the poses are wrong");
   }
 }
 
@@ -135,11 +155,6 @@ SiteWork::SiteWork(const SiteOptions& options, std::span<const std::filesystem::
     task_.hint = {{start[0], start[1], start[2]}, start[3] * kRadPerDeg};
   }
   for (const std::filesystem::path& path : map_files) {
-    std::error_code unknown;
-    if (equivalent(path, options.in_map, unknown)) {
-      throw InputError(path.string() +
-                       ": is the map of --in-map, which does not change; save under another name");
-    }
     if (names_rvmap(path)) paths_.push_back(path);
   }
   has_clouds_ = paths_.size() < map_files.size();

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <cstring>
 #include <map>
 #include <numbers>
 
@@ -67,11 +69,18 @@ std::array<std::int16_t, kTileSide> row_scores(const std::uint8_t* row,
   std::array<std::int16_t, kTileSide> scores;
   scores.fill(static_cast<std::int16_t>(-kBlankPixel * std::ssize(offsets)));
   for (std::size_t first = 0; first < offsets.size(); first += kColumnsPerBatch) {
-    std::array<std::uint8_t, kTileSide> sums = {};
+    // No byte overflows, so whole words can be added.
+    std::array<std::uint64_t, kTileSide / 8> words = {};
     for (const int offset :
          offsets.subspan(first, std::min(kColumnsPerBatch, offsets.size() - first))) {
-      for (int x = 0; x < kTileSide; ++x) sums[x] += row[offset + x];
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < words.size(); ++i) {
+        std::uint64_t pixels = 0;
+        std::memcpy(&pixels, row + offset + 8 * i, sizeof(pixels));
+        words[i] += pixels;
+      }
     }
+    const auto sums = std::bit_cast<std::array<std::uint8_t, kTileSide>>(words);
     for (int x = 0; x < kTileSide; ++x) scores[x] = static_cast<std::int16_t>(scores[x] + sums[x]);
   }
   return scores;

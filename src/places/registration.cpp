@@ -14,6 +14,7 @@ namespace {
 constexpr float kPlaneSigmaCells = 0.2F;
 constexpr float kCompactSigmaCells = 0.35F;
 constexpr float kLeastNormalCosine = 0.8F;
+constexpr float kAlongPlaneSine = 0.3F;
 // So many surfels are enough to find the way to a pose.
 constexpr std::size_t kSteeringSurfels = 500;
 
@@ -88,8 +89,7 @@ Pose descend(std::span<const Surfel> piece, SurfelGrid& map, float reach_sigmas,
 }
 
 /// The few poses along a line through a placement at which the piece lies better than beside them.
-std::vector<Pose> peaks_along(std::span<const Surfel> piece, SurfelGrid& map, const Placement& from,
-                              double reach_m) {
+std::vector<Pose> peaks_along(SurfelGrid& map, const Placement& from, double reach_m) {
   constexpr std::size_t kMostPeaks = 4;
   const double step_m = map.cell_m() / 2;
   const auto steps = static_cast<int>(reach_m / step_m);
@@ -97,9 +97,11 @@ std::vector<Pose> peaks_along(std::span<const Surfel> piece, SurfelGrid& map, co
   const auto shifted = [&](int i) {
     return Eigen::Translation3d((i - steps) * step_m * direction) * from.pose();
   };
+  const std::vector<Surfel> piece = from.surfels_across(direction);
+  const Placement start(piece, map, from.pose());
   std::vector<double> leads;
   for (int i = 0; i <= 2 * steps; ++i)
-    leads.push_back(Placement(piece, map, shifted(i)).lead_over(from));
+    leads.push_back(Placement(piece, map, shifted(i)).lead_over(start));
   std::vector<int> peaks;
   for (int i = 0; i <= 2 * steps; ++i) {
     const bool is_peak =
@@ -144,7 +146,6 @@ bool Placement::is_distinct_from(const Pose& other) const {
 // A test of pairs. It leaves out the surfels that only slide along a plane beyond the map's edge,
 // or else the pose that is nearer to the map's middle would lead.
 double Placement::lead_over(const Placement& other) const {
-  constexpr float kAlongPlaneSine = 0.3F;
   const Eigen::Matrix<float, 3, 4> apart = (pose_.affine() - other.pose_.affine()).cast<float>();
   constexpr double kComparableShare = 0.7;
   constexpr double kLeastCellsApart = 2;  // Nearer poses are each other's background.
@@ -178,6 +179,17 @@ void Placement::measure_background(SurfelGrid& map, const Eigen::Vector3d& direc
 
 Eigen::Vector3d Placement::weakest_direction() const {
   return principal_axes(plane_support_).axes.col(0);
+}
+
+std::vector<Surfel> Placement::surfels_across(const Eigen::Vector3d& direction) const {
+  std::vector<Surfel> across;
+  for (std::size_t i = 0; i < hits_.size(); ++i) {
+    const Eigen::Vector3f& normal = hits_[i].normal;
+    if (normal.isZero(0) || std::abs(normal.dot(direction.cast<float>())) >= kAlongPlaneSine) {
+      across.push_back(piece_[i]);
+    }
+  }
+  return across;
 }
 
 double Placement::overlap() const {
@@ -241,7 +253,7 @@ void Registration::enter(Placement found) {
 
 void Registration::slide(double reach_m) {
   direction_ = best().weakest_direction();
-  const std::vector<Pose> peaks = peaks_along(piece_, *map_, best(), reach_m);
+  const std::vector<Pose> peaks = peaks_along(*map_, best(), reach_m);
   for (Placement& known : std::exchange(results_, {})) {
     known.measure_background(*map_, direction_);
     enter(std::move(known));

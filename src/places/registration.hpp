@@ -31,6 +31,9 @@ class Placement {
 
   Eigen::Vector3d weakest_direction() const;
 
+  /// The piece's surfels, but for those on a plane that runs along this direction.
+  std::vector<Surfel> surfels_across(const Eigen::Vector3d& direction) const;
+
   /// The share of the surfels that lie on the map, among those that face the direction for which
   /// that share is least. So a common floor, or a corridor's walls, do not make it high.
   double overlap() const;

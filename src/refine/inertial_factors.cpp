@@ -71,6 +71,19 @@ std::vector<std::array<std::size_t, 2>> spans_of(const Journey& journey) {
 
 }  // namespace
 
+std::optional<Vertical> rough_vertical(const Journey& journey, std::span<const Pose> poses) {
+  constexpr double kSigmaRad = 3 * kRadPerDeg;
+  Eigen::Vector3d sum_m_s = Eigen::Vector3d::Zero();
+  for (const auto [from, to] : spans_of(journey)) {
+    const imu::Preintegration readings(journey.imu, journey.keyframes[from].odometry.time_ns,
+                                       journey.keyframes[to].odometry.time_ns, Vector6d::Zero());
+    sum_m_s +=
+        (poses[from] * journey.T_imu_lidar.inverse()).linear() * readings.change.velocity_m_s;
+  }
+  if (sum_m_s.isZero()) return std::nullopt;
+  return Vertical{sum_m_s.normalized(), kSigmaRad, Vertical::Source::kImu};
+}
+
 std::optional<graph::VectorVariable> add_inertial_factors(
     const Journey& journey, std::span<const graph::PoseVariable> poses, graph::Graph& graph,
     const Checkpoint& checkpoint) {
@@ -79,14 +92,16 @@ std::optional<graph::VectorVariable> add_inertial_factors(
   const auto time_ns = [&](std::size_t k) { return journey.keyframes[k].odometry.time_ns; };
   const Pose T_lidar_imu = journey.T_imu_lidar.inverse();
   std::vector<imu::Preintegration> readings;
-  Eigen::Vector3d up = Eigen::Vector3d::Zero();
   for (const auto [from, to] : spans) {
     Vector6d biases = Vector6d::Zero();
     biases.head<3>() = journey.keyframes[to].odometry.gyroscope_bias_rad_s;
     readings.emplace_back(journey.imu, time_ns(from), time_ns(to), biases);
-    up += (graph.pose(poses[from]) * T_lidar_imu).linear() * readings.back().change.velocity_m_s;
   }
-  const graph::VectorVariable gravity = graph.add_vector(-imu::kGravityMS2 * up.normalized());
+  std::vector<Pose> starts;
+  starts.reserve(poses.size());
+  for (const graph::PoseVariable& pose : poses) starts.push_back(graph.pose(pose));
+  const graph::VectorVariable gravity =
+      graph.add_vector(-imu::kGravityMS2 * rough_vertical(journey, starts).value_or(Vertical()).up);
   graph.add<graph::GravityPrior>(gravity);
 
   std::optional<std::pair<std::size_t, graph::InertialNode>> last;

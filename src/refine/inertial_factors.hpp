@@ -5,9 +5,13 @@
 
 #include "graph/graph.hpp"
 #include "refine/batches.hpp"
+#include "refine/frame.hpp"
 #include "refine/journey.hpp"
 
 namespace rvoxel::refine {
+
+/// The mean of what the accelerometer felt, in the frame of the keyframes' `poses`.
+std::optional<Vertical> rough_vertical(const Journey& journey, std::span<const Pose> poses);
 
 /// Adds gravity, velocities and biases to a graph of the keyframes' `poses`, and the IMU's readings
 /// as factors between them. It learns the IMU's noise from how well they fit the present poses.

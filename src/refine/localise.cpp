@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
+#include <set>
 
 #include "refine/map_probe.hpp"
-#include "refine/vertical.hpp"
 
 namespace rvoxel::refine {
 namespace {
@@ -17,8 +18,8 @@ constexpr double kMostSeedPierced = 0.12;
 // More rays than this go through the map's walls only where it is another place.
 constexpr double kConflictPierced = 0.25;
 // A position must have this many times the overlap of any other, summed along the path.
-constexpr double kLeastLeadRatio = 1.5;
-// So many places that fit outweigh any that do not, which then mean a slip or a changed site.
+constexpr double kLeastLeadRatio = 2;
+// So many places do not fit by chance, so the search need not go on.
 constexpr std::size_t kAmplePlaces = 4;
 
 constexpr double kMostDriftSigmas = 6;
@@ -28,51 +29,69 @@ constexpr double kNearStartVoxels = 0.12;
 constexpr double kHintM = 5;
 constexpr double kHintHeightM = 2;  // Less than a storey.
 constexpr double kHintRad = 30 * kRadPerDeg;
-
-/// One guess at where a piece of the path lies, and what each of its places says to it.
-struct Chain {
-  std::map<std::size_t, Sighting> fits;  ///< By the place.
-  std::vector<std::size_t> conflicts;
-
-  double evidence() const {
-    double sum = 0;
-    for (const auto& [place, sighting] : fits) sum += sighting.overlap;
-    return sum;
-  }
-  bool holds() const { return fits.size() >= kAmplePlaces || fits.size() > 2 * conflicts.size(); }
-};
+// Of two positions near a hint, it chooses one only if the other is this many times as far.
+constexpr double kLeastHintRatio = 3;
 
 bool is_same_pose(const Sighting& a, const Sighting& b, double voxel_size_m) {
   const Vector6d apart = minus(a.T_map_place, b.T_map_place);
   return apart.head<3>().norm() < 3 * kRadPerDeg && apart.tail<3>().norm() < voxel_size_m / 6;
 }
 
-class MapSearch {
- public:
-  MapSearch(std::span<const Keyframe> keyframes, const Path& path, std::span<const Place> stretches,
-            const SiteMap& map, const Checkpoint& checkpoint)
-      : keyframes_(keyframes),
-        path_(path),
-        map_(map),
-        checkpoint_(checkpoint),
-        probe_(keyframes, path.poses(), map),
-        vertical_(find_vertical(keyframes, path.poses(), path, stretches, {}, checkpoint)) {
-    std::ranges::copy_if(stretches, std::back_inserter(places_), std::not_fn(&Place::is_end));
-    is_open_.assign(places_.size(), true);
+bool is_seed(const Sighting& sighting) {
+  return sighting.is_convincing && sighting.overlap >= kLeastSeedOverlap &&
+         sighting.pierced_share <= kMostSeedPierced;
+}
+
+/// One guess at where a piece of the path lies, and what each of its places says to it.
+struct Chain {
+  std::map<std::size_t, Sighting> fits;  ///< By the place.
+  std::vector<std::size_t> conflicts;
+  std::size_t undecided = 0;  ///< Places that lie on the map, but not clearly at one pose.
+
+  double evidence() const {
+    double sum = 0;
+    for (const auto& [place, sighting] : fits) sum += sighting.overlap;
+    return sum;
   }
 
-  Localisation run(const std::optional<StartHint>& hint) {
-    const bool may_be_inverted = vertical_.assumes_upright || map_.vertical.assumes_upright;
-    for (const double sign : {1, -1}) {
-      if (sign < 0 && (!may_be_inverted || !found_.fits.empty())) break;
-      up_ = sign * vertical_.up;
-      if (hint) search_open_places(hint);
-      const bool is_as_hinted = !found_.fits.empty();
-      search_open_places({});
-      result_.defies_hint = hint && !is_as_hinted && !found_.fits.empty() &&
-                            piece_of(found_.fits.begin()->first) == piece_of(0);
+  /// Beside ample fits, conflicts may come from a slip of the path.
+  bool holds() const {
+    return (fits.size() >= kAmplePlaces || fits.size() > 2 * conflicts.size()) &&
+           std::ranges::any_of(fits, [](const auto& fit) { return is_seed(fit.second); });
+  }
+
+  /// In another building of the same plan, a corner or two fit, and the stretches between slide.
+  bool is_thin() const { return fits.size() < 3 || fits.size() <= undecided; }
+
+  /// It is not enough that the map has more of the path here than there.
+  bool outweighs(const Chain& other) const {
+    double lead = 0;
+    for (const auto& [place, sighting] : fits) {
+      if (other.fits.contains(place)) lead += sighting.overlap - other.fits.at(place).overlap;
     }
-    return result();
+    return (lead >= 0 || other.fits.size() == 1) &&
+           evidence() >= kLeastLeadRatio * other.evidence();
+  }
+
+  /// Where a wrong pose has the overlap of a seed, a thin chain proves nothing.
+  bool beats(const Chain& other) const {
+    return outweighs(other) && (!is_thin() || other.evidence() < kLeastSeedOverlap);
+  }
+};
+
+class MapSearch {
+ public:
+  MapSearch(const Path& path, std::span<const Place> stretches, MapProbe& probe,
+            const std::optional<StartHint>& hint, const Checkpoint& checkpoint)
+      : path_(path), probe_(probe), hint_(hint), checkpoint_(checkpoint) {
+    std::ranges::copy_if(stretches, std::back_inserter(places_), std::not_fn(&Place::is_end));
+  }
+
+  Localisation run() {
+    std::map<std::size_t, std::vector<std::size_t>> by_piece;
+    for (std::size_t i = 0; i < places_.size(); ++i) by_piece[piece_of(i)].push_back(i);
+    for (const auto& [piece, members] : by_piece) find_piece(members);
+    return std::move(result_);
   }
 
  private:
@@ -81,9 +100,7 @@ class MapSearch {
 
   std::size_t anchor(std::size_t place) const { return places_[place].anchor(); }
   std::size_t piece_of(std::size_t place) const { return path_.piece_of(anchor(place)); }
-  double voxel_m(std::size_t place) const {
-    return keyframes_[anchor(place)].odometry.voxel_size_m;
-  }
+  double voxel_m(std::size_t place) const { return probe_.voxel_size_m(places_[place]); }
 
   /// The pose of a keyframe in the frame of a place, by the path.
   Pose step(std::size_t place, std::size_t keyframe) const {
@@ -104,10 +121,10 @@ class MapSearch {
     return is_within(pose, predicted, drift(known.first, place), kMostDriftSigmas);
   }
 
-  /// The distinct poses that pass the tests for a place on its own, best first.
+  /// The best pose that the floor plan leads to, and then its rivals.
   template <class Allows>
-  std::vector<Sighting> seeds(MapProbe::Query& query, const Disc& where, const Allows& allows) {
-    std::vector<places::Proposal> proposals = probe_.proposals(query, up_, where);
+  std::vector<Sighting> sightings(MapProbe::Query& query, const Disc& where, const Allows& allows) {
+    std::vector<places::Proposal> proposals = probe_.proposals(query, where);
     std::erase_if(proposals, [&](const places::Proposal& proposal) {
       return proposal.share < kLeastPlanShare || !allows(proposal.T_target_source);
     });
@@ -121,10 +138,9 @@ class MapSearch {
           };
           if (sighting && std::ranges::none_of(all, is_known)) all.push_back(*sighting);
         });
-    std::erase_if(all, [](const Sighting& s) { return s.pierced_share > kMostSeedPierced; });
     std::ranges::stable_sort(all, std::greater(), &Sighting::overlap);
-    if (all.empty() || !all[0].is_convincing || all[0].overlap < kLeastSeedOverlap) return {};
-    const double least = all[0].overlap / kLeastLeadRatio;
+    if (all.empty() || all[0].overlap < kLeastSeedOverlap) return {};
+    const double least = std::min(kLeastSeedOverlap, all[0].overlap / kLeastLeadRatio);
     std::erase_if(all, [&](const Sighting& s) { return s.overlap < least; });
     return all;
   }
@@ -140,10 +156,13 @@ class MapSearch {
         place + 1 == known.first) {
       return probe_.sight(query, predicted, false);
     }
-    const std::vector<Sighting> found = seeds(query, where, [&](const Pose& pose) {
+    const std::vector<Sighting> found = sightings(query, where, [&](const Pose& pose) {
       return minus(pose, predicted).head<3>().norm() < kHintRad;
     });
-    return found.size() == 1 ? std::optional(found[0]) : std::nullopt;
+    const bool is_clear =
+        !found.empty() && is_seed(found[0]) &&
+        (found.size() == 1 || found[0].overlap >= kLeastLeadRatio * found[1].overlap);
+    return is_clear ? std::optional(found[0]) : std::nullopt;
   }
 
   Chain follow(std::size_t first, const Sighting& seed) {
@@ -151,7 +170,7 @@ class MapSearch {
     for (const int way : {1, -1}) {
       std::size_t last = first;
       for (std::size_t i = first + way; i < places_.size(); i += way) {
-        if (piece_of(i) != piece_of(first) || found_.fits.contains(i)) break;
+        if (piece_of(i) != piece_of(first) || placed_.fits.contains(i)) break;
         checkpoint_();
         const Fit& known = *chain.fits.find(last);
         const std::optional<Sighting> sighting = sight_from(known, i);
@@ -161,116 +180,185 @@ class MapSearch {
         } else if (sighting->is_convincing && agrees(known, i, sighting->T_map_place)) {
           chain.fits.emplace(i, *sighting);
           last = i;
+        } else if (sighting->overlap >= kLeastSeedOverlap) {
+          ++chain.undecided;
         }
       }
     }
     return chain;
   }
 
-  std::vector<Sighting> seeds_of(std::size_t place, const std::optional<StartHint>& hint) {
+  bool is_hinted(std::size_t place) const { return hint_ && piece_of(place) == path_.piece_of(0); }
+
+  /// How far from the hint the first scan may lie, if it is reached from a place along the path.
+  double hint_slack_m(std::size_t place) const {
+    constexpr double kHeadingErrorRad = 3 * kRadPerDeg;  // Of a proposal.
+    return kMostDriftSigmas * std::sqrt(path_.drift(anchor(place), 0).m2) +
+           kHeadingErrorRad * step(place, 0).translation().norm();
+  }
+
+  /// The first scan's pose in the map's world.
+  Pose start_by(std::size_t place, const Pose& T_map_place) const {
+    return probe_.map().frame.T_world_graph * T_map_place * step(place, 0);
+  }
+
+  /// The distance from the hint, or infinity beyond its bounds.
+  double off_hint_m(std::size_t place, const Pose& T_map_place) const {
+    const StartHint hint = hint_.value_or(StartHint());
+    const Pose start = start_by(place, T_map_place);
+    const Eigen::Vector3d off_m = start.translation() - hint.position_m;
+    const bool is_near =
+        off_m.head<2>().norm() < kHintM + hint_slack_m(place) &&
+        std::abs(off_m.z()) < kHintHeightM + hint_slack_m(place) &&
+        std::cos(std::atan2(start(1, 0), start(0, 0)) - hint.yaw_rad) > std::cos(kHintRad);
+    return is_near ? off_m.norm() : std::numeric_limits<double>::infinity();
+  }
+
+  double off_hint_m(const Chain& chain) const {
+    return off_hint_m(chain.fits.begin()->first, chain.fits.begin()->second.T_map_place);
+  }
+
+  /// Searches the whole map for a place, and keeps `chains` distinct and the best first. A hint
+  /// only adds to the search, so that a wrong one cannot hide the right position.
+  void add_chains(std::size_t place, std::vector<Chain>& chains) {
+    checkpoint_();
     MapProbe::Query query = probe_.query_of(places_[place]);
-    if (!hint) return seeds(query, {}, [](const Pose& /*pose*/) { return true; });
-    const Pose& T_world_graph = map_.frame.T_world_graph;
-    const Pose to_first = step(place, 0);
-    const double drift_m = kMostDriftSigmas * std::sqrt(path_.drift(anchor(place), 0).m2);
-    // A proposal's heading is a few degrees off, which moves the first scan.
-    const double slack_m = drift_m + 0.05 * to_first.translation().norm();
-    const Disc where = {T_world_graph.inverse() * hint->position_m,
-                        kHintM + slack_m + to_first.translation().norm()};
-    return seeds(query, where, [&](const Pose& pose) {
-      const Pose first = T_world_graph * pose * to_first;
-      const Eigen::Vector3d off_m = first.translation() - hint->position_m;
-      return off_m.head<2>().norm() < kHintM + slack_m &&
-             std::abs(off_m.z()) < kHintHeightM + slack_m &&
-             std::cos(std::atan2(first(1, 0), first(0, 0)) - hint->yaw_rad) > std::cos(kHintRad);
-    });
-  }
-
-  void search_open_places(const std::optional<StartHint>& hint) {
-    std::vector<bool> is_tried(places_.size());
-    for (std::size_t i = 0; i < places_.size(); ++i) {
-      if (!is_open_[i] || is_tried[i] || (hint && piece_of(i) != path_.piece_of(0))) continue;
-      checkpoint_();
-      std::vector<Chain> chains;
-      for (const Sighting& seed : seeds_of(i, hint)) chains.push_back(follow(i, seed));
-      // Their other places would only lead to the same chains.
-      for (const Chain& chain : chains) {
-        for (const Fit& fit : chain.fits) is_tried[fit.first] = true;
-      }
-      std::erase_if(chains, std::not_fn(&Chain::holds));
-      std::ranges::stable_sort(chains, std::greater(), &Chain::evidence);
-      if (chains.empty()) continue;
-      if (chains.size() > 1 && chains[0].evidence() < kLeastLeadRatio * chains[1].evidence()) {
-        result_.twins_m.clear();
-        for (const Chain& chain : chains) {
-          result_.twins_m.emplace_back((chain.fits.at(i).T_map_place * step(i, 0)).translation());
-        }
-      } else if (chains[0].fits.at(i).is_convincing) {
-        accept(chains[0]);
+    std::vector<Sighting> all = sightings(query, {}, [](const Pose& /*pose*/) { return true; });
+    if (hint_ && is_hinted(place)) {
+      const Disc where = {probe_.map().frame.T_world_graph.inverse() * hint_->position_m,
+                          kHintM + hint_slack_m(place) + step(place, 0).translation().norm()};
+      const auto is_near = [&](const Pose& pose) { return std::isfinite(off_hint_m(place, pose)); };
+      std::ranges::copy(sightings(query, where, is_near), std::back_inserter(all));
+    }
+    const auto chain_with = [&](const Fit& fit) {
+      return std::ranges::find_if(chains, [&](const Chain& chain) {
+        return chain.fits.contains(fit.first) &&
+               is_same_pose(chain.fits.at(fit.first), fit.second, voxel_m(fit.first));
+      });
+    };
+    // Poses that cannot be right are kept too, for they show how well a wrong one fits here.
+    const bool has_seed = std::ranges::any_of(all, is_seed);
+    for (const Sighting& seed : all) {
+      if (chain_with({place, seed}) != chains.end()) continue;
+      Chain chain = has_seed ? follow(place, seed) : Chain{{{place, seed}}, {}};
+      const auto shared = std::ranges::find_if(
+          chain.fits, [&](const Fit& fit) { return chain_with(fit) != chains.end(); });
+      if (shared == chain.fits.end()) {
+        chains.push_back(std::move(chain));
+      } else if (Chain& same = *chain_with(*shared); chain.evidence() > same.evidence()) {
+        same = std::move(chain);
       }
     }
+    std::ranges::stable_sort(chains, std::greater(), &Chain::evidence);
   }
 
-  /// A piece is searched for again only where its chain conflicts with the map, as after a slip.
-  void accept(const Chain& chain) {
-    const std::size_t piece = piece_of(chain.fits.begin()->first);
-    const auto is_of_piece = [&](const Fit& fit) { return piece_of(fit.first) == piece; };
-    const bool is_first = std::ranges::none_of(found_.fits, is_of_piece);
-    if (!is_first && chain.fits.size() < 2) return;
-    for (std::size_t i = 0; i < places_.size(); ++i) {
-      if (is_first && piece_of(i) == piece) is_open_[i] = false;
+  /// The best position of these places, and those that it does not beat.
+  std::vector<Chain> contenders(std::span<const std::size_t> open) {
+    std::vector<Chain> chains;
+    std::set<std::size_t> searched;
+    const auto search = [&](std::size_t place) {
+      if (searched.insert(place).second) add_chains(place, chains);
+    };
+    for (const std::size_t place : open) {
+      const auto has_it = [&](const Chain& chain) { return chain.fits.contains(place); };
+      if (std::ranges::none_of(chains, has_it)) search(place);
+      if (!chains.empty() && chains[0].fits.size() >= kAmplePlaces) break;
     }
-    if (is_first) {
-      for (const std::size_t i : chain.conflicts) is_open_[i] = true;
-    }
-    for (const Fit& fit : chain.fits) is_open_[fit.first] = false;
-    found_.fits.insert(chain.fits.begin(), chain.fits.end());
-    found_.conflicts.insert(found_.conflicts.end(), chain.conflicts.begin(), chain.conflicts.end());
+    if (std::ranges::none_of(chains, &Chain::holds)) return {};
+    // The map may lack the twin of the place that was found first, and have that of a later one.
+    search(std::next(chains[0].fits.begin(), std::ssize(chains[0].fits) / 2)->first);
+    search(chains[0].fits.rbegin()->first);
+    chains.erase(std::remove_if(chains.begin() + 1, chains.end(),
+                                [&](const Chain& other) { return chains[0].beats(other); }),
+                 chains.end());
+    return chains;
   }
 
-  Localisation result() {
+  /// The only one, or the one that the hint singles out.
+  std::optional<Chain> choose(std::vector<Chain> chains) {
+    if (chains.empty()) return std::nullopt;
+    const bool has_hint = is_hinted(chains[0].fits.begin()->first);
+    if (chains.size() > 1) {
+      const bool starts_path = piece_of(chains[0].fits.begin()->first) == path_.piece_of(0);
+      for (std::size_t i = 0; starts_path && i < chains.size(); ++i) {
+        const Fit& first = *chains[i].fits.begin();
+        result_.twins.push_back(start_by(first.first, first.second.T_map_place));
+      }
+      if (!has_hint) return std::nullopt;
+      const Chain best = chains[0];
+      std::ranges::stable_sort(chains, {}, [&](const Chain& chain) { return off_hint_m(chain); });
+      if (kLeastHintRatio * off_hint_m(chains[0]) >= off_hint_m(chains[1]) ||
+          best.outweighs(chains[0])) {
+        return std::nullopt;
+      }
+    }
+    if (!chains[0].holds()) return std::nullopt;
+    result_.defies_hint = result_.defies_hint || (has_hint && std::isinf(off_hint_m(chains[0])));
+    return std::move(chains[0]);
+  }
+
+  /// Places that conflict with the map are searched for again, as the path may have slipped. The
+  /// piece is given up if half of it stays in conflict.
+  void find_piece(std::span<const std::size_t> members) {
+    placed_ = {};
+    placed_ = choose(contenders(members)).value_or(Chain());
+    while (placed_.conflicts.size() > 1) {
+      std::vector<Chain> more = contenders(placed_.conflicts);
+      if (more.size() != 1 || !more[0].holds() || more[0].fits.size() < 2) break;
+      placed_.fits.merge(more[0].fits);
+      std::erase_if(placed_.conflicts, [&](std::size_t i) { return placed_.fits.contains(i); });
+    }
+    if (placed_.fits.size() > placed_.conflicts.size()) tie_piece();
+  }
+
+  void tie_piece() {
+    const bool is_confirmed = is_hinted(placed_.fits.begin()->first) && !result_.defies_hint;
     const Fit* before = nullptr;
-    for (const Fit& fit : found_.fits) {
+    for (const Fit& fit : placed_.fits) {
       const auto& [place, sighting] = fit;
-      if (before != nullptr && piece_of(before->first) == piece_of(place) &&
-          !agrees(*before, place, sighting.T_map_place) &&
+      if (before != nullptr && !agrees(*before, place, sighting.T_map_place) &&
           !agrees(fit, before->first, before->second.T_map_place)) {
         result_.slips.push_back({result_.ties.size() - 1, result_.ties.size()});
       }
       const PoseBelief T_nearest_place = {
-          map_.poses[sighting.nearest].inverse() * sighting.T_map_place,
+          probe_.map().poses[sighting.nearest].inverse() * sighting.T_map_place,
           closure_covariance(voxel_m(place))};
       result_.ties.push_back({{sighting.nearest, anchor(place), T_nearest_place, sighting.overlap,
                                sighting.residual_rms_m},
                               sighting.on_map});
       before = &fit;
+      if (placed_.is_thin() && !is_confirmed) {
+        std::ranges::copy(sighting.on_map, std::back_inserter(result_.unsure));
+      }
     }
-    for (std::size_t i = 0; i < places_.size(); ++i) {
-      if (found_.fits.contains(i) || std::ranges::count(found_.conflicts, i) == 0) continue;
+    for (const std::size_t i : placed_.conflicts) {
       std::ranges::copy(places_[i].keyframes, std::back_inserter(result_.conflicts));
     }
-    return std::move(result_);
   }
 
-  std::span<const Keyframe> keyframes_;
   const Path& path_;
-  const SiteMap& map_;
+  MapProbe& probe_;
+  std::optional<StartHint> hint_;
   const Checkpoint& checkpoint_;
-  MapProbe probe_;
-  Vertical vertical_;
-  Eigen::Vector3d up_ = Eigen::Vector3d::UnitZ();  ///< The vertical, with the sign in trial.
   std::vector<Place> places_;
-  std::vector<bool> is_open_;  ///< For each place, whether it is still to be searched for.
-  Chain found_;                ///< All chains that were accepted.
+  Chain placed_;  ///< Of the piece in hand.
   Localisation result_;
 };
 
 }  // namespace
 
 Localisation localise(std::span<const Keyframe> keyframes, const Path& path,
-                      std::span<const Place> stretches, const SiteMap& map,
-                      const std::optional<StartHint>& hint, const Checkpoint& checkpoint) {
-  return MapSearch(keyframes, path, stretches, map, checkpoint).run(hint);
+                      std::span<const Place> stretches, const Vertical& vertical,
+                      const SiteMap& map, const std::optional<StartHint>& hint,
+                      const Checkpoint& checkpoint) {
+  MapProbe probe(keyframes, path.poses(), vertical.up, map);
+  Localisation found = MapSearch(path, stretches, probe, hint, checkpoint).run();
+  const bool may_be_inverted = vertical.assumes_upright || map.vertical.assumes_upright;
+  if (!may_be_inverted || !found.ties.empty() || !found.twins.empty()) return found;
+  probe.turn_over();
+  found = MapSearch(path, stretches, probe, hint, checkpoint).run();
+  found.is_inverted = !found.ties.empty();
+  return found;
 }
 
 }  // namespace rvoxel::refine

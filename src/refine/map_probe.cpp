@@ -1,22 +1,28 @@
 #include "refine/map_probe.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "places/free_space.hpp"
 
 namespace rvoxel::refine {
 
 MapProbe::MapProbe(std::span<const Keyframe> keyframes, std::span<const Pose> poses,
-                   const SiteMap& map)
-    : keyframes_(keyframes), poses_(poses), map_(map), views_(distinct_views(map)) {}
+                   Eigen::Vector3d up, const SiteMap& map)
+    : keyframes_(keyframes),
+      poses_(poses),
+      up_(std::move(up)),
+      map_(map),
+      views_(distinct_views(map)) {}
 
 MapProbe::Query MapProbe::query_of(const Place& place) const {
-  const double voxel_m = keyframes_[place.anchor()].odometry.voxel_size_m;
+  const double voxel_m = voxel_size_m(place);
   Query query = {&place,
                  voxel_m,
                  map_of(keyframes_, poses_, place.keyframes, poses_[place.anchor()], voxel_m),
                  {}};
   query.surfels = query.grid.sample(kPlaceSurfels);
+  query.porosity = places::pierced_share(query.surfels, query.grid, Pose::Identity());
   return query;
 }
 
@@ -37,12 +43,12 @@ std::vector<places::View> MapProbe::views_of(std::span<const std::size_t> member
   return views;
 }
 
-std::vector<places::Proposal> MapProbe::proposals(Query& query, const Eigen::Vector3d& up,
+std::vector<places::Proposal> MapProbe::proposals(Query& query,
                                                   const places::FloorPlan::Disc& where) {
   const auto [plan, is_new] = plans_.try_emplace(
       query.voxel_size_m, views_of(views_, Pose::Identity()), map_.vertical.up, query.voxel_size_m);
-  return plan->second.proposals(query.grid, poses_[query.place->anchor()].linear().transpose() * up,
-                                where);
+  return plan->second.proposals(query.grid,
+                                poses_[query.place->anchor()].linear().transpose() * up_, where);
 }
 
 std::optional<Sighting> MapProbe::sight(const Query& query, const Pose& start,
@@ -60,10 +66,12 @@ std::optional<Sighting> MapProbe::sight(const Query& query, const Pose& start,
                                     {here.data(), is_rough ? 1U : 0U});
   if (is_convincing(registration)) registration.slide(voxel_m);
   const places::Placement& best = registration.best();
-  Sighting sighting = {
-      start * best.pose(),         best.overlap(),
-      best.residual_rms_m(),       places::pierced_share(query.surfels, map, best.pose()),
-      is_convincing(registration), near.front()};
+  Sighting sighting = {start * best.pose(),
+                       best.overlap(),
+                       best.residual_rms_m(),
+                       places::pierced_share(query.surfels, map, best.pose()) - query.porosity,
+                       is_convincing(registration),
+                       near.front()};
   if (!sighting.is_convincing) return sighting;
   const Pose pose = places::polish(query.surfels, map, best.pose());
   sighting.T_map_place = start * pose;

@@ -7,6 +7,7 @@
 #include "places/footprint.hpp"
 #include "refine/adjustment/adjustment.hpp"
 #include "refine/deskew.hpp"
+#include "refine/inertial_factors.hpp"
 #include "refine/keeping.hpp"
 #include "refine/pose_graph.hpp"
 #include "refine/scan_poses.hpp"
@@ -50,8 +51,12 @@ class BackEnd {
   Refinement run(bool with_planes, SiteTask task) {
     result_.keyframes = count_;
     close_loops();
-    const bool is_lost = task.map && !find_in(std::move(*task.map), task);
+    if (task.map) find_in(std::move(*task.map), task);
     problem_ = solve_graph(journey_, path(), closures_, site_, checkpoint_);
+    if (site_ && std::ranges::none_of(site_->found.ties, &Tie::holds)) {
+      site_.reset();
+      problem_ = solve_graph(journey_, path(), closures_, site_, checkpoint_);
+    }
     parts_ = find_parts();
     std::vector<int> aided_parts;
     if (aid_ != nullptr) aided_parts = aid_->add_factors(view(vertical_now()));
@@ -68,7 +73,7 @@ class BackEnd {
     if (site_ && !aided_parts.empty()) aided_parts.push_back(0);
     if (!aided_parts.empty()) parts_ = renumbered(parts_, aided_parts);
     describe_scans(covariances);
-    if (task.keeps_map && !is_lost) keep_map(covariances, !aided_parts.empty());
+    if (task.keeps_map && (site_ || !task.map)) keep_map(covariances, !aided_parts.empty());
     return std::move(result_);
   }
 
@@ -105,16 +110,25 @@ class BackEnd {
     closures_ = std::move(closures);
   }
 
-  bool find_in(SiteMap map, const SiteTask& task) {
-    Localisation found =
-        localise(journey_.keyframes, path(), stretches(), map, task.hint, checkpoint_);
-    for (const Eigen::Vector3d& twin_m : found.twins_m) {
-      result_.search.twins_m.emplace_back(map.frame.T_world_graph * twin_m);
+  /// With those that hang on them.
+  std::vector<std::size_t> scans_of(std::span<const std::size_t> keyframes) const {
+    std::vector<std::size_t> scans;
+    for (const std::size_t k : keyframes) {
+      for (std::size_t i = k == 0 ? 0 : journey_.scan_of[k - 1] + 1; i <= journey_.scan_of[k]; ++i) scans.push_back(i);
     }
-    result_.search.defies_hint = found.defies_hint;
-    if (found.ties.empty()) return false;
-    for (const std::size_t k : found.conflicts)
-      result_.search.conflicts.push_back(journey_.scan_of[k]);
+    std::ranges::sort(scans);
+    return scans;
+  }
+
+  void find_in(SiteMap map, const SiteTask& task) {
+    const std::vector<Place> places = stretches();
+    const Vertical vertical = find_vertical(journey_.keyframes, path().poses(), path(), places,
+                                            rough_vertical(journey_, path().poses()), checkpoint_);
+    Localisation found =
+        localise(journey_.keyframes, path(), places, vertical, map, task.hint, checkpoint_);
+    result_.search = {{},          scans_of(found.conflicts), scans_of(found.unsure),
+                      found.twins, found.defies_hint,         found.is_inverted};
+    if (found.ties.empty()) return;
     for (const auto [before, after] : found.slips) {
       for (std::size_t k = found.ties[before].closure.later + 1;
            k < found.ties[after].closure.later; ++k) {
@@ -122,7 +136,6 @@ class BackEnd {
       }
     }
     site_ = {std::move(map), std::move(found), task.extends_map};
-    return true;
   }
 
   /// The map's part is the first.
@@ -246,7 +259,8 @@ class BackEnd {
     }
     if (!task.level || !vertical.is_known()) return;
     const Eigen::Matrix3d turn = places::levelling(frame.T_world_graph.linear() * vertical.up);
-    frame.T_world_graph = Pose(turn) * frame.T_world_graph;
+    // About the graph's origin, as the world's may be far away.
+    frame.T_world_graph.linear() = turn * frame.T_world_graph.linear();
     result_.levelled_by_rad = so3::log(turn).norm();
   }
 

@@ -39,10 +39,12 @@ struct SiteTask {
 
 /// What came of the search in a saved map.
 struct MapSearchResult {
-  std::vector<double> overlaps;          ///< Of the places that were found. Empty if none was.
-  std::vector<std::size_t> conflicts;    ///< Scans, as in `Localisation`.
-  std::vector<Eigen::Vector3d> twins_m;  ///< In the map's world.
+  std::vector<double> overlaps;        ///< Of the places that were found. Empty if none was.
+  std::vector<std::size_t> conflicts;  ///< Scans. This and the rest are as in `Localisation`.
+  std::vector<std::size_t> unsure;
+  std::vector<Pose> twins;
   bool defies_hint = false;
+  bool is_inverted = false;
 };
 
 struct Refinement {

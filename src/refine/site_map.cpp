@@ -9,12 +9,17 @@ namespace rvoxel::refine {
 std::vector<std::size_t> distinct_views(const SiteMap& map) {
   constexpr double kLeastChangeVoxels = 0.2;
   std::vector<std::size_t> views;
-  for (std::size_t k = 0; k < map.keyframes.size(); ++k) {
-    if (map.keyframes[k].points.empty()) continue;
-    const bool is_new = map.is_cloud || views.empty() ||
-                        change_of_view(map.poses[views.back()].inverse() * map.poses[k],
-                                       map.keyframes[k].odometry.voxel_size_m) > kLeastChangeVoxels;
-    if (is_new) views.push_back(k);
+  // One scan has too few points for the shapes of its surfaces, so a small map keeps more.
+  for (const double least : {kLeastChangeVoxels, kLeastChangeVoxels / 4, 0.0}) {
+    if (views.size() >= kMostViews) break;
+    views.clear();
+    for (std::size_t k = 0; k < map.keyframes.size(); ++k) {
+      if (map.keyframes[k].points.empty()) continue;
+      const bool is_new = map.is_cloud || views.empty() ||
+                          change_of_view(map.poses[views.back()].inverse() * map.poses[k],
+                                         map.keyframes[k].odometry.voxel_size_m) >= least;
+      if (is_new) views.push_back(k);
+    }
   }
   return views;
 }

@@ -62,7 +62,6 @@ std::vector<Place> cut_into_places(std::span<const Keyframe> keyframes, const Pa
 places::SurfelGrid map_of(std::span<const Keyframe> keyframes, std::span<const Pose> poses,
                           std::span<const std::size_t> members, const Pose& T_world_map,
                           double voxel_size_m) {
-  constexpr std::size_t kMostViews = 30;
   const std::size_t count = std::min(members.size(), kMostViews);
   std::vector<places::View> views;
   for (std::size_t i = 0; i < count; ++i) {

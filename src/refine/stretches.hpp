@@ -18,6 +18,9 @@ inline constexpr double kNearVoxels = 8;
 /// So many surfels of a place are registered.
 inline constexpr std::size_t kPlaceSurfels = 2000;
 
+/// A local map is made of at most so many keyframes.
+inline constexpr std::size_t kMostViews = 30;
+
 /// A stretch of the path with no break in it.
 struct Place {
   std::vector<std::size_t> keyframes;

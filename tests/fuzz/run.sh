@@ -10,9 +10,11 @@ seeds=$work/corpus
 
 # Only the start of each simulated file is kept: a fuzzer is slow on large inputs.
 write_seeds() {
-  cmake --build build --target rvoxel_sim fuzz_seeds
+  cmake --build build --target rvoxel_run rvoxel_sim fuzz_seeds
   build/bin/fuzz_seeds $seeds
-  mkdir -p $seeds/text
+  mkdir -p $seeds/{text,map}
+  cp tests/site/format_1/sample.rvmap $seeds/map
+  tail -c +21 $seeds/map/sample.rvmap | head -c -4 >$seeds/map/content
   local format sim=$work/simulated
   rm -rf $sim
   for format in kitti bag livox-csv; do
@@ -29,12 +31,14 @@ write_seeds() {
     'POINTS 1' 'DATA ascii' '1 2 3' >$seeds/text/scan.pcd
   printf '%s\n' ply 'format ascii 1.0' 'element vertex 1' 'property float '{x,y,z} 'element face 1' \
     'property list uchar int vertex_indices' end_header '1 2 3' '3 0 0 0' >$seeds/text/scan.ply
+  build/bin/rvoxel_run $sim/bag/data.bag --no-imu --out $sim/run --quiet --map-spacing 20 \
+    --save-map=$seeds/map/cloud.{las,pcd,ply} >/dev/null
 }
 
 write_seeds
 cmake -S . -B $work -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS='-O1 -gline-tables-only' \
   -DRVOXEL_SANITIZE=ON -DRVOXEL_FUZZ=ON >/dev/null
-for name in recording message packets text; do
+for name in recording message packets text map; do
   cmake --build $work --target fuzz_$name
   $work/bin/fuzz_$name -max_total_time="$seconds" -max_len=16384 -timeout=10 -malloc_limit_mb=600 \
     -artifact_prefix=$work/ -verbosity=0 -print_funcs=0 -print_final_stats=1 $seeds/$name
