@@ -126,7 +126,11 @@ def other_places(bench: Bench) -> Iterator[Row]:
         others = [place for place in PLACES if place != SAME_PLACES.get(name, name)]
         runs = [bench.run(name, ["--in-map", bench.work / f"{other}.rvmap"]) for other in others]
         refused = sum(not run.summary["site"]["map"]["found"] for run in runs)
-        yield f"{name} in other places' maps", f"{refused} of {len(runs)} refused", refused == len(runs)
+        yield (
+            f"{name} in other places' maps",
+            f"{refused} of {len(runs)} refused",
+            refused == len(runs),
+        )
 
 
 def levelling(bench: Bench) -> Iterator[Row]:

@@ -29,11 +29,11 @@ std::vector<Vector6d> rate_changes(const Journey& journey, std::span<const Pose>
   return changes;
 }
 
-void deskew_again(const Vector6d& rate_change, PackedCloud& points) {
+void deskew_again(const Vector6d& rate_change, PackedCloud& points, double about_s) {
   if (rate_change.isZero(0)) return;
   std::vector<TimedPoint> moved(points.size());
   for (std::size_t i = 0; i < moved.size(); ++i) {
-    moved[i] = {deskewed_again(points[i], points.time_s(i), rate_change).cast<float>(),
+    moved[i] = {deskewed_again(points[i], points.time_s(i) - about_s, rate_change).cast<float>(),
                 static_cast<float>(points.time_s(i))};
   }
   points = PackedCloud(moved);

@@ -18,6 +18,7 @@ inline Eigen::Vector3d deskewed_again(const Eigen::Vector3d& p_m, double time_s,
 std::vector<Vector6d> rate_changes(const Journey& journey, std::span<const Pose> poses,
                                    const std::vector<bool>& is_trusted);
 
-void deskew_again(const Vector6d& rate_change, PackedCloud& points);
+/// Points of the time `about_s`, from the middle of the sweep, stay where they are.
+void deskew_again(const Vector6d& rate_change, PackedCloud& points, double about_s = 0);
 
 }  // namespace rvoxel::refine

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/time.hpp"
+#include "refine/deskew.hpp"
 #include "refine/stretches.hpp"
 
 namespace rvoxel::refine {
@@ -62,9 +63,36 @@ JourneyRecorder::Check JourneyRecorder::check(const Keyframe& scan) {
     const bool fits = found.is_confirmed || found.is_same_view;
     if (fits && ++reference_->uses < kMostUses && change < kFarthestVoxels) return found;
   }
-  const places::View view = {&scan.points};
-  reference_ = {places::local_map({&view, 1}, voxel_m), scan.odometry.T_world_lidar.inverse()};
+  refer_to(scan);
   return found;
+}
+
+void JourneyRecorder::refer_to(const Keyframe& scan) {
+  const places::View view = {&scan.points};
+  reference_ = {places::local_map({&view, 1}, scan.odometry.voxel_size_m),
+                scan.odometry.T_world_lidar.inverse()};
+}
+
+// A map's first scan comes with a guessed motion. The odometry deskews it again by the second's,
+// and leaves its pose at the stamp as it is.
+void JourneyRecorder::straighten_start(const Keyframe& second) {
+  std::vector<Keyframe>& keyframes = journey_.keyframes;
+  if (keyframes.empty() || skipped_) return;
+  Keyframe& first = keyframes.back();
+  const auto is_of_its_map = [&](const Keyframe& other) {
+    return other.odometry.map_number == first.odometry.map_number;
+  };
+  const bool starts_map = keyframes.size() == 1 || !is_of_its_map(keyframes[keyframes.size() - 2]);
+  if (!starts_map || !is_of_its_map(second) || second.odometry.tracking == Tracking::kLost ||
+      !first.sweep.has_times || !second.sweep.has_times || first.points.empty()) {
+    return;
+  }
+  ScanPose& scan = journey_.scans.back();
+  scan.late_rates = second.sweep.rates - first.sweep.rates;
+  if (first.sweep.is_inertial) scan.late_rates.head<3>().setZero();
+  scan.sweep.rates = first.sweep.rates += scan.late_rates;
+  deskew_again(scan.late_rates, first.points, -first.sweep.middle_s);
+  refer_to(first);
 }
 
 // Key frames are saved after a set distance, so a pause with a usual step across it is a stop.
@@ -108,6 +136,7 @@ void JourneyRecorder::add(Keyframe scan, std::span<const ImuSample> samples) {
   for (const ImuSample& sample : samples) journey_.imu.add(sample);
   scan.sweep.is_inertial = journey_.imu.has_sample_near(scan.odometry.time_ns);
   scan.follows_pause = is_pause_before(scan.odometry);
+  straighten_start(scan);
   const Check found = check(scan);
   const ScanResult& now = scan.odometry;
   bool goes_on = !journey_.keyframes.empty() && !scan.follows_pause;

@@ -16,6 +16,8 @@ struct ScanPose {
   TimeNs time_ns = 0;
   Pose T_world_lidar = Pose::Identity();
   Sweep sweep;
+  /// The part of its rates that the odometry learnt only after it had handed the scan over.
+  Vector6d late_rates = Vector6d::Zero();
 };
 
 /// All that the back end knows of a recording.
@@ -51,7 +53,9 @@ class JourneyRecorder {
     bool is_same_view = false;  ///< Nearly all points lie where the reference has some.
   };
 
+  void refer_to(const Keyframe& scan);
   Check check(const Keyframe& scan);
+  void straighten_start(const Keyframe& second);
   bool is_pause_before(const ScanResult& scan) const;
   bool is_new_ground(const ScanResult& scan) const;
   void keep(Keyframe scan, std::size_t number, bool is_confirmed);

@@ -114,7 +114,8 @@ class BackEnd {
   std::vector<std::size_t> scans_of(std::span<const std::size_t> keyframes) const {
     std::vector<std::size_t> scans;
     for (const std::size_t k : keyframes) {
-      for (std::size_t i = k == 0 ? 0 : journey_.scan_of[k - 1] + 1; i <= journey_.scan_of[k]; ++i) scans.push_back(i);
+      for (std::size_t i = k == 0 ? 0 : journey_.scan_of[k - 1] + 1; i <= journey_.scan_of[k]; ++i)
+        scans.push_back(i);
     }
     std::ranges::sort(scans);
     return scans;
@@ -287,13 +288,15 @@ class BackEnd {
       const std::size_t scan = result_.scans.size();
       const Pose T_world_points = T_world_graph * poses[scan];
       const double middle_s = journey_.scans[scan].sweep.middle_s;
+      const Vector6d& late_rates = journey_.scans[scan].late_rates;
       const Vector6d to_stamp = -middle_s * rate_changes_[scan];
       const Matrix6d covariance =
           turn * Matrix6d(covariances[problem_.variables[k].index]) * turn.transpose();
       Standing standing = hindsight_.standings[k];
       standing.is_placed_again = standing.is_placed_again && scan == journey_.scan_of[k];
-      result_.scans.push_back({T_world_points * plus(Pose::Identity(), to_stamp), T_world_points,
-                               rate_changes_[scan], middle_s,
+      result_.scans.push_back({T_world_points * plus(Pose::Identity(), to_stamp),
+                               T_world_points * plus(Pose::Identity(), middle_s * late_rates),
+                               rate_changes_[scan] + late_rates, middle_s,
                                covariance.diagonal().cwiseAbs().cwiseSqrt(), standing, parts_[k],
                                is_in_map[k]});
     }

@@ -1,9 +1,10 @@
-// The small text formats: trajectories, times, calibration, IMU files and ASCII PCD and PLY.
+// The small text formats: trajectories, times, calibration, IMU files, fixes and ASCII PCD and PLY.
 
 #include <rvoxel/io/trajectory.hpp>
 
 #include "fuzz/fuzzing.hpp"
 #include "io/csv/imu_csv.hpp"
+#include "io/fixes/fix_table.hpp"
 #include "io/folder/cloud_header.hpp"
 #include "io/folder/scan_times.hpp"
 #include "io/kitti/calibration.hpp"
@@ -18,6 +19,7 @@ void read_as_everything(const std::filesystem::path& path) {
     }
   });
   read_or_refuse([&] { io::read_times(path); });
+  read_or_refuse([&] { io::read_fix_table(path); });
   read_or_refuse([&] { require(io::read_kitti_calibration(path).matrix().allFinite()); });
   for (const auto read_header : {io::read_pcd_header, io::read_ply_header}) {
     read_or_refuse([&] {

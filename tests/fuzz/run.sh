@@ -26,6 +26,7 @@ write_seeds() {
   awk 'NR == 1 || NR % 2400 < 2' $sim/livox-csv/points.csv >$seeds/recording/simulated.csv
   head -n 6 $sim/livox-csv/imu.csv >$seeds/text/imu.csv
   cp $sim/kitti/{ground_truth.tum,poses/00.txt,sequences/00/{calib,times}.txt} $seeds/text
+  printf '%s\n' time,latitude,longitude,altitude 1.0,48.1,9.2,300 2.0,48.1,9.2001,301 >$seeds/text/fixes.csv
   echo '2011-09-26 13:10:51.158069617' >$seeds/text/timestamps.txt
   printf '%s\n' 'FIELDS x y z' 'SIZE 4 4 4' 'TYPE F F F' 'COUNT 1 1 1' 'WIDTH 1' 'HEIGHT 1' \
     'POINTS 1' 'DATA ascii' '1 2 3' >$seeds/text/scan.pcd

@@ -65,6 +65,25 @@ TEST(Localising, FindsAnyHeadingInATiltedOrInvertedSurveyMillionsOfMetresAway) {
   }
 }
 
+TEST(Localising, BearsTheOppositeDirectionAndCarsThatHaveMoved) {
+  const auto with_cars = [](double y_m) {
+    std::vector<test::Patch> place = test::courtyard();
+    for (const double x_m : {-7 + y_m / 4, 3 + y_m / 4}) {
+      place.push_back({{x_m, y_m, -1.5}, {4.5, 0, 0}, {0, 0, 1.5}});
+      place.push_back({{x_m, y_m, -1.5}, {0, 1.8, 0}, {0, 0, 1.5}});
+    }
+    return place;
+  };
+  const std::vector<Pose> there = test::stroll(8, 1);
+  std::vector<Pose> back(there.rbegin(), there.rend());
+  for (Pose& pose : back) pose = pose * test::pose_at({0, 0.5, 0}, 3.1);
+  const Refinement result =
+      test::refined_with(test::scans_of(with_cars(-5), back),
+                         task_in(map_made_of(test::scans_of(with_cars(2.5), there))));
+  EXPECT_EQ(count_in_map(result), 8);
+  EXPECT_LT(worst_in_map_m(result, there[0].inverse(), back), 0.01);
+}
+
 TEST(Localising, RefusesTwinsSideBySideOrOnTopOfEachOtherUntilAHintChooses) {
   const std::vector<Pose> truth = test::stroll(8, 1);
   const std::vector<Keyframe> scans = test::scans_of(test::courtyard(), truth);
