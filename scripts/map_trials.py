@@ -56,7 +56,7 @@ class Bench:
             folder, whole = self.work / f"{name}_{scans.start}_{scans.stop}", folder
             if not folder.exists():
                 link_scans(whole, scans, folder)
-        out = self.work / "run"
+        out = Path(tempfile.mkdtemp(dir=self.work))  # A refused run would not replace an earlier one.
         summary = run_odometry([folder, *flags, *self.flags], out)
         with (out / "scans.csv").open(encoding="utf-8") as table:
             in_map = np.array([row.get("in_map") == "1" for row in csv.DictReader(table)])

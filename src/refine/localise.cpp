@@ -39,6 +39,7 @@ class MapSearch {
     std::map<std::size_t, std::vector<std::size_t>> by_piece;
     for (std::size_t i = 0; i < places_.size(); ++i) by_piece[piece_of(i)].push_back(i);
     for (const auto& [piece, members] : by_piece) find_piece(members);
+    if (!hint_ && !result_.ties.empty()) result_.twins.clear();  // Another piece was found.
     return std::move(result_);
   }
 
