@@ -196,6 +196,7 @@ class BackEnd {
       }
     }
     std::vector<std::size_t> beside;
+    beside.reserve(distances_m.size());
     for (const auto& [k, distance_m] : distances_m) beside.push_back(k);
     return beside;
   }

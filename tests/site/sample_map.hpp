@@ -18,6 +18,7 @@ inline refine::SiteMap sample_map() {
     keyframe.odometry.voxel_size_m = k == 0 ? 3 : 1.5;
     keyframe.odometry.tracking = k == 1 ? Tracking::kDegraded : Tracking::kGood;
     std::vector<TimedPoint> points;
+    points.reserve(20);
     for (std::uint32_t i = 0; i < 10 * k; ++i) {
       points.push_back(
           {Eigen::Vector3d(40 * std::sin(i), 20 * std::cos(i), i - 5.0).cast<float>()});
