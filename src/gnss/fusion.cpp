@@ -118,8 +118,10 @@ class Fusion::Work {
     outcome_.sigmas_m = fixes_.noise().typical_m;
     outcome_.correlated_fixes = fixes_.noise().correlation;
     outcome_.lever_arm_m = graph_.vector(receiver_.lever_arm_m);
-    outcome_.time_offset_s =
-        to_seconds(placing_.offset_ns) + graph_.vector(receiver_.time_offset_s)[0];
+    if (outcome_.open_lever_arm_directions.size() == 3) outcome_.lever_arm_m.setZero();
+    outcome_.time_offset_s = to_seconds(placing_.offset_ns);
+    if (outcome_.time_offset_sigma_s)
+      outcome_.time_offset_s += graph_.vector(receiver_.time_offset_s)[0];
     warn_of_fixes();
     return std::move(outcome_);
   }

@@ -7,9 +7,17 @@
 #include "support/earth.hpp"
 
 namespace rvoxel::pipeline {
+namespace {
+
+bool is_of_oxts(const gnss::FixLog& log) {
+  return (std::filesystem::path(log.name) / "").parent_path().filename() == io::kOxtsSource;
+}
+
+}  // namespace
 
 std::unique_ptr<gnss::Fusion> open_fixes(const Config& config,
                                          const dataset::RecordingFiles& recording,
+                                         const io::SourceInfo& input,
                                          const std::optional<GeoOrigin>& map_origin) {
   if (config.gnss.source.empty()) return nullptr;
   if (!config.site.in_map.empty()) {
@@ -29,15 +37,18 @@ std::unique_ptr<gnss::Fusion> open_fixes(const Config& config,
     log.warnings.push_back(config.site.extend_map +
                            ": was made from fixes without an altitude, so none is used now either");
   }
-  return std::make_unique<gnss::Fusion>(std::move(log), config.gnss);
+  GnssOptions options = config.gnss;
+  // KITTI's fixes are those of its IMU.
+  if (is_of_oxts(log) && input.T_imu_lidar && !options.lever_arm_m)
+    options.lever_arm_m = input.T_imu_lidar->inverse().translation();
+  return std::make_unique<gnss::Fusion>(std::move(log), options);
 }
 
 bool is_same_source(const gnss::FixLog& log, const Config& config,
                     const dataset::Reference& reference) {
   if (!reference.truth) return false;
   std::error_code ignored;
-  const bool is_own_oxts = std::filesystem::path(log.name).filename() == io::kOxtsSource &&
-                           config.run.ground_truth.empty();
+  const bool is_own_oxts = is_of_oxts(log) && config.run.ground_truth.empty();
   if (is_own_oxts || config.run.ground_truth == config.gnss.source ||
       std::filesystem::equivalent(reference.origin, config.gnss.source, ignored)) {
     return true;

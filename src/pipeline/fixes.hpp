@@ -12,6 +12,7 @@ namespace rvoxel::pipeline {
 /// sets a frame that they cannot be put in.
 std::unique_ptr<gnss::Fusion> open_fixes(const Config& config,
                                          const dataset::RecordingFiles& recording,
+                                         const io::SourceInfo& input,
                                          const std::optional<GeoOrigin>& map_origin);
 
 /// Whether the ground truth is these fixes again, by its name or by its positions.

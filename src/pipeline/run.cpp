@@ -46,7 +46,7 @@ class Run {
         references_(recording_, config_),
         map_files_(output_, config_, recording_.path),
         refiner_(config_, map_files_of(output_)),
-        fusion_(open_fixes(config_, recording_, refiner_.map_origin())) {
+        fusion_(open_fixes(config_, recording_, input_.source->info(), refiner_.map_origin())) {
     if (!output_.dense_trajectory_file.empty()) {
       dense_.emplace(output_.dense_trajectory_file, input_.source->info().has_imu);
     }

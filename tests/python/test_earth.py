@@ -1,6 +1,7 @@
 """A drive with faulty fixes lands where it belongs, as laspy and pyproj see it."""
 
 import json
+import os
 from pathlib import Path
 
 import laspy
@@ -135,3 +136,15 @@ def keys_in(value):
 @pytest.mark.parametrize("name", ["georeference.json", "trajectory.geojson"])
 def test_the_keys_of_the_first_release_stay(drive, name):
     assert keys_in(read_json(STORED / name)) <= keys_in(read_json(drive / "run" / name))
+
+
+def test_kittis_own_fixes_are_those_of_its_imu():
+    if "RVOXEL_TEST_DATA" not in os.environ:
+        pytest.skip("set RVOXEL_TEST_DATA to test on real data")
+    day = Path(os.environ["RVOXEL_TEST_DATA"]) / "kitti-raw/2011_09_26"
+    settings = {"run.max_scans": 30, "run.calibration": "off"}
+    result = rvoxel.run(day / "2011_09_26_drive_0013_sync", gnss="oxts", settings=settings)
+    georeference = result.summary["georeference"]
+    assert georeference["lever_arm_m"] == pytest.approx([-0.809, 0.320, -0.800], abs=0.001)
+    assert result.poses[0, 2, 3] == pytest.approx(0.8, abs=0.15)
+    assert "same source" in str(result.warnings)
