@@ -15,7 +15,6 @@ from pathlib import Path
 import numpy as np
 from benchmarking.programs import BIN, Arguments, Json, call, run_odometry
 from numpy.typing import NDArray
-from scipy.spatial.transform import Rotation
 
 Array = NDArray[np.float64]
 
@@ -43,6 +42,14 @@ def rms(errors: Array) -> float:
     return float(np.sqrt((errors**2).sum(axis=1).mean()))
 
 
+def turned(vectors: Array, quaternions: Array) -> Array:
+    """By unit quaternions in the order x, y, z, w."""
+    twice = 2 * np.cross(quaternions[..., :3], vectors)
+    return np.asarray(
+        vectors + quaternions[..., 3:] * twice + np.cross(quaternions[..., :3], twice)
+    )
+
+
 def counts(summary: Json) -> str:
     return "{used} fixes used, {rejected} rejected".format(**summary["georeference"]["fixes"])
 
@@ -52,8 +59,10 @@ def kitti00(bench: Bench) -> str:
     folder = bench.root / "kitti00"
     truth = np.loadtxt(folder / "reference.tum")
     random = np.random.default_rng(bench.seed)
-    frame = Rotation.from_euler("z", random.uniform(-np.pi, np.pi))
-    times_s, true_m = truth[:, 0], frame.apply(truth[:, 1:4]) + [455_000, 5_425_000, 110]
+    half_yaw = random.uniform(-np.pi, np.pi) / 2
+    true_m = turned(truth[:, 1:4], np.array([0, 0, np.sin(half_yaw), np.cos(half_yaw)]))
+    true_m += [455_000, 5_425_000, 110]
+    times_s = truth[:, 0]
     fixes_m = true_m + random.normal(size=true_m.shape)
     fixes_m[len(truth) // 5 :][: len(truth) // 10] += [12, -9, 0]
     kept = np.abs(times_s - times_s[0] - 42.5) > 7.5
@@ -71,7 +80,7 @@ def nclt(bench: Bench) -> str:
     def measure(*flags: str | Path) -> tuple[Json, str]:
         summary, poses = bench.run(folder / "scans", "--seed", bench.seed, *flags)
         steps_m = poses[later, 1:4] - poses[earlier, 1:4]
-        seen_m = Rotation.from_quat(poses[earlier, 4:]).inv().apply(steps_m)
+        seen_m = turned(steps_m, poses[earlier, 4:] * [-1, -1, -1, 1])
         thickness_m = summary["map_quality"]["thickness_m"]
         return summary, f"{rms(seen_m - revisits[:, 2:5]):.3f} m, surfaces {thickness_m:.4f} m"
 
@@ -82,8 +91,8 @@ def nclt(bench: Bench) -> str:
 def district(bench: Bench) -> str:
     """The first 2,000 scans of a drive of 3 km, which revisit nothing, with a drifting odometry."""
     folder = bench.work / "district"
-    scene = "--scene district --sensor os16 --scans 3000 --azimuth-error 0.05 --quiet".split()
-    faults = "--fixes 1 --fix-faults jump,freeze,gap".split()
+    scene: Arguments = ["--scene", "district", "--sensor", "os16", "--scans", 3000, "--quiet"]
+    faults: Arguments = ["--azimuth-error", 0.05, "--fixes", 1, "--fix-faults", "jump,freeze,gap"]
     call([BIN / "rvoxel_sim", *scene, *faults, "--seed", bench.seed, "--out", folder])
     summary, poses = bench.run(
         *("--dataset", "kitti", "--seq", "00", "--data", folder, "--max-scans", 2000),

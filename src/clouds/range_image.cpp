@@ -90,7 +90,11 @@ RangeImage::RangeImage(std::span<const ScanPoint> points) {
     std::uint16_t& least_cm = ranges_cm_[pixel];
     if (least_cm == 0 || range_cm < least_cm) least_cm = range_cm;
   }
-  // A surface at a grazing angle is then never seen through, since a ray on one side hits it first.
+  take_shortest_around();
+}
+
+// A surface at a grazing angle is then never seen through, since a ray on one side hits it first.
+void RangeImage::take_shortest_around() {
   std::vector<std::uint16_t> along_rows(ranges_cm_.size());
   for (int row = 0; row < rows_; ++row) {
     const std::uint16_t* own = &ranges_cm_[static_cast<std::size_t>(row) * columns_];

@@ -26,6 +26,8 @@ class RangeImage {
   std::size_t bytes() const { return ranges_cm_.size() * sizeof(std::uint16_t); }
 
  private:
+  void take_shortest_around();
+
   /// Negative outside the image.
   int pixel_of(float azimuth_rad, float elevation_rad) const;
 

@@ -10,7 +10,6 @@
 #include "core/time.hpp"
 #include "gnss/weighing.hpp"
 #include "graph/factors.hpp"
-#include "support/earth.hpp"
 
 namespace rvoxel::gnss {
 namespace {
@@ -350,29 +349,7 @@ class Fusion::Work {
 
 Fusion::Fusion(FixLog log, GnssOptions options)
     : log_(std::move(log)), options_(std::move(options)) {
-  if (log_.fixes.size() < kFewestFixes) {
-    throw InputError(fmt::format(
-        "{}: has too few fixes: {}{}; give at least {} from different places", log_.name,
-        log_.fixes.size(),
-        log_.without_fix > 0 ? fmt::format(", beside {} entries without a fix", log_.without_fix)
-                             : "",
-        kFewestFixes));
-  }
-  if (!options_.origin) return;
-  constexpr double kFarthestM = 100'000;  // From there, up is off by 1°.
-  const Eigen::Vector3d& origin = *options_.origin;
-  const auto position_m = [](const Eigen::Vector3d& place) -> Eigen::Vector3d {
-    return wgs84::T_earth_local(place).translation();
-  };
-  if (log_.is_geodetic && wgs84::is_place(origin[0], origin[1]) &&
-      (position_m(origin) - position_m(position_near_start(log_.fixes))).norm() < kFarthestM) {
-    return;
-  }
-  throw InputError(
-      log_.is_geodetic
-          ? "setting gnss.origin: is not within 100 km of the fixes; give a latitude, a longitude "
-            "and a height near them"
-          : "setting gnss.origin: the fixes are in metres, and keep their own frame; leave it out");
+  require_fit_to_try(log_, options_);
 }
 
 Fusion::~Fusion() = default;
@@ -391,7 +368,7 @@ std::vector<int> Fusion::add_factors(const refine::GraphView& view) {
 
 std::optional<refine::Frame> Fusion::frame(const refine::GraphView& /*view*/) {
   if (!work_) return std::nullopt;
-  const refine::Frame frame = work_->frame();
+  refine::Frame frame = work_->frame();
   outcome_ = std::move(*work_).outcome();
   work_.reset();
   return frame;

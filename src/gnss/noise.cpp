@@ -124,6 +124,79 @@ KindNoise noise_of_kind(const Series& series, bool is_stated, bool may_shrink,
   return noise;
 }
 
+/// The fixes along the level axes, or along the vertical one.
+struct Axes {
+  int pair_index = 0;  ///< In the pairs of `Noise`.
+  std::vector<int> axes;
+  std::span<const Fix> fixes;
+  std::span<const Residual> residuals;
+  std::span<const Verdict> verdicts;
+  std::optional<double> given_m;
+
+  double stated_m(std::size_t i, int axis) const {
+    return given_m.value_or(fixes[i].sigmas_m[axis]);
+  }
+  bool is_stated(std::size_t i) const {
+    return stated_m(i, axes.front()) > 0 && stated_m(i, axes.back()) > 0;
+  }
+  double unit_m(std::size_t i, int axis) const { return is_stated(i) ? stated_m(i, axis) : 1; }
+
+  auto kinds() const {
+    std::map<std::tuple<bool, bool, int, int>, std::vector<std::size_t>> members;
+    for (std::size_t i = 0; i < fixes.size(); ++i) {
+      const bool is_corrected = stated_m(i, 0) < kCorrectedSigmaM;
+      members[{is_stated(i), is_corrected, fixes[i].status, residuals[i].part}].push_back(i);
+    }
+    return members;
+  }
+
+  Series series_of(std::span<const std::size_t> members) const {
+    Series series;
+    for (const int axis : axes) {
+      std::vector<Sample>& samples = series.emplace_back();
+      for (const std::size_t i : members) {
+        if (verdicts[i] != Verdict::kUsed || (axis == 2 && !fixes[i].has_height)) continue;
+        const double unit = unit_m(i, axis);
+        samples.push_back({fixes[i].time_ns, unit, residuals[i].present_m[axis] / unit, {}});
+        if (const auto& jitter_m = residuals[i].jitter_m)
+          samples.back().jitter = (*jitter_m)[axis] / unit;
+      }
+    }
+    return series;
+  }
+};
+
+void estimate(const Axes& along, bool expects_wander, Noise& noise) {
+  const auto kinds = along.kinds();
+  double most_weight = 0;
+  for (const auto& [kind, members] : kinds) {
+    const bool is_stated = along.is_stated(members.front());
+    const Series series = along.series_of(members);
+    const std::size_t used = series[0].size();
+    // The path can be bent through each fix of a rare kind.
+    const bool may_shrink = !along.given_m && (used >= kFewestForNoise || kinds.size() == 1);
+    const KindNoise own =
+        used == 0 ? KindNoise() : noise_of_kind(series, is_stated, may_shrink, expects_wander);
+    for (const std::size_t i : members) {
+      for (const int axis : along.axes) {
+        noise.sigmas_m[i][axis] = std::max(kLeastSigmaM, own.factor * along.unit_m(i, axis));
+        noise.correlations[i][axis] = own.correlation;
+      }
+    }
+    if (used == 0) continue;
+    noise.is_wandering = noise.is_wandering || own.wander_m >= kLeastWanderM;
+    const bool is_misstated =
+        own.factor < 1 || std::min(own.factor, own.typical_m / kLeastSigmaM) > kPlainlyWrongFactor;
+    if (along.pair_index == 0 && is_stated && is_misstated) noise.misstated_factor = own.factor;
+    const double weight = static_cast<double>(used) / std::pow(own.typical_m, 2) / own.correlation;
+    if (weight <= most_weight) continue;
+    most_weight = weight;
+    noise.typical_m[along.pair_index] = own.typical_m;
+    noise.correlation[along.pair_index] = own.correlation;
+    noise.wander_m[along.pair_index] = own.wander_m;
+  }
+}
+
 }  // namespace
 
 Noise noise_of(std::span<const Fix> fixes, std::span<const Residual> residuals,
@@ -132,60 +205,8 @@ Noise noise_of(std::span<const Fix> fixes, std::span<const Residual> residuals,
   Noise noise;
   noise.sigmas_m.resize(fixes.size());
   noise.correlations.resize(fixes.size());
-  const auto stated_m = [&](std::size_t i, int axis) {
-    return given_m.value_or(fixes[i].sigmas_m[axis]);
-  };
-  for (const int k : {0, 1}) {
-    const std::vector<int> axes = k == 0 ? std::vector{0, 1} : std::vector{2};
-    std::map<std::tuple<bool, bool, int, int>, std::vector<std::size_t>> kinds;
-    for (std::size_t i = 0; i < fixes.size(); ++i) {
-      const bool is_stated = stated_m(i, axes.front()) > 0 && stated_m(i, axes.back()) > 0;
-      kinds[{is_stated, stated_m(i, 0) < kCorrectedSigmaM, fixes[i].status, residuals[i].part}]
-          .push_back(i);
-    }
-    double most_weight = 0;
-    for (const auto& [kind, members] : kinds) {
-      const bool is_stated = std::get<0>(kind);
-      const auto unit_m = [&](std::size_t i, int axis) {
-        return is_stated ? stated_m(i, axis) : 1;
-      };
-      Series series(axes.size());
-      for (const std::size_t i : members) {
-        if (verdicts[i] != Verdict::kUsed || (k == 1 && !fixes[i].has_height)) continue;
-        for (std::size_t a = 0; a < axes.size(); ++a) {
-          const double unit = unit_m(i, axes[a]);
-          const auto& [present_m, jitter_m, part] = residuals[i];
-          series[a].push_back(
-              {fixes[i].time_ns, unit, present_m[axes[a]] / unit,
-               jitter_m ? std::optional((*jitter_m)[axes[a]] / unit) : std::nullopt});
-        }
-      }
-      // The path can be bent through each fix of a rare kind.
-      const std::size_t used = series[0].size();
-      const bool may_shrink = !given_m && (used >= kFewestForNoise || kinds.size() == 1);
-      const KindNoise own =
-          used == 0 ? KindNoise() : noise_of_kind(series, is_stated, may_shrink, expects_wander);
-      for (const std::size_t i : members) {
-        for (const int axis : axes) {
-          noise.sigmas_m[i][axis] = std::max(kLeastSigmaM, own.factor * unit_m(i, axis));
-          noise.correlations[i][axis] = own.correlation;
-        }
-      }
-      if (used == 0) continue;
-      noise.is_wandering = noise.is_wandering || own.wander_m >= kLeastWanderM;
-      const bool is_misstated =
-          own.factor < 1 ||
-          (own.factor > kPlainlyWrongFactor && own.typical_m > kPlainlyWrongFactor * kLeastSigmaM);
-      if (k == 0 && is_stated && is_misstated) noise.misstated_factor = own.factor;
-      const double weight =
-          static_cast<double>(used) / std::pow(own.typical_m, 2) / own.correlation;
-      if (weight <= most_weight) continue;
-      most_weight = weight;
-      noise.typical_m[k] = own.typical_m;
-      noise.correlation[k] = own.correlation;
-      noise.wander_m[k] = own.wander_m;
-    }
-  }
+  estimate({0, {0, 1}, fixes, residuals, verdicts, given_m}, expects_wander, noise);
+  estimate({1, {2}, fixes, residuals, verdicts, given_m}, expects_wander, noise);
   return noise;
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/time.hpp"
 #include "gnss/overlay.hpp"
+#include "support/earth.hpp"
 
 namespace rvoxel::gnss {
 namespace {
@@ -259,6 +260,32 @@ std::string advice_for_misfit(const FixLog& log) {
   return fmt::format(
       "check that the fixes are {}, from this recording, and on its clock (gnss.time_offset_s)",
       log.is_geodetic ? "in degrees and not swapped" : "in metres");
+}
+
+void require_fit_to_try(const FixLog& log, const GnssOptions& options) {
+  if (log.fixes.size() < kFewestFixes) {
+    throw InputError(fmt::format(
+        "{}: has too few fixes: {}{}; give at least {} from different places", log.name,
+        log.fixes.size(),
+        log.without_fix > 0 ? fmt::format(", beside {} entries without a fix", log.without_fix)
+                            : "",
+        kFewestFixes));
+  }
+  if (!options.origin) return;
+  constexpr double kFarthestM = 100'000;  // From there, up is off by 1°.
+  const Eigen::Vector3d& origin = *options.origin;
+  const auto position_m = [](const Eigen::Vector3d& place) -> Eigen::Vector3d {
+    return wgs84::T_earth_local(place).translation();
+  };
+  if (log.is_geodetic && wgs84::is_place(origin[0], origin[1]) &&
+      (position_m(origin) - position_m(position_near_start(log.fixes))).norm() < kFarthestM) {
+    return;
+  }
+  throw InputError(
+      log.is_geodetic
+          ? "setting gnss.origin: is not within 100 km of the fixes; give a latitude, a longitude "
+            "and a height near them"
+          : "setting gnss.origin: the fixes are in metres, and keep their own frame; leave it out");
 }
 
 Placing place(const FixLog& log, const GnssOptions& options, const refine::GraphView& view,

@@ -30,6 +30,9 @@ struct Placing {
 /// The end of a message about fixes that do not fit the path.
 std::string advice_for_misfit(const FixLog& log);
 
+/// Throws InputError for what shows without a path: too few fixes, or an origin far from them.
+void require_fit_to_try(const FixLog& log, const GnssOptions& options);
+
 /// Throws an InputError that names the cause if the fixes cannot place this path.
 Placing place(const FixLog& log, const GnssOptions& options, const refine::GraphView& view,
               const Track& track);

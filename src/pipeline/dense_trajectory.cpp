@@ -50,6 +50,17 @@ std::vector<Instant> follow_imu(const imu::History& imu, const Instant& start,
   return instants;
 }
 
+/// Those of the samples between two times, and the later time itself.
+std::vector<TimeNs> times_up_to(std::span<const ImuSample> samples, TimeNs after_ns,
+                                TimeNs end_ns) {
+  std::vector<TimeNs> times_ns;
+  auto sample = std::ranges::upper_bound(samples, after_ns, {}, &ImuSample::time_ns);
+  for (; sample != samples.end() && sample->time_ns < end_ns; ++sample)
+    times_ns.push_back(sample->time_ns);
+  times_ns.push_back(end_ns);
+  return times_ns;
+}
+
 /// Lagrange's polynomial through the nodes.
 Eigen::Vector3d interpolated(std::span<const std::pair<TimeNs, Eigen::Vector3d>> nodes,
                              TimeNs time_ns) {
@@ -75,17 +86,9 @@ std::vector<StampedPose> poses_at_samples(std::span<const StampedPose> scans,
   if (samples.empty()) return {};
   const imu::History imu(samples);
   const auto imu_pose = [&](std::size_t i) { return scans[i].pose * T_imu_lidar.inverse(); };
-  const auto first_from = [&](TimeNs time_ns) {
-    return std::ranges::lower_bound(samples, time_ns, {}, &ImuSample::time_ns);
-  };
   const auto follow = [&](const Instant& start, std::size_t next) {
-    std::vector<TimeNs> times_ns;
-    for (const ImuSample& sample :
-         std::span(first_from(start.time_ns + 1), first_from(scans[next].time_ns))) {
-      times_ns.push_back(sample.time_ns);
-    }
-    times_ns.push_back(scans[next].time_ns);
-    return follow_imu(imu, start, times_ns, imu_pose(next).linear());
+    return follow_imu(imu, start, times_up_to(samples, start.time_ns, scans[next].time_ns),
+                      imu_pose(next).linear());
   };
   const auto is_felt = [&](std::size_t i) {
     return i + 1 < scans.size() && imu.covers(scans[i].time_ns, scans[i + 1].time_ns);
@@ -107,11 +110,9 @@ std::vector<StampedPose> poses_at_samples(std::span<const StampedPose> scans,
       if (k == i) between = std::move(instants);
     }
     for (const Instant& instant : between) {
-      const auto sample = first_from(instant.time_ns);
-      if (sample == samples.end() || sample->time_ns != instant.time_ns ||
-          (!poses.empty() && poses.back().time_ns == instant.time_ns)) {
+      const bool is_new = poses.empty() || poses.back().time_ns < instant.time_ns;
+      if (!is_new || !std::ranges::binary_search(samples, instant.time_ns, {}, &ImuSample::time_ns))
         continue;
-      }
       Pose pose(instant.rotation);
       pose.translation() = trust * instant.felt_m + interpolated(lacking_m, instant.time_ns);
       poses.push_back({instant.time_ns, pose * T_imu_lidar});
