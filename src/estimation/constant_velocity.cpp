@@ -84,9 +84,11 @@ void ConstantVelocity::jump(const PoseBelief& posterior) {
   covariance_.topLeftCorner<6, 6>() = posterior.covariance;
 }
 
-// The rates come from the step since the last scan, and may have changed as much as in a step.
+// The rates come from the step since the last scan, and may have changed as much as they lately
+// did.
 Matrix6d ConstantVelocity::bend_covariance() const {
-  return rate_change_in_a_step();
+  return isotropic_covariance(std::sqrt(noise_.angular()) * dt_s_,
+                              std::sqrt(noise_.linear()) * dt_s_);
 }
 
 // Only a sensor that stands is taken to be calm. In foliage a scan finds planes wherever it is put,

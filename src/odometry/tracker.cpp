@@ -39,7 +39,8 @@ constexpr int kMostUncheckedScans = 3;
 constexpr double kNearShare = 0.9;
 constexpr double kFarShare = 0.88;
 constexpr double kAnyShare = 0.7;
-constexpr double kFirstLogLikelihood = 60;  // Stands for the usual, until there is one.
+constexpr double kLeastFirstLogLikelihood =
+    42;  // Stands for the last of these, until there is a usual.
 
 // A doubtful scan would leave a ghost in the map. But a map that takes no scans falls behind the
 // view, so after this many in a row it takes an ambiguous scan, or starts anew from a lost one.
@@ -146,7 +147,7 @@ bool Tracker::is_routine(const FittedScan& fitted, const PoseBelief& predicted) 
   return unchecked_in_a_row_ < kMostUncheckedScans && last_evidence_.is_beyond_doubt() &&
          fits_as_usual(fitted) && !is_vague(predicted) &&
          estimation::point_shift_m(estimation::distance(fitted.pose(), predicted.pose),
-                                   recent_.cell_m()) < recent_.cell_m() / 2;
+                                   recent_.cell_m()) < recent_.cell_m();
 }
 
 void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::MotionPrior& prior,
@@ -165,9 +166,10 @@ void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::
   const bool seems_to_stand =
       !prior.inertial &&
       estimation::distance(fitted.pose(), prior.previous).m < recent_.cell_m() / 5;
-  // An IMU bridges a few scans that fix too little.
-  const double weakest_sigmas =
-      std::max(peak_sigmas.minCoeff(), prior.inertial && usual_ ? usual_->weakest_sigmas : 0);
+  // The motion bridges a scan or two that fix too little, and an IMU a few more.
+  const double weakest_sigmas = std::lerp(
+      peak_sigmas.minCoeff(), std::max(peak_sigmas.minCoeff(), usual_ ? usual_->weakest_sigmas : 0),
+      prior.inertial ? 1 : 0.25);
   const bool is_open =
       decision.conditioning < std::max(kLeastConditioning, update.min_conditioning());
 
@@ -231,7 +233,7 @@ void Tracker::widen(PoseSearch& search, const PoseBelief& predicted, bool fits_w
   const auto is_below = [&](double share) {
     const estimation::Evidence& best = search.best().evidence;
     return !best.is_beyond_doubt() &&
-           best.log_likelihood() < share * (usual_ ? usual_->log_likelihood : kFirstLogLikelihood);
+           (!usual_ || best.log_likelihood() < share * usual_->log_likelihood);
   };
   const bool is_unclear = !search.first().evidence.is_clear();
   if (is_unclear || !fits_well) search.run(kHere);
@@ -239,10 +241,13 @@ void Tracker::widen(PoseSearch& search, const PoseBelief& predicted, bool fits_w
   const bool is_far_out =
       !search.best().evidence.is_beyond_doubt() &&
       estimation::distance(search.best().pose, predicted.pose).m > estimation::kWidestBasin.m;
-  if (!usual_ || is_far_out || is_below(kNearShare)) search.run(kNear);
-  if (!usual_ || is_below(kFarShare)) search.run(kFar);
+  if (is_far_out || is_below(kNearShare)) search.run(kNear);
+  if (is_below(kFarShare)) search.run(kFar);
   // The last round is too slow for every scan of a long dust cloud.
-  if (is_below(kAnyShare) && unmapped_in_a_row_ <= kMostUnmappedScans) search.run(kAny);
+  if ((usual_ ? is_below(kAnyShare)
+              : search.best().evidence.log_likelihood() < kLeastFirstLogLikelihood) &&
+      unmapped_in_a_row_ <= kMostUnmappedScans)
+    search.run(kAny);
 }
 
 void Tracker::learn(const Decision& decision, double voxel_size_m) {

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cstring>
+
 #include "io/bytes.hpp"
 #include "io/damage.hpp"
 #include "io/limits.hpp"
@@ -116,9 +118,28 @@ void unpack_points(const PackedCloud& cloud, std::vector<Point>& points) {
   const PointField* intensity = cloud.find({"intensity", "reflectivity", "scalarintensity", "i"});
   if (intensity == nullptr) points.clear();
   points.resize(count);
-  unpack_member(cloud, x, &Point::x, points);
-  unpack_member(cloud, coordinate_field(cloud, "y"), &Point::y, points);
-  unpack_member(cloud, coordinate_field(cloud, "z"), &Point::z, points);
+  const PointField& y = coordinate_field(cloud, "y");
+  const PointField& z = coordinate_field(cloud, "z");
+  const auto is_float_at = [&](const PointField& field, std::size_t place) {
+    return field.type == FieldType::kFloat32 && field.offset == x.offset + place * sizeof(float);
+  };
+  // Nearly every driver writes three floats in a row, which can be copied as they are.
+  if (!cloud.big_endian && !cloud.all_doubles && is_float_at(x, 0) && is_float_at(y, 1) &&
+      is_float_at(z, 2)) {
+    check_extent(cloud, z, sizeof(float));
+    const std::size_t width = cloud.width;
+    const std::size_t step = cloud.point_step;
+    for (std::size_t row = 0; row < cloud.height; ++row) {
+      const char* bytes = cloud.data.data() + row * cloud.row_step + x.offset;
+      Point* out = &points[row * cloud.width];
+      for (std::size_t i = 0; i < width; ++i)
+        std::memcpy(static_cast<void*>(out + i), bytes + i * step, 3 * sizeof(float));
+    }
+  } else {
+    unpack_member(cloud, x, &Point::x, points);
+    unpack_member(cloud, y, &Point::y, points);
+    unpack_member(cloud, z, &Point::z, points);
+  }
   if (intensity != nullptr) unpack_member(cloud, *intensity, &Point::intensity, points);
 }
 

@@ -69,8 +69,9 @@ void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
   convert_shares_of_sweep(times);
   unwrap_times(times);
   const Interval shots = extent(values);
-  keep_points(scan.points, values, [&](std::size_t i) { return has_return(scan.points[i]); });
-  Interval returns = extent(values);
+  const std::size_t misses =
+      keep_points(scan.points, values, [&](std::size_t i) { return has_return(scan.points[i]); });
+  Interval returns = misses > 0 ? extent(values) : shots;
   if (!(returns.first < returns.last)) {
     if (!unit_ && !values.empty()) {
       findings_.note(
