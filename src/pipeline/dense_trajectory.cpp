@@ -98,7 +98,7 @@ std::vector<StampedPose> poses_at_samples(std::span<const StampedPose> scans,
   for (std::size_t i = 0; i + 1 < scans.size(); ++i) {
     const std::size_t first = i > 0 && is_felt(i - 1) && is_felt(i) ? i - 1 : i;
     const std::size_t last = is_felt(i) && is_felt(i + 1) ? i + 2 : i + 1;
-    const double trust = last - first > 1 ? 1 : 0;  // Two nodes fix no parabola.
+    const auto trust = static_cast<double>(last - first > 1);  // Two nodes fix no parabola.
     std::vector<std::pair<TimeNs, Eigen::Vector3d>> lacking_m;
     std::vector<Instant> between;
     Instant node = {scans[first].time_ns, imu_pose(first).linear()};
