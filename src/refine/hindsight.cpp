@@ -108,14 +108,18 @@ class Review {
   }
 
   /// Where both passes measured a step and disagree, the clearer one stands, and it is in doubt
-  /// unless the other was. One pass alone does not overturn a step that nobody else doubts.
+  /// unless the other was. One pass alone overturns a step only if the odometry doubted it, and its
+  /// pose has no rival.
   void reconcile(Retracked& ahead, Retracked& back, std::size_t step) const {
     constexpr double kSameVoxels = 0.1;
     const auto sides_with_odometry = [](const Retracked& found) {
       return found.verdict == Verdict::kUndecided && !found.is_elsewhere;
     };
-    if (!is_doubted_[step] && ahead.moves() && sides_with_odometry(back)) ahead = back;
-    if (!is_doubted_[step] && back.moves() && sides_with_odometry(ahead)) back = ahead;
+    const auto is_weak = [&](const Retracked& found) {
+      return found.moves() && (!is_doubted_[step] || found.verdict == Verdict::kAmbiguous);
+    };
+    if (is_weak(ahead) && sides_with_odometry(back)) ahead = back;
+    if (is_weak(back) && sides_with_odometry(ahead)) back = ahead;
     if (!ahead.link || !back.link || ahead.link->from != back.link->from ||
         ahead.link->to != back.link->to)
       return;

@@ -4,6 +4,7 @@
 #include <deque>
 #include <limits>
 
+#include "core/time.hpp"
 #include "places/free_space.hpp"
 #include "places/registration.hpp"
 
@@ -37,7 +38,7 @@ enum class Trust {
   kNone,      ///< It is only a guess.
   kDoubted,   ///< A pose that beats it.
   kSure,      ///< A pose that beats all others too.
-  kInertial,  ///< An IMU bore it out, so that pose must also lie far better on the map.
+  kInertial,  ///< An IMU bore it out, so that pose must also be near, and lie far better.
 };
 
 Trust trust_between(std::span<const Keyframe> keyframes, std::size_t a, std::size_t b,
@@ -66,8 +67,10 @@ class Trial {
         piece_(places::bare_surfels(keyframe.points, voxel_m_, kScanPoints)) {}
 
   /// The first start is the odometry's pose.
-  Retracked run(std::span<const Pose> starts, Trust trust) {
+  Retracked run(std::span<const Pose> starts, Trust trust, double step_s) {
     constexpr double kFarBetter = 1.5;
+    constexpr double kMostInertialErrorMS =
+        10;  // Of the speed, in a step that nothing contradicted.
     const bool is_tracked = trust != Trust::kNone;
     places::Registration registration(piece_, map_, starts, std::array{Pose::Identity()});
     registration.slide(kSlideVoxels * voxel_m_);
@@ -101,7 +104,8 @@ class Trial {
     const bool may_overturn =
         best.lead_over(odometry) > kClearSigmas &&
         (!has_rival || (trust == Trust::kDoubted && sees_much)) &&
-        (trust != Trust::kInertial || best.overlap() > kFarBetter * odometry.overlap());
+        (trust != Trust::kInertial || (apart.tail<3>().norm() < kMostInertialErrorMS * step_s &&
+                                       best.overlap() > kFarBetter * odometry.overlap()));
     const bool stands = best.overlap() > kLeastScanOverlap && !(is_tracked && is_still()) &&
                         (!overturns || may_overturn);
     if (stands && (overturns || !has_rival)) {
@@ -234,7 +238,8 @@ class Retracker {
     const auto [from, to] = std::minmax(base.keyframe, last_.keyframe);
     Trial trial(keyframe, views);
     Retracked result =
-        trial.run(starts, trust_between(keyframes_, from, to, steps_since_move_ < kStepsNearSlip));
+        trial.run(starts, trust_between(keyframes_, from, to, steps_since_move_ < kStepsNearSlip),
+                  to_seconds(keyframes_[to].odometry.time_ns - keyframes_[from].odometry.time_ns));
     // After a pause, any pose may be only that of the place which looks most alike.
     if (std::ranges::any_of(keyframes_.subspan(from + 1, to - from), &Keyframe::follows_pause) &&
         !(result.verdict == Verdict::kClear && trial.leaves_space_free())) {
