@@ -9,7 +9,8 @@ All arguments that are not listed here go to rvoxel_run, and choose the recordin
 
 The peers get the same scans, IMU samples and number of threads. Their time leaves out reading and
 the KITTI correction, while ours includes both. rko-lio joins if there are point times and an IMU.
-kiss-slam, the peer for --refine, and evalio's systems join only if --peers names them.
+The others, such as kiss-slam for --refine, join only if --peers names them. Our speed-up is that
+of the whole process, with its start, its checks and its reports.
 A peer's memory is that of its Python process, with one scan in numpy arrays.
 
 --beside compares with another build of rvoxel. Then only the peers that --peers names join.
@@ -74,7 +75,7 @@ def table_row(name: str, rounds: list[Measurement], our_ms: float) -> list[str]:
         f"{median(times_ms):.2f}",
         f"{min(times_ms):.2f} to {max(times_ms):.2f}",
         f"{1000 / median(times_ms):.1f}",
-        f"{median(times_ms) / our_ms:.2f}",
+        f"{median(measurement.whole_ms for measurement in rounds) / our_ms:.2f}",
         median_text([measurement.whole_s for measurement in rounds], 2),
         median_text([measurement.peak_mb for measurement in rounds], 0),
         median_text([measurement.idle_mb for measurement in rounds], 0),
@@ -117,7 +118,7 @@ def main() -> None:
             for name, measure in systems.items():
                 rounds[name].append(measure())
 
-    our_ms = median(measurement.mean_ms for measurement in next(iter(rounds.values())))
+    our_ms = median(measurement.whole_ms for measurement in next(iter(rounds.values())))
     rows = [table_row(name, measurements, our_ms) for name, measurements in rounds.items()]
     print(f"{summary['input']}: {summary['scans']} scans; our run is {summary['status']}")
     print(f"{summary['cpu']}, {options.threads} threads, medians of {options.rounds} rounds\n")

@@ -47,7 +47,8 @@ def run(
         seq: The data set's sequence, in place of `path`.
         data: The data set's folder.
         gt: A file of ground truth or a topic of the bag, in place of the data set's own.
-        method: "default", "paper", "paper-no-check" or "voxelmap".
+        method: "default", "paper", "paper-no-check", "voxelmap", "paper-strict" or
+            "voxelmap-strict".
         refine: Whether to close loops and adjust the poses afterwards.
         config: A JSON file of settings over the preset, or a list of them.
         settings: Single settings over those, such as `{"map.seed": 1}`.

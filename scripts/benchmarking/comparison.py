@@ -27,6 +27,12 @@ class Measurement:
     accuracy: Json  # The "accuracy" object of summary.json.
     idle_mb: float | None = None  # Of Python with the package loaded, before the first scan.
     whole_s: float | None = None  # Of an rvoxel run, with its checks and its reports.
+    scans: int = 1
+
+    @property
+    def whole_ms(self) -> float:
+        """For each scan."""
+        return self.mean_ms if self.whole_s is None else 1000 * self.whole_s / self.scans
 
     @staticmethod
     def of_run(summary: Json) -> "Measurement":
@@ -35,6 +41,7 @@ class Measurement:
             summary["memory"]["peak_rss_mb"],
             summary["accuracy"],
             whole_s=summary["timing"]["wall_s"],
+            scans=summary["scans"],
         )
 
 

@@ -5,6 +5,7 @@ that a peer's process holds no other's libraries.
 """
 
 import contextlib
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -96,6 +97,48 @@ def make_rko_lio(settings: PeerSettings) -> Odometry:
     return process
 
 
+def imu_rows(frame: Frame) -> Floats:
+    """The time in seconds, the acceleration and the angular rate of each sample."""
+    imu = frame.imu
+    return np.column_stack([imu["time_ns"] / 1e9, imu["acceleration"], imu["rate"]])
+
+
+def make_se3_lio(settings: PeerSettings) -> Odometry:
+    """SE(3)-LIO with its defaults. It needs point times and an IMU."""
+    os.environ["OMP_NUM_THREADS"] = str(settings.threads)
+    from se3_lio import SE3LIO, SE3LIOConfig
+
+    odometry = SE3LIO(SE3LIOConfig(), lidar_extrinsic=settings.T_imu_lidar)
+
+    def process(frame: Frame) -> Floats:
+        first_s = frame.point_times_s.min()
+        start_s = frame.time_ns / 1e9 + first_s
+        times_s = frame.point_times_s - first_s
+        state, _ = odometry.register_frame(frame.points_m, times_s, imu_rows(frame), start_s)
+        return np.array(state.pose @ settings.T_imu_lidar)
+
+    return process
+
+
+def make_genz_lio(settings: PeerSettings) -> Odometry:
+    """GenZ-LIO with its defaults. It needs point times and an IMU."""
+    from genz_lio import Config, GenZLIO
+
+    config = Config()
+    config.max_threads = settings.threads
+    config.mapping.extrinsic_r = settings.T_imu_lidar[:3, :3]
+    config.mapping.extrinsic_t = settings.T_imu_lidar[:3, 3]
+    odometry = GenZLIO(config)
+
+    def process(frame: Frame) -> Floats:
+        first_s, end_s = frame.point_times_s.min(), frame.time_ns / 1e9
+        times_s = frame.point_times_s - first_s
+        odometry.register_scan(frame.points_m, end_s + first_s, end_s, imu_rows(frame), times_s)
+        return np.array(odometry.lidar_pose)
+
+    return process
+
+
 class KissSlam:
     """KISS-SLAM (Guadagnino et al. 2025), driven as its own pipeline drives it."""
 
@@ -147,6 +190,8 @@ PEERS: dict[str, Callable[[PeerSettings], Odometry]] = {
     "kiss-icp": make_kiss_icp,
     "small-gicp": make_small_gicp,
     "rko-lio": make_rko_lio,
+    "se3-lio": make_se3_lio,
+    "genz-lio": make_genz_lio,
     "kiss-slam": KissSlam,
     "evalio-ct": partial(make_evalio, "ct"),
     "evalio-genz": partial(make_evalio, "genz"),
