@@ -26,7 +26,8 @@ void add_axes(CLI::App& app, rvoxel::sweep::SweepRequest& request) {
   app.add_option("--input", request.inputs, "A recording by its path; may be repeated");
   app.add_option("--gt", request.ground_truths,
                  "Ground truth: of the only sequence, or one for each --input");
-  app.add_option("--method", request.methods, "Of default, paper, paper-no-check, voxelmap")
+  app.add_option("--method", request.methods,
+                 "Of default, paper, paper-no-check, voxelmap, paper-strict, voxelmap-strict")
       ->delimiter(',');
   app.add_option("--external", request.externals,
                  "NAME=COMMAND: another system, which reads {input} and writes poses to {output}");

@@ -32,7 +32,11 @@ endmacro()
 set(other_roads "Without root, or on an older system, use conda with environment.yml, or a wheel that "
                 "was built elsewhere. See docs/installation.md.")
 
-rvoxel_find_package(libeigen3-dev Eigen3 3.4 NO_MODULE)
+# Asking for a version would rule out either Eigen 3.4 or Eigen 5.
+rvoxel_find_package(libeigen3-dev Eigen3 NO_MODULE)
+if(Eigen3_FOUND AND Eigen3_VERSION VERSION_LESS 3.4)
+  list(APPEND missing_packages libeigen3-dev)
+endif()
 rvoxel_find_package(libtbb-dev TBB)
 rvoxel_find_package(libhwy-dev hwy)
 

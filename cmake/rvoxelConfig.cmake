@@ -2,7 +2,7 @@
 # rvoxel::pipeline. The same four names serve as COMPONENTS.
 
 include(CMakeFindDependencyMacro)
-find_dependency(Eigen3 3.4 NO_MODULE)
+find_dependency(Eigen3 NO_MODULE)
 find_dependency(TBB)
 find_dependency(hwy)
 include(${CMAKE_CURRENT_LIST_DIR}/rvoxel_odometry.cmake)

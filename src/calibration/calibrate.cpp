@@ -165,7 +165,9 @@ class Examiner {
     Setup as_recorded = setup_with(rig);
     as_recorded.odometry.preprocess.deskew = false;
     std::vector<ScanResult> others = track_piece(as_recorded, piece_);
-    if (!(kClearBlurRatio * blur_of(others) < blur)) return false;
+    // Scans that only seem to stand are sharp too, so most must have been tracked well.
+    if (!(kClearBlurRatio * blur_of(others) < blur) || 2 * good_in(others) < std::ssize(others))
+      return false;
     // Scans that are bent after all give poses that lag by half a scan. Their offset is then
     // neither the stated one nor that of the LiDAR alone.
     const double offset_s = examine_scans(others, kLongLook).best().rig.time_offset_s;

@@ -114,13 +114,15 @@ Decision Tracker::decide(const ScanFitter& fitter, const estimation::MotionPrior
   const Stopwatch watch;
   const Pose planes = fitted.pose();
   PoseSearch search(recent_, fitter.update(), fitted.points, prior, fitted.pose());
-  // An IMU's prediction that the planes bear out is surer than any peak, some of which are only the
-  // beams' own rings.
-  const bool is_held = prior.inertial && fits_as_usual(fitted) && !is_vague(prior.prediction());
-  if ((options_.recovery && !is_held) || !usual_)
+  // An IMU's prediction that the planes bear out yields only to a pose beyond doubt, as lower peaks
+  // may be the beams' own rings.
+  const bool is_held = prior.inertial && fits_as_usual(fitted);
+  if (!usual_ || (options_.recovery && (!is_held || is_vague(prior.prediction()))))
     widen(search, prior.prediction(), fits_as_usual(fitted));
   decision.search_ms = watch.elapsed_ms();
-  const bool ambiguous = !take_clear_winner(search, fitter, decision);
+  decision.evidence = search.first().evidence;
+  const bool ambiguous = (!is_held || search.best().evidence.is_beyond_doubt()) &&
+                         !take_clear_winner(search, fitter, decision);
   if (options_.recovery && usual_) rejoin_old_map(fitter, planes, decision);
   find_weakest_direction(decision);
   // 3. Judge the result.
