@@ -18,7 +18,6 @@ import numpy as np
 from benchmarking.programs import Arguments, Json, markdown_table, run_odometry
 from benchmarking.replay import link_scans
 from numpy.typing import NDArray
-from scipy.spatial.transform import Rotation
 
 Array = NDArray[np.float64]
 Row = tuple[str, str, bool]  # The case, what was measured, and whether that meets the target.
@@ -56,7 +55,7 @@ class Bench:
             folder, whole = self.work / f"{name}_{scans.start}_{scans.stop}", folder
             if not folder.exists():
                 link_scans(whole, scans, folder)
-        out = Path(tempfile.mkdtemp(dir=self.work))  # A refused run would not replace an earlier one.
+        out = Path(tempfile.mkdtemp(dir=self.work))  # A refused run replaces no earlier one.
         summary = run_odometry([folder, *flags, *self.flags], out)
         with (out / "scans.csv").open(encoding="utf-8") as table:
             in_map = np.array([row.get("in_map") == "1" for row in csv.DictReader(table)])
@@ -68,8 +67,9 @@ def rms(errors: Array) -> float:
 
 
 def alignment(ours: Array, reference: Array) -> Callable[[Array], Array]:
-    turn = Rotation.align_vectors(reference - reference.mean(0), ours - ours.mean(0))[0]
-    return lambda positions: turn.apply(positions - ours.mean(0)) + reference.mean(0)
+    u, _, vt = np.linalg.svd((ours - ours.mean(0)).T @ (reference - reference.mean(0)))
+    turn = u @ np.diag([1, 1, np.linalg.det(u @ vt)]) @ vt
+    return lambda positions: (positions - ours.mean(0)) @ turn + reference.mean(0)
 
 
 def second_walk(bench: Bench) -> Iterator[Row]:
@@ -94,7 +94,8 @@ def revisits(bench: Bench) -> Iterator[Row]:
         rows = rows[(rows[:, 0] < split) & (rows[:, 1] >= split)]
         i, j = rows[:, :2].astype(int).T
         way = second.positions[j - split] - first.positions[i]
-        error_m = rms(Rotation.from_quat(first.poses[i, 4:]).inv().apply(way) - rows[:, 2:5])
+        axis, w = first.poses[i, 4:7], first.poses[i, 7:]  # The way is turned back by these.
+        error_m = rms(way + 2 * np.cross(axis, np.cross(axis, way) - w * way) - rows[:, 2:5])
         case = f"{name} from {split}, in the map before"
         yield case, f"revisits {error_m:.3f} m RMS, {second.placed()}", error_m <= 0.1
         alone_ms = bench.run(name, [], later).summary["timing"]["cpu_ms"]

@@ -115,11 +115,12 @@ class Review {
     const auto sides_with_odometry = [](const Retracked& found) {
       return found.verdict == Verdict::kUndecided && !found.is_elsewhere;
     };
-    const auto is_weak = [&](const Retracked& found) {
-      return found.moves() && (!is_doubted_[step] || found.verdict == Verdict::kAmbiguous);
+    const auto yields = [&](const Retracked& found, const Retracked& other) {
+      if (found.verdict == Verdict::kAmbiguous) return !other.moves();
+      return found.moves() && !is_doubted_[step] && sides_with_odometry(other);
     };
-    if (is_weak(ahead) && sides_with_odometry(back)) ahead = back;
-    if (is_weak(back) && sides_with_odometry(ahead)) back = ahead;
+    if (yields(ahead, back)) ahead = {Verdict::kUndecided};
+    if (yields(back, ahead)) back = {Verdict::kUndecided};
     if (!ahead.link || !back.link || ahead.link->from != back.link->from ||
         ahead.link->to != back.link->to)
       return;
