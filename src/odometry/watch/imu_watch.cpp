@@ -1,5 +1,7 @@
 #include "odometry/watch/imu_watch.hpp"
 
+#include <algorithm>
+
 #include "core/so3.hpp"
 #include "core/time.hpp"
 
@@ -46,6 +48,8 @@ void ImuWatch::add(const estimation::ScanSpan& span, const Eigen::Matrix3d& R_wo
                      "its mount is not rigid, as under a LiDAR on a motor",
                      "the LiDAR went on alone there; check the IMU's stamps and its mount");
   }
+  // Wrong point times shift the scans in time, and are then the cause to name.
+  if (std::ranges::count(findings_.list(), Finding::Kind::kPointTimes, &Finding::kind) > 0) return;
   if (const double shift_s = to_seconds(imu_.clock_shift_ns());
       std::abs(shift_s) > kNotableShiftS) {
     findings_.report(
