@@ -125,6 +125,7 @@ Decision Tracker::decide(const ScanFitter& fitter, const estimation::MotionPrior
                          !take_clear_winner(search, fitter, decision);
   if (options_.recovery && usual_) rejoin_old_map(fitter, planes, decision);
   find_weakest_direction(decision);
+
   // 3. Judge the result.
   judge(fitter.update(), prior, ambiguous, decision);
   const bool lost = decision.state == Tracking::kLost;
@@ -148,8 +149,7 @@ bool Tracker::fits_as_usual(const FittedScan& fitted) const {
 bool Tracker::is_routine(const FittedScan& fitted, const PoseBelief& predicted) const {
   return unchecked_in_a_row_ < kMostUncheckedScans && last_evidence_.is_beyond_doubt() &&
          fits_as_usual(fitted) && !is_vague(predicted) &&
-         estimation::point_shift_m(estimation::distance(fitted.pose(), predicted.pose),
-                                   recent_.cell_m()) < recent_.cell_m();
+         !PoseSearch::are_distinct(fitted.pose(), predicted.pose);
 }
 
 void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::MotionPrior& prior,
