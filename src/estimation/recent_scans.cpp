@@ -1,5 +1,7 @@
 #include "estimation/recent_scans.hpp"
 
+#include <tbb/parallel_invoke.h>
+
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 
@@ -63,6 +65,14 @@ float lead_of(SurfelGrid& grid, const Surfel* here, const Eigen::Vector3f& p_m,
         support(is_plane(beside) ? beside : here, p_m, per_cell) - support(beside, q_m, per_cell);
   }
   return lead / 2;
+}
+
+// The check stands between two scans' updates, so a second core would otherwise wait for it.
+template <class Half>
+auto sum_of_halves(const Half& half) {
+  std::array<decltype(half(0)), 2> halves;
+  tbb::parallel_invoke([&] { halves[0] = half(0); }, [&] { halves[1] = half(1); });
+  return (halves[0] + halves[1]).eval();
 }
 
 // The matrix M for which a small move x shifts the points within reach by √(xᵀMx), as a root mean
@@ -143,12 +153,13 @@ void RecentScans::rebuild(double least_cell_m) {
 }
 
 // A match has a quarter of its weight at `reach_sigmas`.
-RecentScans::Sums RecentScans::linearise(SurfelGrid& grid, const Cloud& scan, std::size_t step,
-                                         const Pose& T_grid_scan, float reach_sigmas) {
+RecentScans::Sums RecentScans::linearise(SurfelGrid& grid, const Cloud& scan, std::size_t first,
+                                         std::size_t step, const Pose& T_grid_scan,
+                                         float reach_sigmas) {
   constexpr float kCompactWeight = 0.2F;
   const Eigen::Isometry3f pose = T_grid_scan.cast<float>();
   Sums sums = Sums::Zero();
-  for (std::size_t i = 0; i < scan.size(); i += step) {
+  for (std::size_t i = first; i < scan.size(); i += step) {
     const Eigen::Vector3f arm_m = pose.linear() * point_of(scan, i);
     const Eigen::Vector3f p_m = arm_m + pose.translation();
     const Surfel* surfel = match(grid, p_m, pose.translation());
@@ -181,7 +192,11 @@ Evidence RecentScans::evidence(const Cloud& scan, const Pose& pose, bool is_quic
   // A scan that is turned about one tree lies well on that tree, so the moves include turns.
   const std::size_t step = (parts + 1) / 2;
   const Matrix6d resistance =
-      linearise(fine_, scan, step, T_grid_world_ * pose, 1).topRows<6>().cast<double>();
+      sum_of_halves([&](std::size_t half) {
+        return linearise(fine_, scan, half * step, 2 * step, T_grid_world_ * pose, 1);
+      })
+          .topRows<6>()
+          .cast<double>();
   const Eigen::GeneralizedSelfAdjointEigenSolver<Matrix6d> ways(
       resistance,
       mean_displacement(scan, step, T_grid_scan.linear(), kReachCells * fine_.cell_m()));
@@ -195,39 +210,44 @@ Evidence RecentScans::evidence(const Cloud& scan, const Pose& pose, bool is_quic
       (Vector6d() << 0, 0, 0, shifts.normal()).finished();
   const Eigen::Matrix<float, 6, kMoves> moves = (cell_m() * directions).cast<float>();
 
-  // A test of pairs for each move. The sum of the squares starts at one, so that a handful of tiny
+  // A test of pairs for each move. The columns are the sum of the leads, that of their squares, and
+  // the support with the number of points. The squares start at one, so that a handful of tiny
   // leads is no peak.
+  using Tally = Eigen::Array<float, kMoves, 3>;
+  Tally tally = Tally::Zero();
+  tally.col(1) = 1;
   Eigen::Array4d sigmas = Eigen::Array4d::Zero();
-  Eigen::Array4f sums = Eigen::Array4f::Zero();
-  Eigen::Array4f squares = Eigen::Array4f::Ones();
   std::array<bool, kMoves> is_settled = {};
-  float supports = 0;
-  float tried = 0;
-  for (std::size_t part = 0; part < parts && std::ranges::count(is_settled, false) > 0; ++part) {
-    for (std::size_t i = part; i < scan.size(); i += parts) {
+  const auto tally_from = [&](std::size_t first) {
+    Tally more = Tally::Zero();
+    for (std::size_t i = first; i < scan.size(); i += 2 * parts) {
       const Eigen::Vector3f p_m = T_grid_scan * point_of(scan, i);
       const Surfel* here = match(fine_, p_m, sensor_m);
-      supports += is_plane(here) ? 0 : support(here, p_m, 1 / fine_.cell_m());
-      ++tried;
+      more(0, 2) += is_plane(here) ? 0 : support(here, p_m, 1 / fine_.cell_m());
+      ++more(1, 2);
       for (int k = 0; k < kMoves; ++k) {
         if (is_settled[k]) continue;
         const Eigen::Vector3f shift_m =
             moves.col(k).head<3>().cross(p_m - sensor_m) + moves.col(k).tail<3>();
         const float lead = lead_of(fine_, here, p_m, shift_m, sensor_m);
-        sums[k] += lead;
-        squares[k] += lead * lead;
+        more(k, 0) += lead;
+        more(k, 1) += lead * lead;
       }
     }
+    return more;
+  };
+  for (std::size_t part = 0; part < parts && std::ranges::count(is_settled, false) > 0; ++part) {
+    tally += sum_of_halves([&](std::size_t half) { return tally_from(part + half * parts); });
     for (int k = 0; k < kMoves; ++k) {
       if (is_settled[k]) continue;
-      const double so_far = sums[k] / std::sqrt(squares[k]);
+      const double so_far = tally(k, 0) / std::sqrt(tally(k, 1));
       is_settled[k] = is_quick && so_far > kQuickSigmas;
       sigmas[k] = so_far * std::sqrt(static_cast<double>(parts) / static_cast<double>(part + 1));
     }
   }
   return {{std::min({sigmas[0], sigmas[1], sigmas[3]}), std::max(sigmas[0], sigmas[1]), sigmas[2]},
           T_grid_world_.linear().transpose() * shifts.normal(),
-          supports / tried};
+          tally(0, 2) / std::max(tally(1, 2), 1.0F)};
 }
 
 void RecentScans::prepare_long_reach() {
@@ -240,7 +260,7 @@ Pose RecentScans::descend(const Cloud& scan, const Pose& start, Reach reach) {
   const float reach_sigmas = reach == Reach::kFine ? 1 : 2.5F;
   Pose pose = T_grid_world_ * start;
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    const Sums sums = linearise(grid, scan, 1, pose, reach_sigmas);
+    const Sums sums = linearise(grid, scan, 0, 1, pose, reach_sigmas);
     // The identity holds what the matches leave open.
     const Matrix6d H = Matrix6d::Identity() + sums.topRows<6>().cast<double>();
     const Vector6d change = -H.ldlt().solve(sums.row(6).transpose().cast<double>());

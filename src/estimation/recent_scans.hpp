@@ -75,8 +75,8 @@ class RecentScans {
   /// suit the CPU's vectors.
   using Sums = Eigen::Matrix<float, 8, 6>;
 
-  static Sums linearise(places::SurfelGrid& grid, const Cloud& scan, std::size_t step,
-                        const Pose& T_grid_scan, float reach_sigmas);
+  static Sums linearise(places::SurfelGrid& grid, const Cloud& scan, std::size_t first,
+                        std::size_t step, const Pose& T_grid_scan, float reach_sigmas);
   void enter(const Member& member);
   void rebuild(double least_cell_m);
 

@@ -1,5 +1,7 @@
 #include "odometry/engine.hpp"
 
+#include <tbb/parallel_invoke.h>
+
 #include "odometry/keyframes.hpp"
 
 namespace rvoxel {
@@ -88,10 +90,10 @@ void Engine::follow() {
     check_imu(decision);
   }
   describe(decision, result_);
-  tracker_.learn(decision, scan_->voxel_size_m);
-  result_.times_ms.map_other += watch_.lap_ms();
+  const auto learn = [&] { tracker_.learn(decision, scan_->voxel_size_m); };
 
   if (decision.keeps_prediction) {
+    learn();
     if (decision.restarts_map || maps_.in_use().plane_count() == 0) {
       ++map_number_;
       start_map({scan_, span_, motions_.leader().kinematics()});
@@ -103,8 +105,9 @@ void Engine::follow() {
   const PoseBelief belief = motions_.leader().belief();
   repeated_step_.learn(decision.T_old_recent.value_or(Pose::Identity()) * previous_pose_,
                        belief.pose);
-  if (decision.enters_map)
-    maps_.insert(std::move(decision.fitted.points), belief, result_.times_ms);
+  if (!decision.enters_map) return learn();
+  tbb::parallel_invoke(learn,
+                       [&] { maps_.insert(decision.fitted.points, belief, result_.times_ms); });
 }
 
 void Engine::predict() {
