@@ -97,10 +97,20 @@ def make_rko_lio(settings: PeerSettings) -> Odometry:
     return process
 
 
-def imu_rows(frame: Frame) -> Floats:
-    """The time in seconds, the acceleration and the angular rate of each sample."""
-    imu = frame.imu
-    return np.column_stack([imu["time_ns"] / 1e9, imu["acceleration"], imu["rate"]])
+class ImuQueue:
+    """Keeps the samples that come after a scan's end for the next scan."""
+
+    def __init__(self) -> None:
+        self.waiting: Floats = np.empty((0, 7))
+
+    def rows_for(self, frame: Frame) -> Floats:
+        """The time in seconds, the acceleration and the angular rate of each sample."""
+        imu = frame.imu
+        new = np.column_stack([imu["time_ns"] / 1e9, imu["acceleration"], imu["rate"]])
+        rows = np.vstack([self.waiting, new])
+        due = int(np.searchsorted(rows[:, 0], frame.time_ns / 1e9))
+        self.waiting = rows[due:]
+        return rows[:due]
 
 
 def make_se3_lio(settings: PeerSettings) -> Odometry:
@@ -109,12 +119,13 @@ def make_se3_lio(settings: PeerSettings) -> Odometry:
     from se3_lio import SE3LIO, SE3LIOConfig
 
     odometry = SE3LIO(SE3LIOConfig(), lidar_extrinsic=settings.T_imu_lidar)
+    imu = ImuQueue()
 
     def process(frame: Frame) -> Floats:
         first_s = frame.point_times_s.min()
         start_s = frame.time_ns / 1e9 + first_s
         times_s = frame.point_times_s - first_s
-        state, _ = odometry.register_frame(frame.points_m, times_s, imu_rows(frame), start_s)
+        state, _ = odometry.register_frame(frame.points_m, times_s, imu.rows_for(frame), start_s)
         return np.array(state.pose @ settings.T_imu_lidar)
 
     return process
@@ -129,11 +140,12 @@ def make_genz_lio(settings: PeerSettings) -> Odometry:
     config.mapping.extrinsic_r = settings.T_imu_lidar[:3, :3]
     config.mapping.extrinsic_t = settings.T_imu_lidar[:3, 3]
     odometry = GenZLIO(config)
+    imu = ImuQueue()
 
     def process(frame: Frame) -> Floats:
         first_s, end_s = frame.point_times_s.min(), frame.time_ns / 1e9
         times_s = frame.point_times_s - first_s
-        odometry.register_scan(frame.points_m, end_s + first_s, end_s, imu_rows(frame), times_s)
+        odometry.register_scan(frame.points_m, end_s + first_s, end_s, imu.rows_for(frame), times_s)
         return np.array(odometry.lidar_pose)
 
     return process
