@@ -144,6 +144,17 @@ std::vector<Hypothesis> PoseSearch::rate_all(const Cloud& points,
   return rated;
 }
 
+// In a new view, as through a door, the highest of many low peaks is mostly luck.
+void PoseSearch::finish() {
+  constexpr double kMorePlaneWeight = 9;
+  constexpr double kMorePriorWeight = 2;
+  if (best().evidence.is_clear()) return;
+  for (Hypothesis& hypothesis : hypotheses_) {
+    hypothesis.log_posterior +=
+        kMorePlaneWeight * hypothesis.on_planes - kMorePriorWeight * prior_.cost(hypothesis.pose);
+  }
+}
+
 const Hypothesis& PoseSearch::best() const {
   return *std::ranges::max_element(hypotheses_, {}, &Hypothesis::log_posterior);
 }
@@ -218,9 +229,9 @@ Hypothesis PoseSearch::rate(const Cloud& points, const Pose& pose, bool is_quick
   const Evidence evidence = recent_.evidence(points, pose, is_quick);
   const double on_planes =
       is_quick ? 0 : kPlaneOdds * std::log(planes_.score(points, pose) + kChanceScore);
-  return {pose, evidence,
-          evidence.log_likelihood() + kSupportOdds * std::log(evidence.support + kChanceScore) +
-              on_planes - prior_.cost(pose)};
+  const double on_recent =
+      evidence.log_likelihood() + kSupportOdds * std::log(evidence.support + kChanceScore);
+  return {pose, evidence, on_planes, on_recent + on_planes - prior_.cost(pose)};
 }
 
 }  // namespace rvoxel::estimation

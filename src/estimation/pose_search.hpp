@@ -13,6 +13,7 @@ namespace rvoxel::estimation {
 struct Hypothesis {
   Pose pose = Pose::Identity();
   Evidence evidence;
+  double on_planes = 0;  ///< The part of `log_posterior` that comes from the map's planes.
   /// The logarithm of the pose's probability, given the evidence and the motion, up to a constant.
   double log_posterior = 0;
 };
@@ -34,6 +35,9 @@ class PoseSearch {
              const MotionPrior& prior, const Pose& found);
 
   void run(Round round);
+  /// Call after the last round. Unless the best pose is clear, the planes and the motion then count
+  /// for more.
+  void finish();
 
   const Hypothesis& first() const { return hypotheses_.front(); }
   const Hypothesis& best() const;

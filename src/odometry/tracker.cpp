@@ -250,6 +250,7 @@ void Tracker::widen(PoseSearch& search, const PoseBelief& predicted, bool fits_w
               : search.best().evidence.log_likelihood() < kLeastFirstLogLikelihood) &&
       unmapped_in_a_row_ <= kMostUnmappedScans)
     search.run(kAny);
+  search.finish();
 }
 
 void Tracker::learn(const Decision& decision, double voxel_size_m) {
