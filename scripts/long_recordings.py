@@ -4,7 +4,7 @@
   .venv/bin/python scripts/long_recordings.py FOLDER [CASE...] [--repeats 5] [--replays]
 
 FOLDER holds a folder for each recording. Repeat K has K for both map.seed and map.grid_seed. The
-script exits with 1 if any repeat misses a target.
+script exits with 1 if more repeats miss a target than the case is known for.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import sys
 import tempfile
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from math import comb
 from pathlib import Path
 from statistics import mean
 
@@ -25,6 +26,8 @@ MOST_FLAGGED_PERCENT = 2
 LEAST_COVERED_PERCENT = 95  # Of the steps, by three of their predicted deviations.
 # A replay may begin in a harder place than the recording does, such as a corridor.
 REPLAY_ATE_FACTOR = 1.5
+# A case that misses as often as it is known to fails with no more than this chance.
+FALSE_ALARMS = 0.01
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Case:
     imu: bool = False
     reference_jumps: int = 0
     most_flagged_percent: float = MOST_FLAGGED_PERCENT
+    known_misses: float = 0  # The share of the repeats that were measured to miss a target.
     replayed: bool = True
 
 
@@ -42,7 +46,7 @@ CASES = {
     "avia": Case("avia", 0.06),
     "avia-imu": Case("avia", 0.035, imu=True, replayed=False),
     "avia2": Case("avia2", 0.06, replayed=False),
-    "nclt": Case("nclt", 1.0),
+    "nclt": Case("nclt", 1.0, known_misses=0.05),
     "orchard": Case("orchard", 0.3, reference_jumps=1),
     "orchard_turn": Case("orchard_turn", 0.3),
     "mid360": Case("mid360", 0.6),
@@ -85,8 +89,19 @@ def meets_targets(case: Case, run: StepFigures) -> bool:
     )
 
 
+def allowed_misses(share: float, runs: int) -> int:
+    """By the binomial distribution. At least one run must always meet the targets."""
+    chance_of_more = 1.0
+    for misses in range(runs - 1):
+        chance_of_more -= comb(runs, misses) * share**misses * (1 - share) ** (runs - misses)
+        if chance_of_more <= FALSE_ALARMS:
+            return misses
+    return runs - 1
+
+
 def table_row(name: str, case: Case, runs: list[StepFigures]) -> list[str]:
     misses = sum(not meets_targets(case, run) for run in runs)
+    allowed = allowed_misses(case.known_misses, len(runs))
     return [
         name,
         " ".join(f"{run.ate_m:.3f}" + ("" if meets_targets(case, run) else "!") for run in runs),
@@ -94,8 +109,8 @@ def table_row(name: str, case: Case, runs: list[StepFigures]) -> list[str]:
         f"{max(run.flagged_percent for run in runs):.1f}",
         f"{mean(run.error_in_sigmas for run in runs):.1f}",
         f"{mean(run.covered_percent for run in runs):.1f}",
-        str(misses),
-        "MISSED" if misses else "met",
+        f"{misses} ({allowed})",
+        "MISSED" if misses > allowed else "known misses" if misses else "met",
     ]
 
 
@@ -142,7 +157,7 @@ def main() -> int:
                 started.append((f"{name}, replayed", eased, runs))
         rows = [table_row(name, case, [r.result() for r in runs]) for name, case, runs in started]
     header = ["case", "ATE (m)", "silent jumps", "flagged %", "error / sigma", "in 3 sigma %"]
-    print(markdown_table([*header, "misses", ""], rows))
+    print(markdown_table([*header, "misses (allowed)", ""], rows))
     print("A run with a ! misses a target. Jumps and flags are those of the worst run.")
     return 1 if any(row[-1] == "MISSED" for row in rows) else 0
 

@@ -146,8 +146,8 @@ std::vector<Hypothesis> PoseSearch::rate_all(const Cloud& points,
 
 // In a new view, as through a door, the highest of many low peaks is mostly luck.
 void PoseSearch::finish() {
-  constexpr double kMorePlaneWeight = 9;
-  constexpr double kMorePriorWeight = 2;
+  constexpr double kMorePlaneWeight = 4;
+  constexpr double kMorePriorWeight = 1;
   if (best().evidence.is_clear()) return;
   for (Hypothesis& hypothesis : hypotheses_) {
     hypothesis.log_posterior +=
