@@ -172,7 +172,8 @@ Keyframe Engine::keyframe(const ScanResult& result) const {
 }
 
 Cloud Engine::to_world(preprocess::TimedCloud scan) const {
-  static_cast<preprocess::TimeSpan&>(scan) = scan_->cloud;  // These may be only some of its points.
+  static_cast<preprocess::TimeSpan&>(scan) =
+      scan_->cloud.span();  // These may be only some of its points.
   Cloud points = deskewed(scan, motions_.leader());
   const Pose pose = motions_.leader().belief().pose;
   for (std::size_t i = 0; i < points.size(); ++i) {

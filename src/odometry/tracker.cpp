@@ -32,6 +32,7 @@ constexpr double kWeakStandingSigmas = 10.5;
 // After a long pause the pose may lie beyond every start of the search.
 constexpr double kSearchedCells = 12;
 
+// A scan fits as usual from this share on, and so many in a row may then go unchecked.
 constexpr double kUsualAgreementShare = 0.85;
 constexpr int kMostUncheckedScans = 3;
 
@@ -39,8 +40,7 @@ constexpr int kMostUncheckedScans = 3;
 constexpr double kNearShare = 0.9;
 constexpr double kFarShare = 0.88;
 constexpr double kAnyShare = 0.7;
-constexpr double kLeastFirstLogLikelihood =
-    42;  // Stands for the last of these, until there is a usual.
+constexpr double kLeastFirstLogLikelihood = 42;  // For the last round, until there is a usual.
 
 // A doubtful scan would leave a ghost in the map. But a map that takes no scans falls behind the
 // view, so after this many in a row it takes an ambiguous scan, or starts anew from a lost one.
@@ -152,6 +152,17 @@ bool Tracker::is_routine(const FittedScan& fitted, const PoseBelief& predicted) 
          !PoseSearch::are_distinct(fitted.pose(), predicted.pose);
 }
 
+bool Tracker::has_weak_peak(const Decision& decision, const estimation::MotionPrior& prior) const {
+  const bool seems_to_stand =
+      !prior.inertial &&
+      estimation::distance(decision.fitted.pose(), prior.previous).m < recent_.cell_m() / 5;
+  // The motion bridges a scan or two that fix too little, and an IMU a few more.
+  const double now = decision.evidence.peak_sigmas.minCoeff();
+  const double usual = std::max(now, usual_ ? usual_->weakest_sigmas : 0);
+  return std::lerp(now, usual, prior.inertial ? 1 : 0.25) <
+         (seems_to_stand ? kWeakStandingSigmas : kWeakSigmas);
+}
+
 void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::MotionPrior& prior,
                     bool has_rival, Decision& decision) const {
   const FittedScan& fitted = decision.fitted;
@@ -165,13 +176,6 @@ void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::
   const bool is_beyond_search =
       usual_ && estimation::largest_sigmas(prior.guesses.back().covariance).m >
                     kSearchedCells * recent_.cell_m();
-  const bool seems_to_stand =
-      !prior.inertial &&
-      estimation::distance(fitted.pose(), prior.previous).m < recent_.cell_m() / 5;
-  // The motion bridges a scan or two that fix too little, and an IMU a few more.
-  const double weakest_sigmas = std::lerp(
-      peak_sigmas.minCoeff(), std::max(peak_sigmas.minCoeff(), usual_ ? usual_->weakest_sigmas : 0),
-      prior.inertial ? 1 : 0.25);
   const bool is_open =
       decision.conditioning < std::max(kLeastConditioning, update.min_conditioning());
 
@@ -179,7 +183,7 @@ void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::
     decision.doubt = Doubt::kPoorFit;
   } else if (!is_open && (has_rival || is_beyond_search)) {
     decision.doubt = Doubt::kAmbiguous;
-  } else if (is_open || weakest_sigmas < (seems_to_stand ? kWeakStandingSigmas : kWeakSigmas)) {
+  } else if (is_open || has_weak_peak(decision, prior)) {
     decision.doubt = Doubt::kOpenDirection;
   } else if (decision.T_old_recent && decision.alternative.tail<3>().norm() > kLeapM) {
     decision.doubt = Doubt::kLeap;

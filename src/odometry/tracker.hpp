@@ -54,6 +54,7 @@ class Tracker {
 
   bool fits_as_usual(const FittedScan& fitted) const;
   bool is_routine(const FittedScan& fitted, const PoseBelief& predicted) const;
+  bool has_weak_peak(const Decision& decision, const estimation::MotionPrior& prior) const;
   void judge(const estimation::IteratedUpdate& update, const estimation::MotionPrior& prior,
              bool has_rival, Decision& decision) const;
   void rejoin_old_map(const ScanFitter& fitter, const Pose& by_planes, Decision& decision) const;

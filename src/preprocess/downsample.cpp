@@ -74,7 +74,7 @@ void Downsampler::add(const TimedCloud& cloud, const CellGrid& grid) {
   std::array<CellKey, kDownsampleBlock + kMaxLanes> keys;
   std::array<PointLanes, kDownsampleBlock + kMaxLanes> points;
   std::array<std::uint16_t, kDownsampleBlock + 1> ends;
-  if (cloud.has_times()) span_ = cloud;
+  if (cloud.has_times()) span_ = cloud.span();
   for (std::size_t first = 0; first < cloud.points.size(); first += kDownsampleBlock) {
     const std::size_t count = std::min(kDownsampleBlock, cloud.points.size() - first);
     assign_cells(cloud, first, count, grid, keys.data(), points.data());

@@ -90,7 +90,7 @@ FilteredScan filter_scan(const Scan& scan, const PreprocessOptions& options) {
   out.points.resize(most);
   out.indices.reserve(most);
   out.times_s.reserve(out.duration_s() > 0 ? most : 0);
-  filter_scan(scan, options, out, [&](const FilteredScan& block) {
+  filter_scan(scan, options, out.span(), [&](const FilteredScan& block) {
     const std::size_t count = block.points.size();
     std::copy_n(block.points.x.begin(), count, &out.points.x[out.indices.size()]);
     std::copy_n(block.points.y.begin(), count, &out.points.y[out.indices.size()]);

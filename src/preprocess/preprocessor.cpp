@@ -9,6 +9,11 @@ namespace {
 // They keep the two ends of a turn apart, and show how the scan is bent.
 constexpr int kSweepSlices = 4;
 
+TimedCloud kept_points(const Scan& scan, const PreprocessOptions& options) {
+  FilteredScan kept = filter_scan(scan, options);
+  return {kept.span(), std::move(kept.points), std::move(kept.times_s)};
+}
+
 // A spinning sensor sees each cell at one moment, so its scans can be downsampled before their
 // motion is known. A Livox comes back to a cell all through the scan.
 bool sweeps(const TimedCloud& scan, double leaf_size_m) {
@@ -30,7 +35,7 @@ Preprocessed Preprocessor::run(const Scan& scan) {
   Preprocessed out;
   const bool first = young_scans_ == 0;
   if (first) {
-    out.dense = filter_scan(scan, options_);
+    out.dense = kept_points(scan, options_);
     if (out.dense.points.size() < kFewestUsefulPoints) return out;
     if (!voxel_size_m_) scale_.emplace(out.dense.points);
   }
@@ -51,12 +56,12 @@ Preprocessed Preprocessor::run(const Scan& scan) {
   const TimeSpan span = time_span(scan, options_);
   if (span.duration_s() > 0) {
     if (!sweeps_)
-      sweeps_ = sweeps(first ? out.dense : filter_scan(scan, options_), out.leaves.size_m);
+      sweeps_ = sweeps(first ? out.dense : kept_points(scan, options_), out.leaves.size_m);
     out.is_downsampled = *sweeps_;
     out.leaves.slices = *sweeps_ ? kSweepSlices : 1;
   }
   if (!out.is_downsampled) {
-    out.cloud = filter_scan(scan, options_);
+    out.cloud = kept_points(scan, options_);
     return out;
   }
   out.cloud = downsampler_.run_on_blocks(

@@ -20,6 +20,7 @@ struct TimedCloud : TimeSpan {
   Cloud points;
   std::vector<float> times_s;  ///< Empty if there is nothing to deskew.
 
+  TimeSpan span() const { return {first_s, last_s}; }
   bool has_times() const { return !times_s.empty(); }
 
   /// Leaves at most `most` of the points, taken at even steps. Zero leaves all.

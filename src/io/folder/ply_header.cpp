@@ -41,6 +41,14 @@ CloudLayout as_records(const TextCloudLayout& rows, const HeaderLines& lines, bo
   return layout;
 }
 
+void count_rows(std::size_t rows, bool are_vertices, TextCloudLayout& layout) {
+  if (are_vertices) {
+    layout.points = rows;
+  } else {
+    (layout.columns.empty() ? layout.rows_before : layout.rows_after) += rows;
+  }
+}
+
 CloudLayout ply_layout(const std::filesystem::path& path, CloudUse use) {
   HeaderLines lines(path, use);
   if (lines.next()[0] != "ply") lines.refuse_last_line();
@@ -63,11 +71,7 @@ CloudLayout ply_layout(const std::filesystem::path& path, CloudUse use) {
       if (is_vertex && format != "ascii" && line[1] == "list") return LeftToPcl();
       if (is_vertex) layout.columns.push_back(ply_column(line, lines));
     }
-    if (is_vertex) {
-      layout.points = rows;
-    } else {
-      (layout.columns.empty() ? layout.rows_before : layout.rows_after) += rows;
-    }
+    count_rows(rows, is_vertex, layout);
   }
   if (line[0] != "end_header") lines.refuse_last_line();
   if (layout.columns.size() > kMaxPointFields) lines.refuse("its fields are past the limit");
