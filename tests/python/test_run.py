@@ -1,10 +1,8 @@
 import json
 import os
-import re
 import shutil
 import signal
 import threading
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -102,15 +100,3 @@ def test_another_thread_runs_meanwhile_and_ctrl_c_ends_the_run(walk, tmp_path):
     summary = json.loads((out / "summary.json").read_text())
     assert summary["status"] == "interrupted"
     assert summary["scans"] < 5000
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_manuals_examples_run(walk, tmp_path, monkeypatch, page):
-    monkeypatch.chdir(tmp_path)
-    for name, target in [("walk.bag", "data.bag"), ("walk.tum", "ground_truth.tum")]:
-        Path(name).symlink_to(walk / target)
-    Path("calibration.json").symlink_to(walk / "config.json")
-    text = (Path(__file__).parents[2] / page).read_text(encoding="utf-8")
-    names = {}
-    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
-    assert names["result"].summary["accuracy"]["ate_rmse_m"] < 0.05

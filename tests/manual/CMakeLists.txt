@@ -1,0 +1,1 @@
+rvoxel_add_pytest(TheManual.NamesWhatExistsAndItsCommandsRun .)
