@@ -107,9 +107,9 @@ std::optional<std::string> why_not_correctable(const Trajectory& estimate, const
 }
 
 void drop_placeholder_rotations(Trajectory& reference, const Trajectory& estimate) {
-  constexpr double kBendM = 0.01;
+  constexpr double kStraightWithinM = 0.01;
   if (reference.poses.empty() || !never_turns(reference) || never_turns(estimate)) return;
-  if (spread_m(reference.poses)[1] > kBendM) reference.has_rotations = false;
+  if (spread_m(reference.poses)[1] > kStraightWithinM) reference.has_rotations = false;
 }
 
 Eigen::Vector3d EvalOptions::*lever_arm_for(const Trajectory& reference,

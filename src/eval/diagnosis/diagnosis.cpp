@@ -36,7 +36,7 @@ class Diagnoser {
   Diagnosis run() {
     check_earth_centred_rotations();
     const bool with_rotations = trial_.has_rotations() && diagnosis_.rotations_compare;
-    const Candidate found = find_corrections(trial_, given_, with_rotations);
+    const CorrectionSet found = find_corrections(trial_, given_, with_rotations);
     const EvalOptions proposed = with_pairing_that_works(found.options);
     const Jumps jumps = corrected_jumps(truth_, proposed);
     const bool rotations_stay_wrong =

@@ -47,7 +47,7 @@ constexpr double kLongestLeverArmM = 10;
 constexpr double kShortestRunForClockS = 5;
 
 /// Either the positions or the rotations must gain much, and neither may lose.
-bool is_far_better(const Misfit& before, const Candidate& candidate, const Evidence& needed,
+bool is_far_better(const Misfit& before, const CorrectionSet& candidate, const Evidence& needed,
                    double price) {
   const Misfit& after = candidate.misfit;
   if (!candidate.positions_agree()) return false;
@@ -67,14 +67,14 @@ bool is_far_better(const Misfit& before, const Candidate& candidate, const Evide
 /// One round: of all single steps away from `start`, keeps the best one that is far better.
 class Round {
  public:
-  Round(const Trial& trial, const Candidate& start, bool with_rotations)
+  Round(const Trial& trial, const CorrectionSet& start, bool with_rotations)
       : trial_(trial),
         start_(start),
         with_rotations_(with_rotations),
         raw_(trial.raw_pairs(start.options.time_offset_s)),
         run_s_(span_s(trial.estimate().poses)) {}
 
-  std::optional<Candidate> best() {
+  std::optional<CorrectionSet> best() {
     const Misfit& misfit = start_.misfit;
     const bool has_pairs = std::isfinite(misfit.position_m);
     const bool is_far_off = !(misfit.position_m < kGoodShareOfExtent * misfit.extent_m);
@@ -155,7 +155,7 @@ class Round {
     const bool same_clock = options.time_offset_s == start_.options.time_offset_s;
     const Pairs pairs = same_clock ? trial_.corrected_pairs(raw_, options) : trial_.pairs(options);
     if (!(position_misfit_m(pairs) < start_.misfit.position_m / kNoLoss + kNoiseM)) return;
-    const Candidate candidate{options, misfit_of(pairs, with_rotations_)};
+    const CorrectionSet candidate{options, misfit_of(pairs, with_rotations_)};
     const double price = std::pow(kPricePerChange, changes - 1);
     if (!is_far_better(same_clock ? start_.misfit : misfit_during(pairs), candidate, needed,
                        price)) {
@@ -185,25 +185,25 @@ class Round {
   }
 
   const Trial& trial_;
-  const Candidate& start_;
+  const CorrectionSet& start_;
   bool with_rotations_;
   Pairs raw_;
   double run_s_;
-  std::optional<Candidate> best_;
+  std::optional<CorrectionSet> best_;
   double best_cost_ = 0;
 };
 
 }  // namespace
 
-bool Candidate::positions_agree() const {
+bool CorrectionSet::positions_agree() const {
   return misfit.position_m < kLargestShareOfExtent * misfit.extent_m;
 }
 
-Candidate find_corrections(const Trial& trial, const EvalOptions& given, bool with_rotations) {
+CorrectionSet find_corrections(const Trial& trial, const EvalOptions& given, bool with_rotations) {
   constexpr int kMostRounds = 3;
-  Candidate found{given, misfit_of(trial.pairs(given), with_rotations)};
+  CorrectionSet found{given, misfit_of(trial.pairs(given), with_rotations)};
   for (int round = 0; round < kMostRounds; ++round) {
-    const std::optional<Candidate> better = Round(trial, found, with_rotations).best();
+    const std::optional<CorrectionSet> better = Round(trial, found, with_rotations).best();
     if (!better) break;
     found = *better;
   }

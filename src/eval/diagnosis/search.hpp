@@ -6,7 +6,7 @@
 namespace rvoxel::eval {
 
 /// A set of corrections, and how well the ground truth fits with them.
-struct Candidate {
+struct CorrectionSet {
   EvalOptions options;
   Misfit misfit;
 
@@ -15,6 +15,6 @@ struct Candidate {
 };
 
 /// The corrections that fit far better than `given`, or else `given`.
-Candidate find_corrections(const Trial& trial, const EvalOptions& given, bool with_rotations);
+CorrectionSet find_corrections(const Trial& trial, const EvalOptions& given, bool with_rotations);
 
 }  // namespace rvoxel::eval

@@ -106,7 +106,7 @@ bool FrameSource::next(Frame& frame) {
             ? 0
             : Eigen::ArrayXf::Map(scan.point_times_s.data(), std::ssize(scan.point_times_s))
                   .maxCoeff();
-    about_imu([&] { imu_->deal(scan.time_ns + to_nanoseconds(last_s), frame.imu); });
+    about_imu([&] { imu_->append_until(scan.time_ns + to_nanoseconds(last_s), frame.imu); });
   }
   return true;
 }

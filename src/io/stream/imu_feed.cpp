@@ -154,17 +154,17 @@ ImuSample ImuFeed::in_si_units(ImuSample sample) const {
 
 void ImuFeed::read_until(TimeNs end_ns, std::vector<ImuSample>& samples) {
   const auto has_next = [&] { return !ahead_.empty() || read_ahead(); };
-  while ((!dealt_ || dealt_->time_ns <= end_ns) && has_next()) {
+  while ((!last_appended_ || last_appended_->time_ns <= end_ns) && has_next()) {
     const ImuSample sample = in_si_units(ahead_.front());
     ahead_.pop_front();
     // The following sample is read only after a leap, which is rare.
-    if (dealt_ && is_spike(*dealt_, sample, *dealt_) && has_next() &&
-        is_spike(*dealt_, sample, in_si_units(ahead_.front()))) {
+    if (last_appended_ && is_spike(*last_appended_, sample, *last_appended_) && has_next() &&
+        is_spike(*last_appended_, sample, in_si_units(ahead_.front()))) {
       findings_.count("IMU samples dropped because they are lone spikes",
                       "is at " + stamp_text(sample.time_ns));
       continue;
     }
-    samples.push_back(dealt_.emplace(sample));
+    samples.push_back(last_appended_.emplace(sample));
     health_.add(sample);
     if (sample.angular_rate_rad_s.norm() > kImpossibleRateRadS) {
       findings_.count(
@@ -175,7 +175,7 @@ void ImuFeed::read_until(TimeNs end_ns, std::vector<ImuSample>& samples) {
   }
 }
 
-void ImuFeed::deal(TimeNs end_ns, std::vector<ImuSample>& samples) {
+void ImuFeed::append_until(TimeNs end_ns, std::vector<ImuSample>& samples) {
   read_until(end_ns - std::min<TimeNs>(clock_shift_ns_, 0), samples);
   constexpr TimeNs kSlackNs = kNsPerSecond / 5;
   if (end_ns < first_ns_ - kSlackNs || end_ns > last_ns_ + kSlackNs) {

@@ -12,7 +12,7 @@
 
 namespace rvoxel::io {
 
-/// Deals an IMU's samples out to the scans: in order, in SI units and on the LiDAR's clock.
+/// Gives each scan its samples of an IMU: in order, in SI units and on the LiDAR's clock.
 class ImuFeed {
  public:
   /// Reads the first seconds, to detect the units.
@@ -24,13 +24,13 @@ class ImuFeed {
   /// last about `duration_s`, and how to fix that; or nothing.
   std::optional<std::string> start_at(TimeNs first_scan_ns, double duration_s);
 
-  /// Appends the samples not dealt yet, up to the first one after `end_ns`.
+  /// Appends the next samples, up to the first one after `end_ns`.
   void read_until(TimeNs end_ns, std::vector<ImuSample>& samples);
 
   /// The same for a scan that ends then. It is counted if the IMU has no samples near it.
-  void deal(TimeNs end_ns, std::vector<ImuSample>& samples);
+  void append_until(TimeNs end_ns, std::vector<ImuSample>& samples);
 
-  /// What the reader of the samples adds to their stamps. It changes only how far `deal` reads.
+  /// What the reader of the samples adds to their stamps. It changes only how far is read.
   void set_clock_shift(TimeNs shift_ns) { clock_shift_ns_ = shift_ns; }
 
   /// Reads to the end, so that the counts are of the whole recording.
@@ -66,7 +66,7 @@ class ImuFeed {
   TimeNs first_ns_ = 0;
   TimeNs last_ns_ = 0;
   std::size_t samples_in_order_ = 0;
-  std::optional<ImuSample> dealt_;  ///< The last one.
+  std::optional<ImuSample> last_appended_;
   std::optional<double> other_clock_offset_s_;
   ImuHealth health_;
 };

@@ -72,9 +72,9 @@ void ImuHealth::watch_clipping(const ImuSample& sample) {
 
 // The second difference removes smooth motion, and is √6 times as large as white noise.
 void ImuHealth::watch_vibration(const ImuSample& sample) {
-  const Eigen::Vector3d bend =
+  const Eigen::Vector3d second_difference_m_s2 =
       sample.acceleration_m_s2 - 2 * last_[0].acceleration_m_s2 + last_[1].acceleration_m_s2;
-  roughness_sum_m_s2_ += bend.cwiseAbs().mean() / std::sqrt(6.0);
+  roughness_sum_m_s2_ += second_difference_m_s2.cwiseAbs().mean() / std::sqrt(6.0);
   if (samples_ % kVibrationSamples != 0) return;
   const double vibration_m_s2 = roughness_sum_m_s2_ / kVibrationSamples;
   roughness_sum_m_s2_ = 0;

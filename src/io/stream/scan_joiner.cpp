@@ -18,7 +18,7 @@ constexpr std::size_t kPiecesToJudge = 5;
 constexpr double kMostTurnsOfAPiece = 0.9;
 /// How far a piece may begin from the end of the one before: beams differ in azimuth, and some
 /// directions give no return.
-constexpr double kSeamTurns = 20.0 / 360;
+constexpr double kLargestGapTurns = 20.0 / 360;
 
 double fraction_of(double turns) {
   return turns - std::floor(turns);
@@ -89,8 +89,8 @@ double direction_of(const Scan& piece) {
 
 /// A LiDAR with a narrow view covers the same arc each time. Pieces go on where the last ended.
 bool continues(const Arc& before, const Arc& after) {
-  const double seam = std::remainder(after.start - before.start - before.length, 1.0);
-  return std::abs(seam) < std::min(kSeamTurns, before.length / 2);
+  const double gap_turns = std::remainder(after.start - before.start - before.length, 1.0);
+  return std::abs(gap_turns) < std::min(kLargestGapTurns, before.length / 2);
 }
 
 }  // namespace

@@ -50,9 +50,9 @@ void drive_leg(SpeedProfile& profile, const Leg& leg, double corner_m) {
 
 /// Appends the leg's control points: one gentle S-bend about the heading.
 void lay_leg(std::vector<Eigen::Vector2d>& controls_m, const Leg& leg, double heading_rad,
-             double bend_rad) {
+             double swerve_rad) {
   for (int block = 0; block < leg.blocks; ++block) {
-    const double angle = heading_rad + bend_rad * std::sin(kTurnRad * block / leg.blocks);
+    const double angle = heading_rad + swerve_rad * std::sin(kTurnRad * block / leg.blocks);
     controls_m.emplace_back(controls_m.back() +
                             kBlockM * Eigen::Vector2d(std::cos(angle), std::sin(angle)));
   }

@@ -80,7 +80,7 @@ class ArrayWatcher {
   ArrayWatcher(const Layout& layout, std::span<const Job> jobs)
       : layout_(layout), total_(jobs.size()), open_(jobs.begin(), jobs.end()) {}
 
-  void look() {
+  void poll() {
     std::erase_if(open_, [&](const Job& job) {
       if (!has_all_its_files(layout_, job)) return false;
       log_result(result_of(layout_, job), ++ended_, total_);
@@ -90,7 +90,7 @@ class ArrayWatcher {
 
   /// After the array has ended. A task that Slurm killed leaves no result, hence the limit.
   void wait_for_files(double longest_s) {
-    look();
+    poll();
     if (open_.empty() || cli::interrupt_signal() != 0) return;
     spdlog::info("Slurm is done; waiting up to {:g} s for the files of {} jobs to appear here",
                  longest_s, open_.size());
@@ -98,7 +98,7 @@ class ArrayWatcher {
     while (!open_.empty() && waiting.elapsed_ms() < 1000 * longest_s) {
       std::this_thread::sleep_for(std::chrono::milliseconds(200));
       if (cli::interrupt_signal() != 0) return;
-      look();
+      poll();
     }
     if (open_.empty()) return;
     spdlog::warn(
@@ -131,7 +131,7 @@ void run_array(const Layout& layout, std::span<const Job> jobs, const SlurmOptio
 
   spdlog::info("submitting {} jobs to Slurm; its logs go to {}", jobs.size(), folder.string());
   ArrayWatcher watcher(layout, jobs);
-  const ProcessResult result = run_process(sbatch, [&] { watcher.look(); });
+  const ProcessResult result = run_process(sbatch, [&] { watcher.poll(); });
   const std::vector<std::string> array = submitted_array(sbatch.log);
   if (cli::interrupt_signal() != 0) {
     if (!array.empty()) cancel_array(array, folder / "scancel.log");
