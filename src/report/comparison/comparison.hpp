@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <iterator>
 #include <map>
 #include <optional>
 #include <string>
@@ -75,6 +77,13 @@ class RunGrid {
   std::map<std::pair<std::string, std::string>, Runs> cells_;
   Runs none_;
 };
+
+template <class Predicate>
+Runs those_of(const Runs& runs, Predicate keep) {
+  Runs kept;
+  std::copy_if(runs.begin(), runs.end(), std::back_inserter(kept), keep);
+  return kept;
+}
 
 /// The different values of one member, in the order in which they first come.
 std::vector<std::string> distinct(const std::vector<RunResult>& runs,
