@@ -18,10 +18,10 @@
 #include "pipeline/machine.hpp"
 #include "pipeline/map_files.hpp"
 #include "pipeline/page_recorder.hpp"
-#include "pipeline/recorder.hpp"
 #include "pipeline/refiner.hpp"
 #include "pipeline/run_folder.hpp"
 #include "pipeline/run_log.hpp"
+#include "pipeline/run_result.hpp"
 #include "pipeline/scan_loop.hpp"
 #include "pipeline/thickness_recorder.hpp"
 #include "pipeline/tracking_verdict.hpp"
@@ -33,9 +33,15 @@
 namespace rvoxel::pipeline {
 namespace {
 
+constexpr const char* kTrackingLacksMemory =
+    "out of memory while tracking; allow the process more, or lower map.memory_budget_mb";
+constexpr const char* kRefiningLacksMemory =
+    "out of memory while refining, so the results are the odometry's; allow the process more, or "
+    "refine the recording in parts, with --first-scan and --max-scans";
+
 /// One run from start to end. The members stand in the order in which they can refuse the request,
 /// with the folder last.
-class Run {
+class Run : private ScanObserver {
  public:
   Run(const Request& request, Observer& observer)
       : output_(request.output),
@@ -68,7 +74,7 @@ class Run {
     for (const std::string& warning : scan_checker_.warnings(input_.source->info()))
       log_.warn(warning);
     log_.attempt([&] { require_points(); });
-    if (config_.refine.enabled) log_.attempt([&] { refine(); });
+    if (config_.refine.enabled) log_.attempt([&] { refine(); }, kRefiningLacksMemory);
     log_.attempt([&] { judge(); });
     record_.cpu_ms = cpu_time_ms() - cpu_at_start_ms_;
     save_files();
@@ -76,7 +82,7 @@ class Run {
     if (page_) log_.attempt([&] { write_page(); });
     measure();
     if (folder_) log_.attempt([&] { finish_folder(); });
-    return take_result();
+    return take_result(record_, result_folder_, log_.first_failure());
   }
 
  private:
@@ -103,8 +109,11 @@ class Run {
   }
 
   void track() {
-    Odometry odometry(odometry_options());
-    log_.attempt([&] { solve_scans(odometry); });
+    if (input_.source->info().T_camera_lidar && config_.run.dataset.empty()) {
+      log_.note("no preset: add --dataset kitti for KITTI's values and its elevation correction");
+    }
+    Odometry odometry(config_.odometry);
+    log_.attempt([&] { solve_scans(odometry); }, kTrackingLacksMemory);
     pass_on_input_notes();
     record_.surface_thickness_m = thickness_.thickness_m();
     record_.chosen_settings = chosen_settings(config_.odometry, odometry.options());
@@ -116,7 +125,8 @@ class Run {
   }
 
   void refine() {
-    if (folder_) write_file(folder_->working() / "odometry.tum", io::tum_text(trajectory().poses));
+    if (folder_)
+      write_file(folder_->working() / "odometry.tum", io::tum_text(trajectory_of(record_).poses));
     if (record_.status != RunStatus::kComplete) {
       log_.warn("the poses are not refined, because the odometry did not complete");
       return;
@@ -125,10 +135,6 @@ class Run {
     try {
       adopt(refiner_.finish(
           record_.scans, map_files_.wants_planes(), [&] { return should_stop(); }, fusion_.get()));
-    } catch (const std::bad_alloc&) {
-      throw std::runtime_error(
-          "out of memory while refining, so the results are the odometry's; allow the process "
-          "more, or refine the recording in parts, with --first-scan and --max-scans");
     } catch (const RefinementStopped&) {
       record_.status = RunStatus::kInterrupted;
       log_.warn("interrupted while refining; the results are the odometry's, for all scans");
@@ -138,7 +144,7 @@ class Run {
   /// The files come first, so that a failure to write them leaves the odometry's result whole.
   void adopt(Refined refined) {
     if (folder_) {
-      folder_->replace_poses(trajectory(refined.record.poses),
+      folder_->replace_poses(trajectory_of(record_, refined.record.poses),
                              report::loops_csv(refined.record, record_.scans), refined.scans_csv);
     }
     for (const std::string& note : refined.notes) log_.note(note);
@@ -177,7 +183,7 @@ class Run {
       for (const std::string& warning : refiner_.save_maps(is_sound)) log_.warn(warning);
     });
     if (dense_ && !record_.scans.empty() && (whole || !exists(output_.dense_trajectory_file))) {
-      log_.attempt([&] { dense_->finish(final_trajectory()); });
+      log_.attempt([&] { dense_->finish(final_trajectory_of(record_)); });
     }
     // A run that was stopped before saves what it has.
     const bool was_stopped = is_stopped_;
@@ -189,19 +195,12 @@ class Run {
     });
   }
 
-  OdometryOptions odometry_options() {
-    const io::SourceInfo& info = input_.source->info();
-    if (info.T_camera_lidar && config_.run.dataset.empty()) {
-      log_.note("no preset: add --dataset kitti for KITTI's values and its elevation correction");
-    }
-    return config_.odometry;
-  }
+  void on_scan(const SolvedScan& solved) override { record_.scans.push_back(solved.record); }
 
   void solve_scans(Odometry& odometry) {
-    ScanRecorder recorder(record_);
     // The folder comes before the record, so that on a full disk the summary counts just the poses
     // that were written.
-    std::vector<ScanObserver*> observers = {&recorder, &map_files_, &thickness_};
+    std::vector<ScanObserver*> observers = {this, &map_files_, &thickness_};
     if (folder_) observers.insert(observers.begin(), &*folder_);
     if (dense_) observers.push_back(&*dense_);
     if (page_) observers.push_back(&*page_);
@@ -254,21 +253,6 @@ class Run {
     if (reached_end_ && !verdict.failure.empty()) throw std::runtime_error(verdict.failure);
   }
 
-  /// The odometry's poses, or else `refined` ones at its times.
-  Trajectory trajectory(std::span<const Pose> refined = {}) const {
-    Trajectory estimate;
-    estimate.poses.reserve(record_.scans.size());
-    for (const report::ScanRecord& scan : record_.scans) {
-      estimate.poses.push_back({scan.result.time_ns, scan.result.T_world_lidar});
-    }
-    for (std::size_t i = 0; i < refined.size(); ++i) estimate.poses[i].pose = refined[i];
-    return estimate;
-  }
-
-  Trajectory final_trajectory() const {
-    return record_.refinement ? trajectory(record_.refinement->poses) : trajectory();
-  }
-
   void score() {
     const std::size_t scans = record_.scans.size();
     if (scans == 0) return;
@@ -277,10 +261,11 @@ class Run {
     const dataset::Reference reference = references_.choose(
         {source.ground_truth(), source.info().T_camera_lidar}, reached_end_ && !was_limited);
     record_.identity.ground_truth = reference.origin;
-    record_.evaluation = eval::evaluate(final_trajectory(), reference.truth, reference.protocol);
+    record_.evaluation =
+        eval::evaluate(final_trajectory_of(record_), reference.truth, reference.protocol);
     if (config_.refine.enabled) {
       record_.odometry_evaluation =
-          eval::evaluate(trajectory(), reference.truth, reference.protocol);
+          eval::evaluate(trajectory_of(record_), reference.truth, reference.protocol);
     }
     if (record_.gnss && is_same_source(fusion_->log(), config_, reference)) {
       log_.warn(
@@ -318,22 +303,6 @@ class Run {
     observer_.on_message(Severity::kWarning,
                          fmt::format("the earlier run in {} is kept; this one is in {}",
                                      output_.folder.string(), result_folder_.string()));
-  }
-
-  Result take_result() {
-    Result result;
-    result.status = record_.status;
-    result.error = record_.error;
-    result.cause = log_.first_failure();
-    result.warnings = record_.warnings;
-    result.summary_json = report::summary_json(record_);
-    result.summary_text = report::summary_table(record_, result_folder_);
-    result.folder = result_folder_;
-    result.trajectory = final_trajectory();
-    result.scans.reserve(record_.scans.size());
-    for (const report::ScanRecord& scan : record_.scans) result.scans.push_back(scan.result);
-    result.accuracy = std::move(record_.evaluation);
-    return result;
   }
 
   const OutputOptions& output_;

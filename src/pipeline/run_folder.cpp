@@ -180,9 +180,9 @@ std::string RunFolder::kitti_row(const Pose& T_world_lidar) const {
 }
 
 void RunFolder::on_scan(const SolvedScan& solved) {
-  // A run whose folder is gone should not go on for hours. Each look costs some microseconds.
-  constexpr std::size_t kScansBetweenLooks = 32;
-  if (poses_ % kScansBetweenLooks == 0) scans_.require_in_place();
+  // A run whose folder is gone should not go on for hours. Each check costs some microseconds.
+  constexpr std::size_t kScansBetweenChecks = 32;
+  if (poses_ % kScansBetweenChecks == 0) scans_.require_in_place();
   const report::ScanRecord& scan = solved.record;
   const Pose& pose = scan.result.T_world_lidar;
   scans_.write(report::scans_csv_row(scan));

@@ -15,19 +15,23 @@ void RunLog::warn(const std::string& text) {
   observer_.on_message(Severity::kWarning, text);
 }
 
-void RunLog::attempt(const std::function<void()>& step) {
+void RunLog::attempt(const std::function<void()>& step, const char* if_out_of_memory) {
   try {
     step();
   } catch (const OutputError&) {
     lacks_files_ = true;
-    fail(std::current_exception());
+    fail();
+  } catch (const std::bad_alloc&) {
+    fail(if_out_of_memory);
   } catch (const std::exception&) {
-    fail(std::current_exception());
+    fail();
   }
 }
 
-void RunLog::fail(const std::exception_ptr& error) {
-  const std::string message = describe_failure(error).message;
+void RunLog::fail(const char* own_message) {
+  const std::exception_ptr error = std::current_exception();
+  const std::string message =
+      own_message != nullptr ? own_message : describe_failure(error).message;
   if (message == record_.error) return;  // Each later step may meet the same fault.
   if (!first_failure_) {
     first_failure_ = error;

@@ -18,7 +18,8 @@ class RunLog {
   void warn(const std::string& text);
 
   /// A step that throws marks the run as failed, but the steps after it still save what they can.
-  void attempt(const std::function<void()>& step);
+  /// `if_out_of_memory` is the error for a step that has advice of its own on that.
+  void attempt(const std::function<void()>& step, const char* if_out_of_memory = nullptr);
 
   /// What the first step to fail has thrown.
   const std::exception_ptr& first_failure() const { return first_failure_; }
@@ -27,7 +28,8 @@ class RunLog {
   bool lacks_files() const { return lacks_files_; }
 
  private:
-  void fail(const std::exception_ptr& error);
+  /// Enters the exception that is being handled.
+  void fail(const char* own_message = nullptr);
 
   report::RunRecord& record_;
   Observer& observer_;

@@ -16,7 +16,7 @@ Failure describe_failure(const std::exception_ptr& error) {
                 "; check the path and its permissions",
             true};
   } catch (const std::bad_alloc&) {
-    return {"out of memory; allow the process more, or lower map.memory_budget_mb"};
+    return {"out of memory; allow the process more, or give it less data at once"};
   } catch (const std::exception& cause) {
     return {cause.what()};
   }

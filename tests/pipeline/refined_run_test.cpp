@@ -1,3 +1,5 @@
+#include <gmock/gmock.h>
+
 #include <nlohmann/json.hpp>
 #include <rvoxel/io/trajectory.hpp>
 #include <rvoxel/pipeline/run.hpp>
@@ -95,6 +97,15 @@ TEST_F(RefinedRun, AnInterruptLeavesTheOdometrysResult) {
   AtRefinement observer([] { return true; });
   const Result result = run(request, observer);
   EXPECT_EQ(result.status, RunStatus::kInterrupted);
+  expect_the_odometrys_result(result);
+}
+
+TEST_F(RefinedRun, ALackOfMemoryLeavesTheOdometrysResultAndDoesNotBlameTheMapsBudget) {
+  AtRefinement observer([]() -> bool { throw std::bad_alloc(); });
+  const Result result = run(request, observer);
+  EXPECT_EQ(result.status, RunStatus::kFailed);
+  EXPECT_THAT(result.error, testing::StartsWith("out of memory while refining"));
+  EXPECT_THAT(result.error, testing::Not(testing::HasSubstr("memory_budget")));
   expect_the_odometrys_result(result);
 }
 

@@ -5,6 +5,7 @@
 #include <rvoxel/pipeline/run.hpp>
 #include <thread>
 
+#include "support/failure.hpp"
 #include "support/refusal.hpp"
 #include "support/room.hpp"
 
@@ -103,6 +104,19 @@ TEST_F(Pipeline, StopsWhenItsObserverAsks) {
   EXPECT_EQ(follower.last.expected_scans, 6);
   EXPECT_THAT(follower.complaints, testing::Contains("interrupted after 4 scans"));
   EXPECT_EQ(follower.complaints, result.warnings);
+}
+
+TEST_F(Pipeline, AdvisesASmallerMapOnlyIfMemoryRunsOutWhileItTracks) {
+  struct : Observer {
+    void on_scan(const ScanResult& /*scan*/, const Progress& /*progress*/) override {
+      throw std::bad_alloc();
+    }
+  } without_memory;
+  const Result result = run(request, without_memory);
+  EXPECT_EQ(result.trajectory.poses.size(), 1);
+  EXPECT_THAT(result.error, testing::HasSubstr("map.memory_budget_mb"));
+  // What all other steps and programs say.
+  EXPECT_THAT(describe_failure(result.cause).message, testing::Not(testing::HasSubstr("budget")));
 }
 
 TEST_F(Pipeline, ReturnsALateErrorWithThePosesBeforeIt) {
