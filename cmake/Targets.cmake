@@ -10,14 +10,19 @@ function(rvoxel_configure_target target)
   if(RVOXEL_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_link_options(${target} PUBLIC -fsanitize=address,undefined)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+      target_compile_options(${target} PRIVATE
+                             -fsanitize-ignorelist=${PROJECT_SOURCE_DIR}/cmake/sanitizer_ignorelist.txt)
+    endif()
   endif()
 endfunction()
 
 # For code off the hot path. -O3 would build slower, and draws false warnings from GCC 12. With
-# sanitizers, any optimisation takes longer to compile than it saves in the tests.
+# sanitizers, any optimisation takes longer to compile than it saves, except in the numerical rooms.
 function(rvoxel_limit_optimisation target release_level)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
-  if(RVOXEL_SANITIZE)
+  if((RVOXEL_SANITIZE OR RVOXEL_SANITIZE_THREADS)
+     AND NOT target MATCHES "^rvoxel_(eval_layer|gnss|graph|refine)$")
     target_compile_options(${target} PRIVATE -O0)
   else()
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:${release_level}>)
@@ -99,39 +104,34 @@ function(rvoxel_add_tool name)
   rvoxel_limit_optimisation(${name} -O1)
 endfunction()
 
-# With Clang, the first suite precompiles the large headers for all. GCC gets slower by it.
-function(rvoxel_share_test_headers target)
-  target_link_libraries(${target} PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json)
-  if(NOT CMAKE_CXX_COMPILER_ID STREQUAL Clang)
-    return()
-  endif()
-  get_property(owner GLOBAL PROPERTY rvoxel_test_headers_owner)
-  if(owner)
-    target_precompile_headers(${target} REUSE_FROM ${owner})
-  else()
-    set_property(GLOBAL PROPERTY rvoxel_test_headers_owner ${target})
-    target_precompile_headers(${target} PRIVATE <gmock/gmock.h> <Eigen/Geometry> <filesystem> <fstream>
-                                                <nlohmann/json.hpp> <random>)
-  endif()
-endfunction()
-
 # A GoogleTest program <name>_tests, whose cases carry the CTest label <name>.
 function(rvoxel_add_tests name)
   rvoxel_add_test_program(${name}_tests ${ARGN})
   target_compile_definitions(${name}_tests PRIVATE RVOXEL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                    RVOXEL_BIN_DIR="${PROJECT_BINARY_DIR}/bin")
-  target_link_libraries(${name}_tests PRIVATE GTest::gmock GTest::gtest_main)
+  target_link_libraries(${name}_tests PRIVATE GTest::gmock GTest::gtest_main Eigen3::Eigen
+                                              nlohmann_json::nlohmann_json)
   # The work is in the layers; optimising the test bodies would only slow the build.
   target_compile_options(${name}_tests PRIVATE -O0)
-  rvoxel_share_test_headers(${name}_tests)
+  # With Clang, the smallest suite precompiles the large headers for all. GCC gets slower by it.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND name STREQUAL core)
+    target_precompile_headers(core_tests PRIVATE <gmock/gmock.h> <Eigen/Geometry> <filesystem> <fstream>
+                                                 <nlohmann/json.hpp> <random>)
+  elseif(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+    target_precompile_headers(${name}_tests REUSE_FROM core_tests)
+  endif()
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name})
 endfunction()
 
-# One CTest case that runs pytest in .venv, and is skipped without that.
+# One CTest case that runs the Python of a virtual `environment`, and is skipped without that.
+function(rvoxel_add_python_test name environment)
+  add_test(NAME ${name} COMMAND sh -c [[test -x "$0" || exit 77; exec "$0" -B "$@"]]
+                                ${PROJECT_SOURCE_DIR}/${environment}/bin/python ${ARGN})
+  set_tests_properties(${name} PROPERTIES LABELS python SKIP_RETURN_CODE 77 COST 100
+                                          ENVIRONMENT RVOXEL_BIN=${PROJECT_BINARY_DIR}/bin)
+endfunction()
+
 function(rvoxel_add_pytest name path)
-  add_test(NAME ${name}
-           COMMAND sh -c [[test -x "$0" || exit 77; exec "$0" "$@"]] ${PROJECT_SOURCE_DIR}/.venv/bin/python
-                   -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${path})
-  set_tests_properties(${name} PROPERTIES LABELS python SKIP_RETURN_CODE 77 COST 100 ENVIRONMENT
-                       "RVOXEL_BIN=${PROJECT_BINARY_DIR}/bin;PYTHONPATH=${PROJECT_BINARY_DIR}/python/site")
+  rvoxel_add_python_test(${name} .venv -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${path})
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python/site)
 endfunction()
