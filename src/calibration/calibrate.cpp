@@ -8,20 +8,20 @@
 namespace rvoxel::calibration {
 namespace {
 
-struct Look {
+struct Effort {
   int scans;
   double search_s;  ///< How far into the recording its piece may begin.
   double reach_s;   ///< The largest time offset that it tries.
 };
 
-constexpr Look kShortLook = {30, 60, 0.15};
-constexpr Look kLongLook = {400, 120, 0.7};
+constexpr Effort kQuickCheck = {30, 60, 0.15};
+constexpr Effort kFullCheck = {400, 120, 0.7};
 
-/// A short look needs less to doubt an offset than a long one needs to change it. It doubts a large
-/// one however unsure it is.
+/// A quick check needs less to doubt an offset than a full one needs to change it. It doubts a
+/// large one however unsure it is.
 constexpr double kDoubtShare = 0.75;
 constexpr double kMostDoubtSigmaS = 0.01;
-/// A wrong acceleration disturbs the poses of the short look so much that no rig fits them.
+/// A wrong acceleration disturbs the poses of the quick check so much that no rig fits them.
 constexpr double kDoubtfulMS2 = 0.5;
 /// Passes that are equally good differ in their blur by less than this factor.
 constexpr double kClearBlurRatio = 1.05;
@@ -45,11 +45,11 @@ Setup without_imu(Setup setup) {
   return setup;
 }
 
-/// For the short look, which every run pays for.
 Setup thinned(Setup setup, std::size_t scan_points) {
   constexpr std::size_t kDenseScanPoints = 15'000;
   PreprocessOptions& preprocess = setup.odometry.preprocess;
   preprocess.target_points = 1000;
+  preprocess.max_points = 1500;
   if (scan_points > kDenseScanPoints) preprocess.keep_every = std::max(preprocess.keep_every, 3);
   return setup;
 }
@@ -80,10 +80,9 @@ class Examiner {
 
   ImuSurvey& survey() { return survey_; }
 
-  bool passes_short_look() {
-    piece_ = survey_.lively_piece(kShortLook.scans, kShortLook.search_s);
-    const Examination found =
-        examine_scans(track_piece(thinned(setup_, survey_.scan_points()), piece_), kShortLook);
+  bool passes_quick_check() {
+    piece_ = survey_.excited_piece(kQuickCheck.scans, kQuickCheck.search_s);
+    const Examination found = examine_scans(track(setup_), kQuickCheck);
     const Rig& rig = found.held.rig;
     return found.agreement == Agreement::kAgree && !found.contradicts_mounting && !rig.is_negated &&
            !contradicts_offset(
@@ -92,19 +91,24 @@ class Examiner {
            found.held.force_misfit_m_s2 < kDoubtfulMS2 && has_gravity() && !has_constant_rate();
   }
 
-  Evidence take_long_look() {
-    piece_ = survey_.lively_piece(kLongLook.scans, kLongLook.search_s);
-    const std::vector<ScanResult> scans = track_piece(without_imu(setup_), piece_);
-    Evidence evidence = {examine_scans(scans, kLongLook), setup_.input.imu_time_offset_s};
-    if (has_gravity()) look_again_with_imu(scans, evidence);
-    if (evidence.examination.agreement == Agreement::kAgree) look_for_late_stamps(evidence);
+  Evidence check_fully() {
+    piece_ = survey_.excited_piece(kFullCheck.scans, kFullCheck.search_s);
+    const std::vector<ScanResult> scans = track(without_imu(setup_));
+    Evidence evidence = {examine_scans(scans, kFullCheck), setup_.input.imu_time_offset_s};
+    if (has_gravity()) repeat_with_imu(scans, evidence);
+    if (evidence.examination.agreement == Agreement::kAgree) find_late_stamps(evidence);
     return evidence;
   }
 
-  /// In the samples that the looks have read.
+  /// In the samples that the checks have read.
   bool has_gravity() { return feels_gravity(survey_.samples()); }
 
  private:
+  // A mounting needs the sharpest poses. Checking one, or finding an offset, does not.
+  std::vector<ScanResult> track(const Setup& setup) const {
+    return track_piece(wants_mounting_ ? setup : thinned(setup, survey_.scan_points()), piece_);
+  }
+
   bool has_constant_rate() {
     const std::vector<ImuSample>& samples = survey_.samples();
     return std::ranges::all_of(samples, [&](const ImuSample& sample) {
@@ -112,10 +116,10 @@ class Examiner {
     });
   }
 
-  Examination examine_scans(const std::vector<ScanResult>& scans, const Look& look) {
+  Examination examine_scans(const std::vector<ScanResult>& scans, const Effort& effort) {
     if (scans.empty()) return {};
-    survey_.read_until(scans.back().time_ns + to_nanoseconds(look.reach_s + 0.5));
-    return examine({scans, survey_.samples(), look.reach_s}, expected_rig(setup_));
+    survey_.read_until(scans.back().time_ns + to_nanoseconds(effort.reach_s + 0.5));
+    return examine({scans, survey_.samples(), effort.reach_s}, expected_rig(setup_));
   }
 
   Setup setup_with(const Rig& rig) const {
@@ -128,7 +132,7 @@ class Examiner {
 
   // Scans that the IMU has deskewed give sharper poses. And where the LiDAR alone could not follow
   // the motion, that must not count against the IMU.
-  void look_again_with_imu(const std::vector<ScanResult>& lidar_only, Evidence& evidence) {
+  void repeat_with_imu(const std::vector<ScanResult>& lidar_only, Evidence& evidence) {
     constexpr int kMostPasses = 2;
     Examination& best = evidence.examination;
     const Rig expected = expected_rig(setup_);
@@ -137,10 +141,10 @@ class Examiner {
     rig.lever_m =
         expected.lever_m.norm() < kLongestLeverM ? expected.lever_m : Eigen::Vector3d::Zero();
     for (int pass = 0; pass < kMostPasses; ++pass) {
-      std::vector<ScanResult> scans = track_piece(setup_with(rig), piece_);
+      std::vector<ScanResult> scans = track(setup_with(rig));
       if (pass == 0)
         evidence.is_deskewed_already = gives_up_deskewing(rig, blur_of(lidar_only), scans);
-      const Examination found = examine_scans(scans, kLongLook);
+      const Examination found = examine_scans(scans, kFullCheck);
       // A wrong IMU agrees with what is left once it has spoilt the scans that contradict it.
       const bool is_worse = best.agreement == Agreement::kAgree
                                 ? is_clearly_better(best.free, found.free)
@@ -154,8 +158,9 @@ class Examiner {
     }
   }
 
-  // The LiDAR alone sees how each scan is bent, whereas an IMU bends even one that is straight. So
-  // scans that are deskewed already get blurred by the IMU, and are sharpest as they were recorded.
+  // The LiDAR alone sees how each scan is skewed, whereas an IMU skews even one that is straight.
+  // So scans that are deskewed already get blurred by the IMU, and are sharpest as they were
+  // recorded.
   bool gives_up_deskewing(const Rig& rig, double blur_without_imu, std::vector<ScanResult>& scans) {
     const double blur = blur_of(scans);
     if (!setup_.odometry.preprocess.deskew || survey_.scan_duration_s() == 0 ||
@@ -164,13 +169,13 @@ class Examiner {
     }
     Setup as_recorded = setup_with(rig);
     as_recorded.odometry.preprocess.deskew = false;
-    std::vector<ScanResult> others = track_piece(as_recorded, piece_);
+    std::vector<ScanResult> others = track(as_recorded);
     // Scans that only seem to stand are sharp too, so most must have been tracked well.
     if (!(kClearBlurRatio * blur_of(others) < blur) || 2 * good_in(others) < std::ssize(others))
       return false;
-    // Scans that are bent after all give poses that lag by half a scan. Their offset is then
+    // Scans that are skewed after all give poses that lag by half a scan. Their offset is then
     // neither the stated one nor that of the LiDAR alone.
-    const double offset_s = examine_scans(others, kLongLook).best().rig.time_offset_s;
+    const double offset_s = examine_scans(others, kFullCheck).best().rig.time_offset_s;
     const double lag_s = std::min(std::abs(offset_s), std::abs(offset_s - rig.time_offset_s));
     if (lag_s > kScanSlack * survey_.scan_duration_s()) return false;
     scans = std::move(others);
@@ -179,7 +184,7 @@ class Examiner {
   }
 
   // An IMU that is early by a scan looks the same, but its clouds do not arrive before their end.
-  void look_for_late_stamps(Evidence& evidence) {
+  void find_late_stamps(Evidence& evidence) {
     const double scan_duration_s = survey_.scan_duration_s();
     const double offset_s = evidence.examination.best().rig.time_offset_s;
     const double lead_s = survey_.imu().channel().lidar_lead_s.value_or(0);
@@ -202,7 +207,7 @@ std::optional<Evidence> evidence_on_other_clock(Setup setup, double rough_offset
   setup.input.imu_time_offset_s = rough_offset_s;
   Examiner examiner(std::move(setup), prefers_found);
   if (!examiner.survey().has_imu()) return std::nullopt;
-  Evidence evidence = examiner.take_long_look();
+  Evidence evidence = examiner.check_fully();
   const Examination& found = evidence.examination;
   if (found.agreement != Agreement::kAgree || !tells_time_offset(found.best())) return std::nullopt;
   return evidence;
@@ -215,7 +220,7 @@ Verdict calibrate(const Setup& stated, bool prefers_found) {
   ImuSurvey& survey = examiner.survey();
   Verdict verdict = {stated, {}, {}};
   const bool may_be_right = survey.has_imu() && stated.odometry.imu.T_imu_lidar && !prefers_found;
-  if (may_be_right && examiner.passes_short_look()) {
+  if (may_be_right && examiner.passes_quick_check()) {
     verdict.notes.emplace_back("calibration: the scans do not contradict the IMU's stated values");
     return verdict;
   }
@@ -226,7 +231,7 @@ Verdict calibrate(const Setup& stated, bool prefers_found) {
   }
   if (!survey.has_imu()) return verdict;
 
-  const Evidence evidence = examiner.take_long_look();
+  const Evidence evidence = examiner.check_fully();
   if (examiner.has_gravity()) {
     verdict = judge(stated, evidence, prefers_found);
   } else {

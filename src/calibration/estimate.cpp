@@ -34,7 +34,7 @@ class Directions {
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver_;
 };
 
-void add_open_part(std::string_view part, std::string axes, Estimate& estimate) {
+void add_open_part(std::string_view part, std::string axes, RigEstimate& estimate) {
   if (axes.empty()) return;
   std::ranges::sort(axes);
   axes.erase(std::unique(axes.begin(), axes.end()), axes.end());
@@ -44,12 +44,12 @@ void add_open_part(std::string_view part, std::string axes, Estimate& estimate) 
 
 }  // namespace
 
-bool tells_time_offset(const Fit& fit) {
+bool tells_time_offset(const RigFit& fit) {
   return fit.time_offset_sigma_s < kOpenS;
 }
 
-Estimate estimate_of(const Fit& fit, const Rig& expected) {
-  Estimate estimate;
+RigEstimate estimate_of(const RigFit& fit, const Rig& expected) {
+  RigEstimate estimate;
   estimate.rig = fit.rig;
   estimate.rotation_sigma_deg = fit.rotation_covariance_rad2.diagonal().cwiseSqrt() / kRadPerDeg;
   estimate.lever_sigma_m = fit.lever_covariance_m2.diagonal().cwiseSqrt();
@@ -85,7 +85,7 @@ std::string extrinsic_text(const Pose& T_imu_lidar) {
   return fmt::format("[{}]", fmt::join(rows, ","));
 }
 
-std::string uncertainty_text(const Estimate& estimate) {
+std::string uncertainty_text(const RigEstimate& estimate) {
   const Eigen::Vector3d& deg = estimate.rotation_sigma_deg;
   const Eigen::Vector3d& m = estimate.lever_sigma_m;
   return fmt::format(

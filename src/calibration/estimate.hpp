@@ -8,7 +8,7 @@
 namespace rvoxel::calibration {
 
 /// A fit as it is reported. The parts that the motion left open have the expected values.
-struct Estimate {
+struct RigEstimate {
   Rig rig;
   /// About and along the LiDAR's axes.
   Eigen::Vector3d rotation_sigma_deg = Eigen::Vector3d::Zero();
@@ -21,15 +21,15 @@ struct Estimate {
 };
 
 /// Of a fit in which everything was free.
-Estimate estimate_of(const Fit& fit, const Rig& expected);
+RigEstimate estimate_of(const RigFit& fit, const Rig& expected);
 
 /// Whether the fit tells the time offset well enough to use it.
-bool tells_time_offset(const Fit& fit);
+bool tells_time_offset(const RigFit& fit);
 
 /// The value of `imu.T_imu_lidar`, as `--set` takes it.
 std::string extrinsic_text(const Pose& T_imu_lidar);
 
 /// One line with the uncertainties and the open parts.
-std::string uncertainty_text(const Estimate& estimate);
+std::string uncertainty_text(const RigEstimate& estimate);
 
 }  // namespace rvoxel::calibration

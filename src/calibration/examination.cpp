@@ -20,7 +20,7 @@ constexpr double kExplainedShare = 0.4;
 constexpr double kHarmlessRad = 3 * kRadPerDeg;
 constexpr double kHarmlessM = 0.3;
 
-Agreement agreement_of(double by_scans, double by_imu, const Fit& fit) {
+Agreement agreement_of(double by_scans, double by_imu, const RigFit& fit) {
   const double larger = std::max(by_scans, by_imu);
   if (by_imu < kStillShare * larger) return Agreement::kDeadGyroscope;
   if (by_scans < kStillShare * larger) return Agreement::kStillScans;
@@ -44,7 +44,7 @@ Examination examine(const Comparison& comparison, const Rig& expected) {
   found.held = refine(comparison, start, Free::kTimeOffset);
   if (is_clearly_better(found.free, found.held)) {
     start.is_negated = !start.is_negated;
-    const Fit negated = refine(comparison, start, Free::kTimeOffset);
+    const RigFit negated = refine(comparison, start, Free::kTimeOffset);
     if (is_clearly_better(negated, found.held)) found.held = negated;
   }
   found.contradicts_mounting =
@@ -58,7 +58,7 @@ Examination examine(const Comparison& comparison, const Rig& expected) {
   }
   // Accelerations alone do not tell the offset: in a lift, some offset always fits best.
   found.agreement = Agreement::kAgree;
-  for (Fit* fit : {&found.free, &found.held}) {
+  for (RigFit* fit : {&found.free, &found.held}) {
     fit->rig.time_offset_s = expected.time_offset_s;
     fit->time_offset_sigma_s = comparison.reach_s();
   }

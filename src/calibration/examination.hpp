@@ -15,12 +15,12 @@ enum class Agreement {
 /// What a comparison says of the rig that was expected.
 struct Examination {
   Agreement agreement = Agreement::kUnknown;
-  Fit free;  ///< With everything fitted.
-  Fit held;  ///< With the expected mounting, and the offset and the sign that suit it best.
+  RigFit free;  ///< With everything fitted.
+  RigFit held;  ///< With the expected mounting, and the offset and the sign that suit it best.
   bool contradicts_mounting = false;
 
   /// The one of the two that the data bears out.
-  const Fit& best() const { return contradicts_mounting ? free : held; }
+  const RigFit& best() const { return contradicts_mounting ? free : held; }
 };
 
 Examination examine(const Comparison& comparison, const Rig& expected);

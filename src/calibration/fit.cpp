@@ -62,7 +62,7 @@ class SpansFactor final : public graph::NumericFactor {
         scan_turns_rad_(comparison.scan_turns_rad()) {}
 
   /// The rig at `values`, and its misfits, which become the units of the residuals.
-  Fit rescale(const graph::Values& values) {
+  RigFit rescale(const graph::Values& values) {
     const auto [turns_rad, forces_m_s2] = errors(values);
     units_ = {rig_at(values), std::hypot(typical_length(turns_rad), kLeastTurnMisfitRad),
               std::hypot(typical_length(forces_m_s2), kLeastForceMisfitMS2)};
@@ -107,13 +107,13 @@ class SpansFactor final : public graph::NumericFactor {
   const Comparison& comparison_;
   Rig start_;
   Eigen::Matrix3Xd scan_turns_rad_;
-  Fit units_;
+  RigFit units_;
   // The last track, which most derivatives do not change.
   mutable std::optional<imu::Track> track_;
   mutable Vector6d track_biases_ = Vector6d::Zero();
 };
 
-double misfit_of(const Fit& fit) {
+double misfit_of(const RigFit& fit) {
   return fit.turn_misfit_rad * fit.force_misfit_m_s2;
 }
 
@@ -175,7 +175,7 @@ Rig fit_about_main_axis(const Comparison& comparison, const imu::Track& track, c
 
 }  // namespace
 
-Fit refine(const Comparison& comparison, const Rig& start, Free free) {
+RigFit refine(const Comparison& comparison, const Rig& start, Free free) {
   constexpr int kMostRounds = 5;
   constexpr int kIterationsInARound = 4;
   graph::Graph graph;
@@ -197,10 +197,10 @@ Fit refine(const Comparison& comparison, const Rig& start, Free free) {
   auto& spans = graph.add<SpansFactor>(comparison, start, x);
 
   // A better rig leaves a smaller misfit, and then more spans stand out from it.
-  Fit fit = spans.rescale(graph.values_of(spans));
+  RigFit fit = spans.rescale(graph.values_of(spans));
   for (int round = 0; round < kMostRounds; ++round) {
     graph.solve(kIterationsInARound);
-    const Fit before = std::exchange(fit, spans.rescale(graph.values_of(spans)));
+    const RigFit before = std::exchange(fit, spans.rescale(graph.values_of(spans)));
     if (misfit_of(fit) > 0.9 * misfit_of(before)) break;
   }
   const std::vector<Eigen::MatrixXd> covariances = graph.covariances();
@@ -210,19 +210,19 @@ Fit refine(const Comparison& comparison, const Rig& start, Free free) {
   return fit;
 }
 
-Fit search(const Comparison& comparison, const Rig& prior) {
+RigFit search(const Comparison& comparison, const Rig& prior) {
   const imu::Track track = comparison.track();
   const TurnFit turns = fit_turns(comparison, track, prior);
-  Fit best = refine(comparison, prior, Free::kAll);
+  RigFit best = refine(comparison, prior, Free::kAll);
   for (const bool is_negated : {false, true}) {
-    const Fit other =
+    const RigFit other =
         refine(comparison, fit_about_main_axis(comparison, track, turns, is_negated), Free::kAll);
     if (is_clearly_better(other, best)) best = other;
   }
   return best;
 }
 
-bool is_clearly_better(const Fit& a, const Fit& b) {
+bool is_clearly_better(const RigFit& a, const RigFit& b) {
   constexpr double kClearRatio = 1.5;
   return kClearRatio * misfit_of(a) < misfit_of(b);
 }

@@ -5,7 +5,7 @@
 namespace rvoxel::calibration {
 
 /// A rig, and how well it brings the IMU and the scans together.
-struct Fit {
+struct RigFit {
   Rig rig;
   /// What is left between the sensors in a typical span.
   double turn_misfit_rad = 0;
@@ -21,14 +21,14 @@ struct Fit {
 enum class Free { kTimeOffset, kAll };
 
 /// The least-squares fit nearest to `start`. The comparison must be usable.
-Fit refine(const Comparison& comparison, const Rig& start, Free free);
+RigFit refine(const Comparison& comparison, const Rig& start, Free free);
 
 /// The best fit of any rotation, either sign of the acceleration, and any offset within the
 /// comparison's reach. Where the motion cannot choose, it stays near `prior`.
-Fit search(const Comparison& comparison, const Rig& prior);
+RigFit search(const Comparison& comparison, const Rig& prior);
 
 /// Whether `a` leaves so much less misfit that neither noise nor a small error in `b` explains it.
-bool is_clearly_better(const Fit& a, const Fit& b);
+bool is_clearly_better(const RigFit& a, const RigFit& b);
 
 /// The root mean square of the columns' distances from their mean.
 double spread_of(const Eigen::Matrix3Xd& vectors);

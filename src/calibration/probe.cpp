@@ -15,7 +15,7 @@ namespace rvoxel::calibration {
 namespace {
 
 /// A rate that varies by this much shows an error of a degree or of a few milliseconds.
-constexpr double kLivelyRadS = 0.1;
+constexpr double kExcitedRadS = 0.1;
 /// Means over this time keep a platform's motion and drop its vibration.
 constexpr TimeNs kRateMeanNs = 250'000'000;
 
@@ -88,7 +88,7 @@ void ImuSurvey::read_until(TimeNs time_ns) {
   }
 }
 
-double ImuSurvey::liveliness_rad_s(TimeNs from_ns, TimeNs to_ns) {
+double ImuSurvey::excitation_rad_s(TimeNs from_ns, TimeNs to_ns) {
   read_until(to_ns);
   auto sample = std::ranges::lower_bound(samples_, from_ns, {}, &ImuSample::time_ns);
   Eigen::Matrix3Xd means(3, (to_ns - from_ns) / kRateMeanNs);
@@ -105,7 +105,7 @@ double ImuSurvey::liveliness_rad_s(TimeNs from_ns, TimeNs to_ns) {
   return spread_of(means);
 }
 
-Piece ImuSurvey::lively_piece(int scans, double reach_s) {
+Piece ImuSurvey::excited_piece(int scans, double reach_s) {
   // A fast LiDAR needs more scans to show the same motion.
   constexpr double kShortestPeriodS = 0.06;
   Piece best = {0, static_cast<int>(scans * std::max(1.0, kShortestPeriodS / period_s_))};
@@ -114,11 +114,11 @@ Piece ImuSurvey::lively_piece(int scans, double reach_s) {
   const TimeNs length_ns = to_nanoseconds(best.scans * period_s_);
   double most_rad_s = 0;
   for (int first = 0;
-       first <= std::min(scans_left, reach_s / period_s_) && most_rad_s < kLivelyRadS;
+       first <= std::min(scans_left, reach_s / period_s_) && most_rad_s < kExcitedRadS;
        first += best.scans / 6) {
     // A comparison cannot use the ends of its piece.
     const TimeNs from_ns = start_ns_ + to_nanoseconds(first * period_s_);
-    const double rad_s = liveliness_rad_s(from_ns + length_ns / 6, from_ns + length_ns * 5 / 6);
+    const double rad_s = excitation_rad_s(from_ns + length_ns / 6, from_ns + length_ns * 5 / 6);
     if (rad_s <= most_rad_s) continue;
     most_rad_s = rad_s;
     best.first_scan = static_cast<int>(std::lround(first * source_->clouds_per_scan()));

@@ -35,7 +35,7 @@ class ImuSurvey {
 
   /// The first piece of this many scans in which the rate of turn varies well, or else the one in
   /// which it varies most. It begins within `reach_s` of the start.
-  Piece lively_piece(int scans, double reach_s);
+  Piece excited_piece(int scans, double reach_s);
 
   void read_until(TimeNs time_ns);
 
@@ -52,7 +52,7 @@ class ImuSurvey {
   std::vector<std::string> warnings() const { return source_->imu_warnings(); }
 
  private:
-  double liveliness_rad_s(TimeNs from_ns, TimeNs to_ns);
+  double excitation_rad_s(TimeNs from_ns, TimeNs to_ns);
 
   std::unique_ptr<io::FrameSource> source_;
   std::vector<ImuSample> samples_;

@@ -51,7 +51,7 @@ class Judge {
 
   Verdict decide() {
     const bool takes_mounting = choose_mounting();
-    const Fit& fit = takes_mounting ? examination_.free : examination_.best();
+    const RigFit& fit = takes_mounting ? examination_.free : examination_.best();
     choose_sign(fit);
     choose_scan_times();
     choose_offset(fit, takes_mounting || prefers_found_);
@@ -119,7 +119,7 @@ class Judge {
   }
 
   // Mirroring one axis is the same as a half turn and a reversed acceleration.
-  void choose_sign(const Fit& fit) {
+  void choose_sign(const RigFit& fit) {
     if (!fit.rig.is_negated) return;
     found_.input.negate_acceleration = !stated_.input.negate_acceleration;
     has_found_ = true;
@@ -152,7 +152,7 @@ class Judge {
     }
   }
 
-  void choose_offset(const Fit& fit, bool is_wanted) {
+  void choose_offset(const RigFit& fit, bool is_wanted) {
     const double stated_s = stated_.input.imu_time_offset_s;
     const double offset_s = evidence_.time_offset_s(fit) - evidence_.late_stamps_s.value_or(0);
     estimate_.rig.time_offset_s = offset_s;
@@ -192,7 +192,7 @@ class Judge {
   const Examination& examination_;
   bool prefers_found_;
   Rig expected_;
-  Estimate estimate_;
+  RigEstimate estimate_;
   Setup found_;
   bool has_found_ = false;
   std::vector<std::string> conflicts_;

@@ -12,9 +12,9 @@ namespace rvoxel::calibration {
 
 /// What the check of a recording's IMU came to.
 struct Verdict {
-  Setup used;                        ///< What the run is to use.
-  std::optional<Setup> found;        ///< With the values that fit, even where they are not used.
-  std::optional<Estimate> estimate;  ///< Its time offset is the setting's whole value.
+  Setup used;                           ///< What the run is to use.
+  std::optional<Setup> found;           ///< With the values that fit, even where they are not used.
+  std::optional<RigEstimate> estimate;  ///< Its time offset is the setting's whole value.
   std::vector<std::string> notes = {};
   std::vector<std::string> warnings = {};
 
@@ -30,7 +30,7 @@ struct Evidence {
   std::optional<double> late_stamps_s = {};
 
   /// The `input.imu_time_offset_s` that a fit amounts to.
-  double time_offset_s(const Fit& fit) const { return base_offset_s + fit.rig.time_offset_s; }
+  double time_offset_s(const RigFit& fit) const { return base_offset_s + fit.rig.time_offset_s; }
 };
 
 /// The stated rig, or the identity.

@@ -86,12 +86,12 @@ void ConstantVelocity::jump(const PoseBelief& posterior) {
 
 // The rates come from the step since the last scan, and may have changed as much as they lately
 // did.
-Matrix6d ConstantVelocity::bend_covariance() const {
+Matrix6d ConstantVelocity::skew_covariance() const {
   return isotropic_covariance(std::sqrt(noise_.angular()) * dt_s_,
                               std::sqrt(noise_.linear()) * dt_s_);
 }
 
-// Only a sensor that stands is taken to be calm. In foliage a scan finds planes wherever it is put,
+// The noise falls only while the sensor stands. In foliage a scan finds planes wherever it is put,
 // and so confirms a prediction that is a little wrong. The learnt noise would then fall, until the
 // prediction alone steers.
 Matrix6d ConstantVelocity::rate_change_in_a_step() const {
@@ -108,7 +108,7 @@ Matrix6d ConstantVelocity::rate_change_in_a_step() const {
                               std::sqrt(std::max(noise_.linear(), least[1])) * dt_s_);
 }
 
-void ConstantVelocity::bend(const Vector6d& change) {
+void ConstantVelocity::correct_rates(const Vector6d& change) {
   state_.rates.head<3>() += state_.pose.linear().transpose() * change.head<3>();
   state_.rates.tail<3>() += change.tail<3>();
 }

@@ -19,8 +19,8 @@ class ConstantVelocity final : public MotionModel {
   void inflate(const Vector6d& innovation) override;
   void correct(const PoseBelief& posterior) override;
   void jump(const PoseBelief& posterior) override;
-  Matrix6d bend_covariance() const override;
-  void bend(const Vector6d& change) override;
+  Matrix6d skew_covariance() const override;
+  void correct_rates(const Vector6d& change) override;
   std::vector<Pose> path(std::size_t count) const override;
   Kinematics kinematics() const override;
 

@@ -36,17 +36,17 @@ PoseBelief solve_step(const map::Residuals& residuals, const PoseBelief& prior, 
 }
 
 // Widens a prior by what the paper's motion noise adds in a tenth of a second.
-PoseBelief ready_for_a_jolt(PoseBelief prior) {
+PoseBelief with_full_noise(PoseBelief prior) {
   prior.covariance += isotropic_covariance(0.4 * kRadPerDeg, 0.01);
   return prior;
 }
 
-// A prior that was learnt in calm motion must give way at once to a jolt. This is how far the pose
-// that the scan asks for lies beyond four standard deviations of both, in rotation and in
-// position.
+// A prior that was learnt in steady motion must give way at once to a large innovation. This is how
+// far the pose that the scan asks for lies beyond four standard deviations of both, in rotation and
+// in position.
 Vector6d excess_innovation(const map::Residuals& residuals, const PoseBelief& prior,
                            const Pose& pose) {
-  const PoseBelief asked = solve_step(residuals, ready_for_a_jolt(prior), pose);
+  const PoseBelief asked = solve_step(residuals, with_full_noise(prior), pose);
   const Matrix6d covariance = prior.covariance + asked.covariance;
   Vector6d error = minus(asked.pose, prior.pose);
   for (const int part : {0, 3}) {
@@ -84,19 +84,19 @@ void discount(map::Residuals& residuals, double weight, const Matrix6d& open) {
     *sum = weight * keep * *sum;
 }
 
-// The bend's step, for any step of the pose.
-struct BendStep {
+// The skew's step, for any step of the pose.
+struct SkewStep {
   Vector6d alone = Vector6d::Zero();
   Matrix6d by_pose = Matrix6d::Zero();
 };
 
-// Leaves the residuals of the pose alone, with the bend at its best for each pose (Schur's
-// complement). `surprise` is the bend's distance from its prior.
-BendStep eliminate_bend(map::Residuals& residuals, const Matrix6d& prior_covariance,
+// Leaves the residuals of the pose alone, with the skew at its best for each pose (Schur's
+// complement). `surprise` is the skew's distance from its prior.
+SkewStep eliminate_skew(map::Residuals& residuals, const Matrix6d& prior_covariance,
                         const Vector6d& surprise) {
   const Matrix6d prior = inverse_of_covariance(prior_covariance);
   const Matrix6d covariance = inverse_of_covariance(residuals.twice_timed_information + prior);
-  const BendStep step = {-covariance * (residuals.timed_gradient + prior * surprise),
+  const SkewStep step = {-covariance * (residuals.timed_gradient + prior * surprise),
                          -covariance * residuals.timed_information};
   residuals.information += residuals.timed_information * step.by_pose;
   residuals.gradient += residuals.timed_information * step.alone;
@@ -113,12 +113,12 @@ PoseBelief with_prior_along(const Matrix6d& open, PoseBelief posterior, const Po
 
 }  // namespace
 
-double Registration::inlier_share() const {
+double UpdateResult::inlier_share() const {
   return residuals.normals.trace() /
          static_cast<double>(std::max<std::size_t>(residuals.points, 1));
 }
 
-double Registration::agreement() const {
+double UpdateResult::agreement() const {
   const std::size_t covered = std::max({residuals.covered, residuals.matches, std::size_t{1}});
   return residuals.normals.trace() / static_cast<double>(covered);
 }
@@ -127,12 +127,12 @@ IteratedUpdate::IteratedUpdate(const map::VoxelMap& map, const NoiseOptions& noi
                                const FilterOptions& options)
     : map_(map), noise_(noise), options_(options) {}
 
-Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
-                                 const PoseBelief& start, const BendPrior& bend_prior) const {
-  Registration result;
+UpdateResult IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
+                                 const PoseBelief& start, const SkewPrior& skew_prior) const {
+  UpdateResult result;
   result.posterior = start;
-  const bool bends = !bend_prior.times_s.empty();
-  map::Bend bend = {bend_prior.times_s, bend_prior.middle_s};
+  const bool is_skewed = !skew_prior.times_s.empty();
+  map::Skew skew = {skew_prior.times_s, skew_prior.middle_s};
   map::MatchRule matching = rule(start.covariance);
   // Before the first step a large residual tells of the pose's error, not of an outlier.
   const float robustness = std::exchange(matching.residual_noise.robustness, 0.0F);
@@ -144,19 +144,19 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
     const auto few = static_cast<std::size_t>(options_.first_iteration_points);
     const bool rough =
         result.iterations == 0 && options_.max_iterations >= 3 && few > 0 && few < scan.size();
-    result.residuals = rough ? map::match_scan(map_, scan.sample(few), pose, matching, bend)
-                             : matcher.residuals_at(pose, matching, bend);
+    result.residuals = rough ? map::match_scan(map_, scan.sample(few), pose, matching, skew)
+                             : matcher.residuals_at(pose, matching, skew);
     const Matrix6d open = open_directions(result.residuals, options_.min_conditioning);
     discount(result.residuals, options_.scan_weight, open);
-    const BendStep bend_step = bends ? eliminate_bend(result.residuals, bend_prior.covariance,
-                                                      bend.rates - bend_prior.mean(pose))
-                                     : BendStep();
-    if (prior_may_be_calm()) result.inflation = excess_innovation(result.residuals, prior, pose);
+    const SkewStep skew_step = is_skewed ? eliminate_skew(result.residuals, skew_prior.covariance,
+                                                          skew.rates - skew_prior.mean(pose))
+                                         : SkewStep();
+    if (prior_may_be_narrow()) result.inflation = excess_innovation(result.residuals, prior, pose);
     const PoseBelief inflated = widened(prior, result.inflation);
     result.posterior =
         with_prior_along(open, solve_step(result.residuals, inflated, pose), inflated);
     const Vector6d step = minus(result.posterior.pose, pose);
-    result.bend = bend.rates += bend_step.alone + bend_step.by_pose * step;
+    result.skew = skew.rates += skew_step.alone + skew_step.by_pose * step;
     converged = !rough && step.head<3>().norm() < options_.converged_deg * kRadPerDeg &&
                 step.tail<3>().norm() < options_.converged_m;
     matching.residual_noise.robustness = robustness;
@@ -164,8 +164,8 @@ Registration IteratedUpdate::run(const Cloud& scan, const PoseBelief& prior,
   return result;
 }
 
-PoseBelief IteratedUpdate::with_jolt(const PoseBelief& prior) const {
-  return prior_may_be_calm() ? ready_for_a_jolt(prior) : prior;
+PoseBelief IteratedUpdate::gate_prior(const PoseBelief& prior) const {
+  return prior_may_be_narrow() ? with_full_noise(prior) : prior;
 }
 
 Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess) const {
@@ -175,18 +175,28 @@ Pose IteratedUpdate::align(const Cloud& scan, const PoseBelief& guess) const {
   constexpr double kIndependentPoints = 50;
 
   const Spread sigmas = largest_sigmas(guess.covariance);
-  Spread blur = {std::min(2 * sigmas.rad, kWidestBasin.rad),
-                 std::min(3 * sigmas.m, kWidestBasin.m)};
+  const Spread blur = {std::min(2 * sigmas.rad, kWidestBasin.rad),
+                       std::min(3 * sigmas.m, kWidestBasin.m)};
   const Anchor held({guess.pose, 2 * guess.covariance});
-  const double weight = kIndependentPoints / static_cast<double>(scan.size());
   Pose pose = guess.pose;
-  for (; blur.rad > kSharp.rad || blur.m > kSharp.m; blur = {blur.rad / 2, blur.m / 2}) {
-    const Spread level = {std::max(blur.rad, kSharp.rad / 2), std::max(blur.m, kSharp.m / 2)};
+  // The blur falls by even factors to twice the sharp one. Only the last level needs all points.
+  constexpr double kMostFactor = 3;
+  const double widest = std::max(blur.rad / kSharp.rad, blur.m / kSharp.m);
+  if (!(widest > 1)) return pose;
+  const double fall = std::max(widest / 2, 1.0);
+  const auto steps = static_cast<int>(std::ceil(std::log(fall) / std::log(kMostFactor)));
+  const Cloud few = scan.sample(kAlignmentPoints / 2);
+  for (int k = 0; k <= steps; ++k) {
+    const double share = std::pow(fall, -k / std::max(1.0 * steps, 1.0));
+    const Spread level = {std::max(share * blur.rad, kSharp.rad / 2),
+                          std::max(share * blur.m, kSharp.m / 2)};
+    const Cloud& points = k < steps ? few : scan;
+    const double weight = kIndependentPoints / static_cast<double>(points.size());
     map::MatchRule blurred = rule(isotropic_covariance(level.rad, level.m));
     blurred.residual_noise.bearing_variance_rad2 = static_cast<float>(level.rad * level.rad / 4);
     blurred.residual_noise.slack_m2 = static_cast<float>(level.m * level.m / 4);
     blurred.residual_noise.robustness = 1;
-    LazyMatcher matcher(map_, scan, level, options_.rematch_share);
+    LazyMatcher matcher(map_, points, level, options_.rematch_share);
     for (int i = 0; i < kMostStepsOfLevel; ++i) {
       map::Residuals residuals = matcher.residuals_at(pose, blurred);
       residuals.information *= weight;

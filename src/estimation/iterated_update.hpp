@@ -17,10 +17,10 @@ inline constexpr Spread kWidestBasin = {10 * kRadPerDeg, 0.5};
 inline constexpr std::size_t kAlignmentPoints = 512;
 
 /// A scan's pose in the map, and how well it fits there.
-struct Registration {
+struct UpdateResult {
   PoseBelief posterior;
   map::Residuals residuals;          ///< Of the last iteration, before its step.
-  Vector6d bend = Vector6d::Zero();  ///< What the rates that deskewed the scan lack.
+  Vector6d skew = Vector6d::Zero();  ///< What the rates that deskewed the scan lack.
   /// What the prior was inflated by to hold the pose; see `MotionModel::inflate`.
   Vector6d inflation = Vector6d::Zero();
   int iterations = 0;
@@ -31,12 +31,12 @@ struct Registration {
   double agreement() const;
 };
 
-/// What is known of a scan's bend before its points are looked at.
-struct BendPrior {
-  std::span<const float> times_s;  ///< As in `map::Bend`. Without any, the scan is rigid.
+/// What is known of a scan's skew before its points are looked at.
+struct SkewPrior {
+  std::span<const float> times_s;  ///< As in `map::Skew`. Without any, the scan is rigid.
   double middle_s = 0;
   Matrix6d covariance = Matrix6d::Zero();
-  /// The bend to expect if the scan has a pose, as the step to that pose tells the rates too.
+  /// The skew to expect if the scan has a pose, as the step to that pose tells the rates too.
   std::function<Vector6d(const Pose&)> mean;
 };
 
@@ -45,16 +45,16 @@ class IteratedUpdate {
  public:
   IteratedUpdate(const map::VoxelMap& map, const NoiseOptions& noise, const FilterOptions& options);
 
-  /// Finds the most probable pose and bend, given the priors and the scan. The search begins at
+  /// Finds the most probable pose and skew, given the priors and the scan. The search begins at
   /// `start`, whose covariance opens the gate.
-  Registration run(const Cloud& scan, const PoseBelief& prior, const PoseBelief& start,
-                   const BendPrior& bend_prior = {}) const;
+  UpdateResult run(const Cloud& scan, const PoseBelief& prior, const PoseBelief& start,
+                   const SkewPrior& skew_prior = {}) const;
 
-  /// The covariance for a gate, which must be ready for the end of calm motion.
-  PoseBelief with_jolt(const PoseBelief& prior) const;
+  /// The prior that opens the gate. It is widened, as steady motion may end at any scan.
+  PoseBelief gate_prior(const PoseBelief& prior) const;
 
   /// Draws the scan on to the map from a guess that may be as far off as `kWidestBasin`. The planes
-  /// are first blurred by the guess's error, and then made twice as sharp at each level.
+  /// are first blurred by the guess's error, and then made sharper level by level.
   Pose align(const Cloud& scan, const PoseBelief& guess) const;
 
   /// How well a scan lies on the planes at a pose that is taken to be exact: the share of its
@@ -64,7 +64,7 @@ class IteratedUpdate {
 
   double voxel_size_m() const;
   double min_conditioning() const { return options_.min_conditioning; }
-  bool prior_may_be_calm() const { return options_.calm_noise_share < 1; }
+  bool prior_may_be_narrow() const { return options_.calm_noise_share < 1; }
 
  private:
   map::MatchRule rule(const Matrix6d& pose_covariance) const;

@@ -17,14 +17,14 @@ class LazyMatcher {
   LazyMatcher(const map::VoxelMap& map, const Cloud& scan, const Spread& gate, double share)
       : map_(map), scan_(scan), reach_m_(share * point_shift_m(gate, map.voxel_size_m())) {}
 
-  /// Only the residual noise of `rule` and the rates of `bend` may change from call to call.
+  /// Only the residual noise of `rule` and the rates of `skew` may change from call to call.
   map::Residuals residuals_at(const Pose& pose, const map::MatchRule& rule,
-                              const map::Bend& bend = {}) {
+                              const map::Skew& skew = {}) {
     if (matches_ &&
         point_shift_m(distance(pose, matches_->pose()), map_.voxel_size_m()) < reach_m_) {
-      return matches_->residuals_at(pose, rule.residual_noise, bend);
+      return matches_->residuals_at(pose, rule.residual_noise, skew);
     }
-    return matches_.emplace(map_, scan_, pose, rule, bend).residuals();
+    return matches_.emplace(map_, scan_, pose, rule, skew).residuals();
   }
 
  private:

@@ -52,7 +52,7 @@ class MotionModel {
   virtual void predict(const ScanSpan& span) = 0;
 
   /// The pose that registration estimates: that at the middle of the scan. There a wrong velocity
-  /// bends the deskewed scan without moving it, so it does not feed back into the next velocity.
+  /// skews the deskewed scan without moving it, so it does not feed back into the next velocity.
   virtual PoseBelief belief() const = 0;
 
   /// Admits that the prediction may be off by as much as `innovation`, because the motion changed.
@@ -68,10 +68,10 @@ class MotionModel {
 
   /// How far the rates within the scan may be from those that deskew it; zero if they are
   /// measured.
-  virtual Matrix6d bend_covariance() const { return Matrix6d::Zero(); }
+  virtual Matrix6d skew_covariance() const { return Matrix6d::Zero(); }
 
   /// Adds to the rates, along the world's axes.
-  virtual void bend(const Vector6d& /*change*/) {}
+  virtual void correct_rates(const Vector6d& /*change*/) {}
 
   /// The LiDAR's poses at `count` even steps through the scan, seen from the pose of `belief`.
   virtual std::vector<Pose> path(std::size_t count) const = 0;

@@ -19,7 +19,7 @@ constexpr double kTurnStepDeg = 12;
 
 // A pose's odds grow with these powers of its score on the planes and of its support.
 constexpr double kPlaneOdds = 12;
-constexpr double kSupportOdds = 20;
+constexpr double kSupportOdds = 10;
 constexpr double kChanceScore = 0.02;
 
 constexpr Spread kSame = {0.5 * kRadPerDeg, 0.1};

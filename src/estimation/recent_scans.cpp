@@ -1,7 +1,5 @@
 #include "estimation/recent_scans.hpp"
 
-#include <tbb/parallel_invoke.h>
-
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 
@@ -15,7 +13,7 @@ using places::Shape;
 using places::Surfel;
 using places::SurfelGrid;
 
-constexpr std::size_t kMemberPoints = 3000;
+constexpr std::size_t kMemberPoints = 2000;
 // The grid takes scans until it has twice as many as this, and then starts again from the latest.
 constexpr std::size_t kKeptMembers = 7;
 
@@ -23,16 +21,31 @@ constexpr std::size_t kKeptMembers = 7;
 constexpr float kPlaneSigmaCells = 0.2F;
 constexpr float kCompactSigmaCells = 0.35F;
 
-Eigen::Vector3f point_of(const Cloud& scan, std::size_t i) {
-  return {scan.x[i], scan.y[i], scan.z[i]};
+using Points = std::vector<Eigen::Vector3f>;
+
+// Every `step`th point of a scan from `first` on, at a pose.
+Points placed(const Cloud& scan, const Pose& pose, std::size_t first = 0, std::size_t step = 1) {
+  const Eigen::Matrix4f T = pose.matrix().cast<float>();
+  Points points_m;
+  points_m.reserve(scan.size() / step + 1);
+  for (std::size_t i = first; i < scan.size(); i += step) {
+    const Eigen::Vector4f p_m =
+        T.col(0) * scan.x[i] + T.col(1) * scan.y[i] + T.col(2) * scan.z[i] + T.col(3);
+    points_m.emplace_back(p_m.head<3>());
+  }
+  return points_m;
 }
 
 // A surface has a side, so a plane matches only what sees its front.
-const Surfel* match(SurfelGrid& grid, const Eigen::Vector3f& p_m, const Eigen::Vector3f& sensor_m) {
-  const Surfel* surfel = grid.nearest(p_m);
-  const bool counts = surfel != nullptr && surfel->shape != Shape::kUnknown &&
-                      surfel->normal.dot(sensor_m - p_m) >= 0;
-  return counts ? surfel : nullptr;
+std::vector<const Surfel*> match(SurfelGrid& grid, const Points& points_m,
+                                 const Eigen::Vector3f& sensor_m) {
+  std::vector<const Surfel*> surfels = grid.nearest(points_m);
+  for (std::size_t i = 0; i < surfels.size(); ++i) {
+    const bool counts = surfels[i] != nullptr && surfels[i]->shape != Shape::kUnknown &&
+                        surfels[i]->normal.dot(sensor_m - points_m[i]) >= 0;
+    if (!counts) surfels[i] = nullptr;
+  }
+  return surfels;
 }
 
 bool is_plane(const Surfel* surfel) {
@@ -47,54 +60,117 @@ float squared_sigmas(const Surfel& surfel, const Eigen::Vector3f& p_m, float per
 }
 
 // From 0 to 1, and about a Gaussian's bell.
-float support(const Surfel* surfel, const Eigen::Vector3f& p_m, float per_cell) {
+inline float support(const Surfel* surfel, const Eigen::Vector3f& p_m, float per_cell) {
   if (surfel == nullptr) return 0;
   const float root = std::max(1 - squared_sigmas(*surfel, p_m, per_cell) * (1.0F / 8), 0.0F);
   return root * root * root * root;
 }
 
-// By how much a point lies better where it is than when it is shifted either way. A plane counts as
-// endless, or else the pose that is nearer to the middle of what was seen would lead.
-float lead_of(SurfelGrid& grid, const Surfel* here, const Eigen::Vector3f& p_m,
-              const Eigen::Vector3f& shift_m, const Eigen::Vector3f& sensor_m) {
+// By how much the points lie better where they are than when they are moved either way: the sum of
+// these leads, and that of their squares. A plane counts as endless, or else the pose that is
+// nearer to the middle of what was seen would lead.
+Eigen::Array2f sum_leads(SurfelGrid& grid, const Points& points_m,
+                         const std::vector<const Surfel*>& matches,
+                         const Eigen::Matrix<float, 6, 1>& move, const Eigen::Vector3f& sensor_m) {
   const float per_cell = 1 / grid.cell_m();
-  float lead = 0;
-  for (const Eigen::Vector3f& q_m : {(p_m - shift_m).eval(), (p_m + shift_m).eval()}) {
-    const Surfel* beside = is_plane(here) ? here : match(grid, q_m, sensor_m);
-    lead +=
-        support(is_plane(beside) ? beside : here, p_m, per_cell) - support(beside, q_m, per_cell);
+  const auto shift_of = [&](const Eigen::Vector3f& p_m) -> Eigen::Vector3f {
+    return move.head<3>().cross(p_m - sensor_m) + move.tail<3>();
+  };
+  Points moved_m;
+  moved_m.reserve(2 * points_m.size());
+  for (std::size_t i = 0; i < points_m.size(); ++i) {
+    if (is_plane(matches[i])) continue;
+    const Eigen::Vector3f shift_m = shift_of(points_m[i]);
+    moved_m.insert(moved_m.end(), {points_m[i] - shift_m, points_m[i] + shift_m});
   }
-  return lead / 2;
+  const std::vector<const Surfel*> beside = match(grid, moved_m, sensor_m);
+
+  Eigen::Array2f sums = Eigen::Array2f::Zero();
+  for (std::size_t i = 0, next = 0; i < points_m.size(); ++i) {
+    const Surfel* here = matches[i];
+    const Eigen::Vector3f& p_m = points_m[i];
+    const float support_here = support(here, p_m, per_cell);
+    float lead = 0;
+    if (is_plane(here)) {
+      const Eigen::Vector3f shift_m = shift_of(p_m);
+      lead = 2 * support_here - support(here, p_m - shift_m, per_cell) -
+             support(here, p_m + shift_m, per_cell);
+    } else {
+      for (const std::size_t end = next + 2; next < end; ++next) {
+        lead += (is_plane(beside[next]) ? support(beside[next], p_m, per_cell) : support_here) -
+                support(beside[next], moved_m[next], per_cell);
+      }
+    }
+    sums += Eigen::Array2f(lead / 2, lead * lead / 4);
+  }
+  return sums;
 }
 
-// The check stands between two scans' updates, so a second core would otherwise wait for it.
-template <class Half>
-auto sum_of_halves(const Half& half) {
-  std::array<decltype(half(0)), 2> halves;
-  tbb::parallel_invoke([&] { halves[0] = half(0); }, [&] { halves[1] = half(1); });
-  return (halves[0] + halves[1]).eval();
+// Σ w JᵀJ with J = (−[arm]ₓ, I), from Σ w (arm, 1) (arm, 1)ᵀ.
+Matrix6d information_of_points(const Eigen::Matrix4f& moments) {
+  const Eigen::Matrix3d squares_m2 = moments.topLeftCorner<3, 3>().cast<double>();
+  const Eigen::Matrix3d cross = so3::hat(moments.col(3).head<3>().cast<double>());
+  Matrix6d sum;
+  sum << squares_m2.trace() * Eigen::Matrix3d::Identity() - squares_m2, cross, -cross,
+      moments(3, 3) * Eigen::Matrix3d::Identity();
+  return sum;
 }
 
 // The matrix M for which a small move x shifts the points within reach by √(xᵀMx), as a root mean
 // square.
-Matrix6d mean_displacement(const Cloud& scan, std::size_t step, const Eigen::Matrix3f& R_grid_scan,
-                           float reach_m) {
+Matrix6d mean_displacement(const Points& points_m, const Eigen::Vector3f& sensor_m, float reach_m) {
   // A scan from the air has no point near the sensor.
   float ranges_m = 0;
-  for (std::size_t i = 0; i < scan.size(); i += step) ranges_m += point_of(scan, i).norm();
-  reach_m = std::max(reach_m,
-                     1.5F * ranges_m * static_cast<float>(step) / static_cast<float>(scan.size()));
-  PointSums arms;
-  for (int axis = 0; axis < 3; ++axis) arms.add(Eigen::Vector3d::Unit(axis));  // Keeps it regular.
-  for (std::size_t i = 0; i < scan.size(); i += step) {
-    const Eigen::Vector3f arm_m = R_grid_scan * point_of(scan, i);
-    if (arm_m.norm() < reach_m) arms.add(arm_m.cast<double>());
+  for (const Eigen::Vector3f& p_m : points_m) ranges_m += (p_m - sensor_m).norm();
+  reach_m = std::max(reach_m, 1.5F * ranges_m / static_cast<float>(points_m.size()));
+  Eigen::Matrix4f moments = Eigen::Vector4f(1, 1, 1, 3).asDiagonal();  // Keeps it regular.
+  for (const Eigen::Vector3f& p_m : points_m) {
+    const Eigen::Vector4f arm = (p_m - sensor_m).homogeneous();
+    if (arm.head<3>().squaredNorm() < reach_m * reach_m) moments.noalias() += arm * arm.transpose();
   }
-  const Eigen::Matrix3d cross = so3::hat(arms.sum_m);
-  Matrix6d sum;
-  sum << arms.squares_m2.trace() * Eigen::Matrix3d::Identity() - arms.squares_m2, cross, -cross,
-      arms.count * Eigen::Matrix3d::Identity();
-  return sum / arms.count;
+  return information_of_points(moments) / moments(3, 3);
+}
+
+struct NormalEquations {
+  Matrix6d information;
+  Vector6d gradient;
+};
+
+// A match has a quarter of its weight at `reach_sigmas`.
+NormalEquations linearise(SurfelGrid& grid, const Points& points_m, const Eigen::Vector3f& sensor_m,
+                          float reach_sigmas) {
+  constexpr float kCompactWeight = 0.2F;
+  const float per_cell = 1 / grid.cell_m();
+  const std::vector<const Surfel*> matches = match(grid, points_m, sensor_m);
+  // The gradient is in the seventh row. Columns of eight floats suit the CPU's vectors.
+  Eigen::Matrix<float, 8, 6> sums = Eigen::Matrix<float, 8, 6>::Zero();
+  Eigen::Matrix4f moments = Eigen::Matrix4f::Zero();
+  Eigen::Vector3f torque = Eigen::Vector3f::Zero();
+  Eigen::Vector3f force = Eigen::Vector3f::Zero();
+  for (std::size_t i = 0; i < matches.size(); ++i) {
+    if (matches[i] == nullptr) continue;
+    const Eigen::Vector3f arm_m = points_m[i] - sensor_m;
+    const Eigen::Vector3f offset_m = points_m[i] - matches[i]->centre_m;
+    const float root_weight = 1 / (1 + squared_sigmas(*matches[i], points_m[i], per_cell) /
+                                           (reach_sigmas * reach_sigmas));
+    if (is_plane(matches[i])) {
+      const Eigen::Vector3f& n = matches[i]->normal;
+      const Eigen::Vector3f turn = arm_m.cross(n);
+      const Eigen::Matrix<float, 8, 1> J(turn.x(), turn.y(), turn.z(), n.x(), n.y(), n.z(),
+                                         n.dot(offset_m), 0);
+      sums.noalias() += J * (root_weight * root_weight * J.head<6>()).eval().transpose();
+    } else {
+      const float weight = kCompactWeight * root_weight * root_weight;
+      const Eigen::Vector4f arm(arm_m.x(), arm_m.y(), arm_m.z(), 1);
+      moments.noalias() += (weight * arm).eval() * arm.transpose();
+      torque += weight * arm_m.cross(offset_m);
+      force += weight * offset_m;
+    }
+  }
+  sums.block<1, 3>(6, 0) += torque.transpose();
+  sums.block<1, 3>(6, 3) += force.transpose();
+  return {sums.topRows<6>().cast<double>() + information_of_points(moments),
+          sums.row(6).transpose().cast<double>()};
 }
 
 }  // namespace
@@ -120,6 +196,7 @@ void RecentScans::add(const Cloud& scan, const Pose& pose, double voxel_size_m) 
   if (is_young || is_resized || members_.size() > 2 * kKeptMembers ||
       (T_grid_world_ * pose).translation().norm() > kFarthestOriginCells * cell_m()) {
     while (members_.size() > kKeptMembers) members_.pop_front();
+    if (is_young || is_resized) growths_ = 0;
     rebuild(voxel_size_m / places::kCellsPerVoxel);
   } else {
     enter(members_.back());
@@ -132,74 +209,44 @@ void RecentScans::move(const Pose& T_new_old) {
 }
 
 void RecentScans::enter(const Member& member) {
-  const Eigen::Isometry3f pose = (T_grid_world_ * member.pose).cast<float>();
-  const Eigen::Vector3f sensor_m = pose.translation();
-  for (std::size_t i = 0; i < member.points.size(); ++i)
-    fine_.add(pose * point_of(member.points, i), sensor_m);
+  const Pose pose = T_grid_world_ * member.pose;
+  const Eigen::Vector3f sensor_m = pose.translation().cast<float>();
+  for (const Eigen::Vector3f& p_m : placed(member.points, pose)) fine_.add(p_m, sensor_m);
 }
 
-// Shapes need neighbours, so the cells grow until most of them have some.
+// Shapes need neighbours, so the cells grow until most of them have some. The next grid starts
+// from their size, or from the one below if nearly all had.
 void RecentScans::rebuild(double least_cell_m) {
   constexpr std::size_t kProbedCells = 128;
   constexpr double kLeastKnownShare = 0.65;
+  constexpr double kAmpleKnownShare = 0.85;
+  constexpr int kMostGrowths = 2;
   T_grid_world_ = members_.back().pose.inverse();
-  for (const double factor : {1.0, 1.5, 2.0}) {
-    fine_.reset(factor * least_cell_m);
+  for (;; ++growths_) {
+    fine_.reset((1 + 0.5 * growths_) * least_cell_m);
     for (const Member& member : members_) enter(member);
-    const auto known = static_cast<double>(fine_.sample(kProbedCells).size());
-    if (known >= kLeastKnownShare * static_cast<double>(std::min(kProbedCells, fine_.size())))
-      return;
+    const double known =
+        static_cast<double>(fine_.sample(kProbedCells).size()) /
+        static_cast<double>(std::clamp<std::size_t>(fine_.size(), 1, kProbedCells));
+    if (known < kLeastKnownShare && growths_ < kMostGrowths) continue;
+    if (known > kAmpleKnownShare && growths_ > 0) --growths_;
+    return;
   }
-}
-
-// A match has a quarter of its weight at `reach_sigmas`.
-RecentScans::Sums RecentScans::linearise(SurfelGrid& grid, const Cloud& scan, std::size_t first,
-                                         std::size_t step, const Pose& T_grid_scan,
-                                         float reach_sigmas) {
-  constexpr float kCompactWeight = 0.2F;
-  const Eigen::Isometry3f pose = T_grid_scan.cast<float>();
-  Sums sums = Sums::Zero();
-  for (std::size_t i = first; i < scan.size(); i += step) {
-    const Eigen::Vector3f arm_m = pose.linear() * point_of(scan, i);
-    const Eigen::Vector3f p_m = arm_m + pose.translation();
-    const Surfel* surfel = match(grid, p_m, pose.translation());
-    if (surfel == nullptr) continue;
-    const float root_weight =
-        1 / (1 + squared_sigmas(*surfel, p_m, 1 / grid.cell_m()) / (reach_sigmas * reach_sigmas));
-    const auto pull_along = [&](const Eigen::Vector3f& n, float weight) {
-      const Eigen::Vector3f turn = arm_m.cross(n);
-      const Eigen::Matrix<float, 8, 1> J(turn.x(), turn.y(), turn.z(), n.x(), n.y(), n.z(),
-                                         n.dot(p_m - surfel->centre_m), 0);
-      sums.noalias() += J * (weight * root_weight * root_weight * J.head<6>()).eval().transpose();
-    };
-    if (is_plane(surfel)) {
-      pull_along(surfel->normal, 1);
-      continue;
-    }
-    for (int axis = 0; axis < 3; ++axis) pull_along(Eigen::Vector3f::Unit(axis), kCompactWeight);
-  }
-  return sums;
 }
 
 Evidence RecentScans::evidence(const Cloud& scan, const Pose& pose, bool is_quick) {
   constexpr std::size_t kPartPoints = 128;
   constexpr float kReachCells = 60;
   constexpr double kQuickSigmas = 5.5;  // A part's peak was not picked from many, so less will do.
-  const Eigen::Isometry3f T_grid_scan = (T_grid_world_ * pose).cast<float>();
-  const Eigen::Vector3f sensor_m = T_grid_scan.translation();
+  const Pose T_grid_scan = T_grid_world_ * pose;
+  const Eigen::Vector3f sensor_m = T_grid_scan.translation().cast<float>();
   const std::size_t parts = scan.size() / kPartPoints + 1;
 
   // A scan that is turned about one tree lies well on that tree, so the moves include turns.
-  const std::size_t step = (parts + 1) / 2;
-  const Matrix6d resistance =
-      sum_of_halves([&](std::size_t half) {
-        return linearise(fine_, scan, half * step, 2 * step, T_grid_world_ * pose, 1);
-      })
-          .topRows<6>()
-          .cast<double>();
+  const Points few_m = placed(scan, T_grid_scan, 0, (parts + 1) / 2);
+  const Matrix6d resistance = linearise(fine_, few_m, sensor_m, 1).information;
   const Eigen::GeneralizedSelfAdjointEigenSolver<Matrix6d> ways(
-      resistance,
-      mean_displacement(scan, step, T_grid_scan.linear(), kReachCells * fine_.cell_m()));
+      resistance, mean_displacement(few_m, sensor_m, kReachCells * fine_.cell_m()));
   const PlaneFit shifts =
       PointSums{1, Eigen::Vector3d::Zero(), resistance.bottomRightCorner<3, 3>()}.fit();
   // Two moves that are about equally weak come out mixed, and either then borrows the other's peak.
@@ -210,44 +257,30 @@ Evidence RecentScans::evidence(const Cloud& scan, const Pose& pose, bool is_quic
       (Vector6d() << 0, 0, 0, shifts.normal()).finished();
   const Eigen::Matrix<float, 6, kMoves> moves = (cell_m() * directions).cast<float>();
 
-  // A test of pairs for each move. The columns are the sum of the leads, that of their squares, and
-  // the support with the number of points. The squares start at one, so that a handful of tiny
-  // leads is no peak.
-  using Tally = Eigen::Array<float, kMoves, 3>;
-  Tally tally = Tally::Zero();
-  tally.col(1) = 1;
+  // A test of pairs for each move. The squares start at one, so that a handful of tiny leads is no
+  // peak.
+  Eigen::Array<float, 2, kMoves> leads = Eigen::Array2f(0, 1).replicate<1, kMoves>();
   Eigen::Array4d sigmas = Eigen::Array4d::Zero();
   std::array<bool, kMoves> is_settled = {};
-  const auto tally_from = [&](std::size_t first) {
-    Tally more = Tally::Zero();
-    for (std::size_t i = first; i < scan.size(); i += 2 * parts) {
-      const Eigen::Vector3f p_m = T_grid_scan * point_of(scan, i);
-      const Surfel* here = match(fine_, p_m, sensor_m);
-      more(0, 2) += is_plane(here) ? 0 : support(here, p_m, 1 / fine_.cell_m());
-      ++more(1, 2);
-      for (int k = 0; k < kMoves; ++k) {
-        if (is_settled[k]) continue;
-        const Eigen::Vector3f shift_m =
-            moves.col(k).head<3>().cross(p_m - sensor_m) + moves.col(k).tail<3>();
-        const float lead = lead_of(fine_, here, p_m, shift_m, sensor_m);
-        more(k, 0) += lead;
-        more(k, 1) += lead * lead;
-      }
-    }
-    return more;
-  };
+  double supports = 0;
+  std::size_t tried = 0;
   for (std::size_t part = 0; part < parts && std::ranges::count(is_settled, false) > 0; ++part) {
-    tally += sum_of_halves([&](std::size_t half) { return tally_from(part + half * parts); });
+    const Points points_m = placed(scan, T_grid_scan, part, parts);
+    const std::vector<const Surfel*> matches = match(fine_, points_m, sensor_m);
+    tried += points_m.size();
+    for (std::size_t i = 0; i < matches.size(); ++i)
+      supports += is_plane(matches[i]) ? 0 : support(matches[i], points_m[i], 1 / fine_.cell_m());
     for (int k = 0; k < kMoves; ++k) {
       if (is_settled[k]) continue;
-      const double so_far = tally(k, 0) / std::sqrt(tally(k, 1));
+      leads.col(k) += sum_leads(fine_, points_m, matches, moves.col(k), sensor_m);
+      const double so_far = leads(0, k) / std::sqrt(leads(1, k));
       is_settled[k] = is_quick && so_far > kQuickSigmas;
       sigmas[k] = so_far * std::sqrt(static_cast<double>(parts) / static_cast<double>(part + 1));
     }
   }
   return {{std::min({sigmas[0], sigmas[1], sigmas[3]}), std::max(sigmas[0], sigmas[1]), sigmas[2]},
           T_grid_world_.linear().transpose() * shifts.normal(),
-          tally(0, 2) / std::max(tally(1, 2), 1.0F)};
+          supports / static_cast<double>(std::max<std::size_t>(tried, 1))};
 }
 
 void RecentScans::prepare_long_reach() {
@@ -260,10 +293,10 @@ Pose RecentScans::descend(const Cloud& scan, const Pose& start, Reach reach) {
   const float reach_sigmas = reach == Reach::kFine ? 1 : 2.5F;
   Pose pose = T_grid_world_ * start;
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    const Sums sums = linearise(grid, scan, 0, 1, pose, reach_sigmas);
+    const auto [information, gradient] =
+        linearise(grid, placed(scan, pose), pose.translation().cast<float>(), reach_sigmas);
     // The identity holds what the matches leave open.
-    const Matrix6d H = Matrix6d::Identity() + sums.topRows<6>().cast<double>();
-    const Vector6d change = -H.ldlt().solve(sums.row(6).transpose().cast<double>());
+    const Vector6d change = -(Matrix6d::Identity() + information).ldlt().solve(gradient);
     pose = plus(pose, change);
     const Spread step = {change.head<3>().norm(), change.tail<3>().norm()};
     if (point_shift_m(step, places::kCellsPerVoxel * grid.cell_m()) <
@@ -278,15 +311,14 @@ std::vector<Pose> RecentScans::peaks_along(const Cloud& scan, const Pose& from,
   constexpr int kSteps = 26;  // To either side, each of half a cell.
   constexpr float kAlongPlaneSine = 0.3F;
   constexpr std::size_t kMostPeaks = 4;
-  const Eigen::Isometry3f T_grid_scan = (T_grid_world_ * from).cast<float>();
   const Eigen::Vector3f along = (T_grid_world_.linear() * direction).cast<float>();
   const Eigen::Vector3f step_m = fine_.cell_m() / 2 * along;
   std::array<float, 2 * kSteps + 1> votes = {};
-  for (std::size_t i = 0; i < scan.size(); ++i) {
-    const Eigen::Vector3f p_m = T_grid_scan * point_of(scan, i);
-    const Surfel* here = fine_.nearest(p_m);
-    if (is_plane(here) && std::abs(here->normal.dot(along)) < kAlongPlaneSine) continue;
-    fine_.vote_along(p_m - kSteps * step_m, step_m, 0.75F * fine_.cell_m(), votes);
+  const Points points_m = placed(scan, T_grid_world_ * from);
+  const std::vector<const Surfel*> matches = fine_.nearest(points_m);
+  for (std::size_t i = 0; i < matches.size(); ++i) {
+    if (is_plane(matches[i]) && std::abs(matches[i]->normal.dot(along)) < kAlongPlaneSine) continue;
+    fine_.vote_along(points_m[i] - kSteps * step_m, step_m, 0.75F * fine_.cell_m(), votes);
   }
 
   const auto height = [&](int k) {

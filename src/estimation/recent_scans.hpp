@@ -71,17 +71,12 @@ class RecentScans {
     Pose pose;
   };
 
-  /// The normal equations of a step, with the gradient in the seventh row. Rows of eight floats
-  /// suit the CPU's vectors.
-  using Sums = Eigen::Matrix<float, 8, 6>;
-
-  static Sums linearise(places::SurfelGrid& grid, const Cloud& scan, std::size_t first,
-                        std::size_t step, const Pose& T_grid_scan, float reach_sigmas);
   void enter(const Member& member);
   void rebuild(double least_cell_m);
 
   std::deque<Member> members_;
   double voxel_size_m_ = 0;
+  int growths_ = 0;  ///< Of the next grid's cells, each by half of their least size.
   Pose T_grid_world_ = Pose::Identity();
   places::SurfelGrid fine_{1};
   std::optional<places::SurfelGrid> coarse_;  ///< Made when it is needed.

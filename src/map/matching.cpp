@@ -98,13 +98,13 @@ void match_batch(const VoxelMap& map, const MatchRule& rule, MatchedBatch& match
 }
 
 // The times may be those of a longer scan, of which the points are an even sample.
-double mean_time_s(const Bend& bend, std::size_t batch, std::size_t points) {
-  if (bend.times_s.empty()) return 0;
+double mean_time_s(const Skew& skew, std::size_t batch, std::size_t points) {
+  if (skew.times_s.empty()) return 0;
   const auto place = [&](std::size_t k) {
-    return &bend.times_s.front() + std::min(k * kBatchSize, points) * bend.times_s.size() / points;
+    return &skew.times_s.front() + std::min(k * kBatchSize, points) * skew.times_s.size() / points;
   };
   const auto times_s = Eigen::ArrayXf::Map(place(batch), place(batch + 1) - place(batch));
-  return times_s.mean() - bend.middle_s;
+  return times_s.mean() - skew.middle_s;
 }
 
 // The step and the rates are along the grid's axes.
@@ -169,20 +169,20 @@ Residuals in_world(Residuals residuals, const Matrix6d& error_to_grid) {
 }  // namespace
 
 ScanMatches::ScanMatches(const VoxelMap& map, const Cloud& scan, const Pose& pose,
-                         const MatchRule& rule, const Bend& bend)
+                         const MatchRule& rule, const Skew& skew)
     : pose_(pose),
       error_to_grid_(map.error_to_grid()),
       voxel_size_m_(static_cast<float>(map.voxel_size_m())),
       points_(scan.size()),
       batches_(batch_count(points_)) {
   const Placement placement = map.placement(map.T_grid_world() * pose);
-  const Vector6d rates = error_to_grid_ * bend.rates;
+  const Vector6d rates = error_to_grid_ * skew.rates;
   const Residuals in_grid = sum_batches(points_, [&](std::size_t k) {
     batches_[k] = std::make_unique_for_overwrite<MatchedBatch>();
     MatchedBatch& batch = *batches_[k];
     place_points(scan, k * kBatchSize, placement, batch.placed);
     match_batch(map, rule, batch);
-    batch.time_s = mean_time_s(bend, k, points_);
+    batch.time_s = mean_time_s(skew, k, points_);
     return sum_batch(batch, Vector6d::Zero(), rates, rule.residual_noise, voxel_size_m_);
   });
   residuals_ = in_world(in_grid, error_to_grid_);
@@ -191,9 +191,9 @@ ScanMatches::ScanMatches(const VoxelMap& map, const Cloud& scan, const Pose& pos
 ScanMatches::~ScanMatches() = default;
 
 Residuals ScanMatches::residuals_at(const Pose& pose, const ResidualNoise& noise,
-                                    const Bend& bend) const {
+                                    const Skew& skew) const {
   const Vector6d way = error_to_grid_ * minus(pose, pose_);
-  const Vector6d rates = error_to_grid_ * bend.rates;
+  const Vector6d rates = error_to_grid_ * skew.rates;
   const Residuals in_grid = sum_batches(points_, [&](std::size_t k) {
     return sum_batch(*batches_[k], way, rates, noise, voxel_size_m_);
   });

@@ -32,15 +32,15 @@ struct Residuals {
   std::size_t matches = 0;  ///< Points with a plane.
   std::size_t covered = 0;  ///< Points in root voxels that have planes.
   std::size_t points = 0;
-  // The same sums for an error that grows with a point's time t; zero without a `Bend`.
+  // The same sums for an error that grows with a point's time t; zero without a `Skew`.
   Matrix6d timed_information = Matrix6d::Zero();        ///< Σ t w J Jᵀ
   Matrix6d twice_timed_information = Matrix6d::Zero();  ///< Σ t² w J Jᵀ
   Vector6d timed_gradient = Vector6d::Zero();           ///< Σ t w J d
 };
 
-/// A scan that was deskewed with wrong rates is bent: each point's pose is off by its time from
+/// A scan that was deskewed with wrong rates is skewed: each point's pose is off by its time from
 /// the scan's middle, times `rates`.
-struct Bend {
+struct Skew {
   /// Points that lie close in the list must be close in time. Empty for a scan that is rigid.
   std::span<const float> times_s;
   double middle_s = 0;
@@ -52,7 +52,7 @@ struct Bend {
 class ScanMatches {
  public:
   ScanMatches(const VoxelMap& map, const Cloud& scan, const Pose& pose, const MatchRule& rule,
-              const Bend& bend = {});
+              const Skew& skew = {});
   ScanMatches(const ScanMatches&) = delete;
   ScanMatches& operator=(const ScanMatches&) = delete;
   ~ScanMatches();
@@ -63,7 +63,7 @@ class ScanMatches {
 
   /// The residuals of the same matches at a pose close by, to the first order in the way there.
   /// This takes a small part of the time that matching again would.
-  Residuals residuals_at(const Pose& pose, const ResidualNoise& noise, const Bend& bend = {}) const;
+  Residuals residuals_at(const Pose& pose, const ResidualNoise& noise, const Skew& skew = {}) const;
 
  private:
   Pose pose_;
@@ -75,8 +75,8 @@ class ScanMatches {
 };
 
 inline Residuals match_scan(const VoxelMap& map, const Cloud& scan, const Pose& pose,
-                            const MatchRule& rule, const Bend& bend = {}) {
-  return ScanMatches(map, scan, pose, rule, bend).residuals();
+                            const MatchRule& rule, const Skew& skew = {}) {
+  return ScanMatches(map, scan, pose, rule, skew).residuals();
 }
 
 }  // namespace rvoxel::map

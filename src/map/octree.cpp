@@ -65,6 +65,16 @@ void Octree::add(std::span<VoxelPoint> points, Workspace& work) {
   inner_points_.trim();
 }
 
+void Octree::rest() {
+  constexpr std::size_t kRestingPoints = 64;  // Enough for its planes to outlast a rebuild.
+  planes_.freeze_above(0);
+  planes_.shrink();
+  nodes_.shrink_to_fit();
+  const std::size_t stored = leaf_points_.codes().size() + inner_points_.codes().size();
+  for (PointStore* store : {&leaf_points_, &inner_points_})
+    store->thin(store->codes().size() * kRestingPoints / std::max(stored, kRestingPoints));
+}
+
 std::size_t Octree::bytes() const {
   return planes_.bytes() + heap_bytes(nodes_.capacity() * sizeof(Node)) +
          heap_bytes(leaf_points_.bytes()) + heap_bytes(inner_points_.bytes());

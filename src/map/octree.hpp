@@ -17,6 +17,9 @@ class Octree {
   /// Adds one scan's points in their order, and leaves them in any.
   void add(std::span<VoxelPoint> points, Workspace& work);
 
+  /// Gives back most of its memory. Its planes stay as they are until the next rebuild.
+  void rest();
+
   const PlaneSet& planes() const { return planes_; }
   std::size_t point_count() const { return static_cast<std::size_t>(point_count_); }
   bool is_full(const MapOptions& options) const { return point_count_ >= options.max_voxel_points; }

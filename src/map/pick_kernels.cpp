@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "map/pick_kernels.cpp"
@@ -35,7 +36,8 @@ struct Pairs {
 
   std::array<std::uint32_t, 2 * kMostOfPass + kMostMapLanes> list;
   std::size_t count = 0;
-  PlaneRows first_rows;  // Of each point's table.
+  PlaneRows first_rows;                            // Of each point's table.
+  std::array<float, kBatchSize> most_variance_m2;  // Of each point, along any normal.
 };
 
 // A point, and the discs that it has yet to be held against.
@@ -46,11 +48,13 @@ struct Discs {
   std::uint32_t pair;  // With the first of them.
 };
 
-// Here the lanes are the planes of one voxel. Returns the points that have more.
+// Here the lanes are the planes of one voxel. Returns the points that have more. Most
+// planes are too far for the gate at its widest, and make no pair.
 HWY_INLINE std::span<Discs> find_pairs(std::span<Discs> work, const PlacedBatch& batch,
-                                       Pairs& pairs) {
+                                       float gate_sigmas, Pairs& pairs) {
   const Floats d;
   const Words du;
+  const V per_gate = Set(d, 1 / (gate_sigmas * gate_sigmas));
   std::uint8_t masks[kBatchSize + 8];
   for (std::size_t k = 0; k < work.size(); ++k) {
     const float* const normal = work[k].fields;
@@ -59,10 +63,15 @@ HWY_INLINE std::span<Discs> find_pairs(std::span<Discs> work, const PlacedBatch&
     const auto vector = [&](const float* x) HWY_ATTR {
       return Vector3{LoadU(d, x), LoadU(d, x + stride), LoadU(d, x + 2 * stride)};
     };
-    const Float4& p = batch.local[work[k].pair / PlaneTable::kMaxPlanes];
+    const std::size_t point = work[k].pair / PlaneTable::kMaxPlanes;
+    const Float4& p = batch.local[point];
     const Vector3 v = sub({Set(d, p[0]), Set(d, p[1]), Set(d, p[2])}, vector(centre));
     const V distance = dot(vector(normal), v);
-    StoreMaskBits(d, Le(dot(v, v), MulAdd(distance, distance, LoadU(d, centre + 3 * stride))),
+    const V squared = Mul(distance, distance);
+    const V variance = Add(LoadU(d, centre + 4 * stride), Set(d, pairs.most_variance_m2[point]));
+    StoreMaskBits(d,
+                  And(Le(dot(v, v), Add(squared, LoadU(d, centre + 3 * stride))),
+                      Le(Mul(squared, per_gate), variance)),
                   &masks[k]);
   }
   std::size_t count = pairs.count;
@@ -186,19 +195,28 @@ void score_pairs(Pairs& pairs, const PlacedBatch& batch, const Gate& gate, Picks
   pairs.count = 0;
 }
 
+// No eigenvalue is larger (Gershgorin).
+float largest_row_sum(const RayNoise::Row& m) {
+  const float xy = std::abs(m[1]), xz = std::abs(m[2]), yz = std::abs(m[4]);
+  return std::max({m[0] + xy + xz, m[3] + xy + yz, m[5] + xz + yz});
+}
+
 void pick_planes(std::span<const PlaneCandidate> candidates, const PlacedBatch& batch,
                  const Gate& gate, Picks& picks) {
+  const float constant_m2 = largest_row_sum(gate.noise.constant) + gate.noise.range_variance_m2;
+  const float turn_rad2 = largest_row_sum(gate.noise.turn);
   Pairs pairs;
   std::array<Discs, kBatchSize> all;
   for (std::size_t k = 0; k < candidates.size(); ++k) {
     const auto [planes, point] = candidates[k];
     pairs.first_rows[point] = planes->row(0);
+    pairs.most_variance_m2[point] = constant_m2 + turn_rad2 / batch.ray[point][3];
     all[k] = {planes->discs(), static_cast<std::uint16_t>(planes->stride()),
               static_cast<std::uint16_t>(planes->size()),
               static_cast<std::uint32_t>(point * PlaneTable::kMaxPlanes)};
   }
   for (std::span<Discs> work(all.data(), candidates.size()); !work.empty();) {
-    work = find_pairs(work, batch, pairs);
+    work = find_pairs(work, batch, gate.sigmas, pairs);
     if (work.empty() || pairs.count > Pairs::kMostOfPass) {
       score_pairs(pairs, batch, gate, picks);
     }

@@ -59,6 +59,11 @@ void PlaneSet::clear() {
   table_.clear();
 }
 
+void PlaneSet::shrink() {
+  planes_.shrink_to_fit();
+  table_.shrink();
+}
+
 void PlaneSet::join(std::size_t i, const VoxelPoint& point, float distance_m2, Workspace& work) {
   Plane& plane = planes_[i];
   if (!plane.moments) return;

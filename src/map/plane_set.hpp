@@ -44,6 +44,8 @@ class PlaneSet {
   /// Removes a plane by moving the last one into its place.
   void remove(std::size_t i);
   void clear();
+  /// Gives back the room for more planes.
+  void shrink();
 
   /// The squared distance from the plane if the point may join it (section III-D), else `kNever`.
   float joining_distance_m2(std::size_t i, const VoxelPoint& point, const Workspace& work) const;

@@ -102,6 +102,13 @@ class PointStore {
     size_ = kept;
   }
 
+  /// Leaves `count` of the points, taken at even steps, and no room for more.
+  void thin(std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i) codes_[i] = codes_[i * size_ / count];
+    size_ = static_cast<std::uint32_t>(count);
+    reallocate(count > 0 ? count + kSlack : 0);
+  }
+
   /// Gives back the memory if much of it is unused.
   void trim() {
     if (capacity_ > size_ * 3 / 2 + kGrowth) reallocate(size_ > 0 ? size_ + kSlack : 0);

@@ -60,14 +60,15 @@ VoxelMap::VoxelMap(MapOptions options, const NoiseOptions& noise)
       limits_(limits_of(options_)),
       workspaces_([this] { return Workspace(options_, viewpoints_); }) {}
 
-void VoxelMap::insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& times_ms) {
+void VoxelMap::insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& times_ms,
+                      double share) {
   Stopwatch watch;
   const Pose T_grid_lidar = T_grid_world_ * from.pose;
   const Eigen::Vector3d origin = T_grid_lidar.translation();
   const std::uint32_t scan_number =
       viewpoints_.add({{origin.x(), origin.y(), origin.z()}, ray_noise_in_grid(from.covariance)});
   locate(scan, T_grid_lidar, scan_number);
-  group_by_voxel(T_grid_lidar, scan_number);
+  group_by_voxel(T_grid_lidar, scan_number, static_cast<float>(std::min(share, 1.0)));
   times_ms.map_other += watch.lap_ms();
 
   using Range = tbb::blocked_range<std::size_t>;
@@ -90,6 +91,7 @@ void VoxelMap::insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& ti
     voxel_bytes_ += voxel->bytes;
     plane_count_ += voxel->planes;
   }
+  put_idle_to_rest(scan_number);
   evict();
   if ((scan_number + 1) % kViewpointCleanUpScans == 0) forget_unused_viewpoints();
   times_ms.map_other += watch.lap_ms();
@@ -97,6 +99,7 @@ void VoxelMap::insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& ti
 
 void VoxelMap::clear() {
   voxels_.clear();
+  first_resting_ = voxels_.end();
   index_.clear();
   viewpoints_ = {};
   voxel_bytes_ = plane_count_ = 0;
@@ -182,24 +185,53 @@ void VoxelMap::locate(const Cloud& scan, const Pose& pose, std::uint32_t scan_nu
   });
 }
 
-// A counting sort, which also moves the touched voxels to the front of the cache.
-void VoxelMap::group_by_voxel(const Pose& pose, std::uint32_t scan_number) {
+// A counting sort of the points that their voxels take.
+void VoxelMap::group_by_voxel(const Pose& pose, std::uint32_t scan_number, float share) {
   touched_.clear();
-  for (auto& [key, voxel] : located_) {
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < points_.size(); ++i) {
+    auto [key, voxel] = located_[i];
     if (voxel == nullptr) voxel = index_.find(key);
     if (voxel == nullptr) voxel = &create_voxel(key, pose, scan_number);
-    if (voxel->incoming++ == 0) touched_.push_back(voxel);
+    if (std::exchange(voxel->last_scan, scan_number) != scan_number) visit(*voxel, share);
+    voxel->incoming += voxel->takes_scan ? 1 : 0;
+    located_[count].voxel = voxel;
+    points_[count] = points_[i];
+    count += voxel->takes_scan ? 1 : 0;
   }
+  points_.resize(count);
   std::uint32_t start = 0;
   for (Voxel* voxel : touched_) {
     voxel->end = start;
     start += voxel->incoming;
-    voxels_.splice(voxels_.begin(), voxels_, voxel->self);
     voxel_bytes_ -= voxel->bytes;
     plane_count_ -= voxel->planes;
   }
-  resize_buffer(grouped_, points_.size());
+  resize_buffer(grouped_, located_.size());
   for (std::size_t i = 0; i < points_.size(); ++i) grouped_[located_[i].voxel->end++] = points_[i];
+}
+
+// A voxel that is still short of points for its planes takes every scan.
+void VoxelMap::visit(Voxel& voxel, float share) {
+  constexpr std::size_t kAmplePoints = 50;
+  if (voxel.self == first_resting_) ++first_resting_;
+  voxels_.splice(voxels_.begin(), voxels_, voxel.self);
+  voxel.credit += voxel.octree.point_count() < kAmplePoints ? 1 : share;
+  voxel.takes_scan = voxel.credit >= 1;
+  if (!voxel.takes_scan) return;
+  --voxel.credit;
+  touched_.push_back(&voxel);
+}
+
+void VoxelMap::put_idle_to_rest(std::uint32_t scan_number) {
+  const auto patience = static_cast<std::uint32_t>(options_.rest_after_scans);
+  while (patience > 0 && first_resting_ != voxels_.begin() &&
+         ((scan_number - std::prev(first_resting_)->last_scan) & kScanMask) > patience) {
+    Voxel& voxel = *--first_resting_;
+    voxel_bytes_ -= voxel.bytes;
+    voxel.octree.rest();
+    voxel_bytes_ += voxel.count_bytes();
+  }
 }
 
 VoxelMap::Voxel& VoxelMap::create_voxel(CellKey key, const Pose& pose, std::uint32_t scan_number) {
@@ -227,9 +259,14 @@ void VoxelMap::update(Voxel& voxel, Workspace& work) {
   work.random = SplitMix(SplitMix(history)() ^ voxel.key);
   voxel.octree.add({&grouped_[voxel.end - voxel.incoming], voxel.incoming}, work);
   voxel.incoming = 0;
-  voxel.bytes = static_cast<std::uint32_t>(heap_bytes(sizeof(Voxel) + 2 * sizeof(void*)) +
-                                           voxel.octree.bytes());
+  voxel.count_bytes();
   voxel.planes = static_cast<std::uint32_t>(voxel.octree.planes().size());
+}
+
+std::size_t VoxelMap::Voxel::count_bytes() {
+  bytes =
+      static_cast<std::uint32_t>(heap_bytes(sizeof(Voxel) + 2 * sizeof(void*)) + octree.bytes());
+  return bytes;
 }
 
 void VoxelMap::evict() {
@@ -238,6 +275,7 @@ void VoxelMap::evict() {
     voxel_bytes_ -= oldest.bytes;
     plane_count_ -= oldest.planes;
     index_.erase(oldest.key);
+    if (oldest.self == first_resting_) first_resting_ = voxels_.end();
     voxels_.pop_back();
   }
 }

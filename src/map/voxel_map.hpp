@@ -35,8 +35,8 @@ class VoxelMap {
   VoxelMap& operator=(const VoxelMap&) = delete;
 
   /// Adds a scan, given in the LiDAR's frame with the least uncertain points first, and adds the
-  /// time taken to `times_ms`.
-  void insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& times_ms);
+  /// time taken to `times_ms`. A root voxel with ample points takes only that `share` of the scans.
+  void insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& times_ms, double share = 1);
 
   void clear();
 
@@ -77,14 +77,21 @@ class VoxelMap {
     std::array<double, 3> centre_m = {};
     std::list<Voxel>::iterator self;
     std::uint32_t first_scan = 0;
-    std::uint32_t bytes = 0;  ///< As last counted.
+    std::uint32_t last_scan = UINT32_MAX;  ///< The last one that saw it.
+    std::uint32_t bytes = 0;               ///< As last counted.
     std::uint32_t planes = 0;
     std::uint32_t incoming = 0;  ///< Points of the scan being inserted.
     std::uint32_t end = 0;       ///< Of those points in `grouped_`.
+    float credit = 0;            ///< It takes a scan each time that this reaches 1.
+    bool takes_scan = true;
+
+    std::size_t count_bytes();
   };
 
   void locate(const Cloud& scan, const Pose& pose, std::uint32_t scan_number);
-  void group_by_voxel(const Pose& pose, std::uint32_t scan_number);
+  void group_by_voxel(const Pose& pose, std::uint32_t scan_number, float share);
+  void visit(Voxel& voxel, float share);
+  void put_idle_to_rest(std::uint32_t scan_number);
   Voxel& create_voxel(CellKey key, const Pose& pose, std::uint32_t scan_number);
   void update(Voxel& voxel, Workspace& work);
   void evict();
@@ -95,7 +102,8 @@ class VoxelMap {
   double voxel_size_m_;
   Pose T_grid_world_;
   Limits limits_;
-  std::list<Voxel> voxels_;  ///< The most recently updated first.
+  std::list<Voxel> voxels_;  ///< The most recently seen first.
+  std::list<Voxel>::iterator first_resting_ = voxels_.end();
   CellHash<Voxel*> index_;
   Voxel absent_;
   Viewpoints viewpoints_;

@@ -44,6 +44,7 @@ ScanResult Engine::process(TimeNs time_ns, const ScanPtr& scan, double carrier_r
   // sensor's calibration and timing, put a step off by about this share of its length.
   constexpr double kStepErrorShare = 0.008;
   scan_ = scan;
+  step_s_ = to_seconds(time_ns - span_.time_ns);
   span_ = {time_ns, scan->cloud.first_s, scan->cloud.last_s};
   carrier_reach_m_ = carrier_reach_m;
   result_ = {};
@@ -54,7 +55,7 @@ ScanResult Engine::process(TimeNs time_ns, const ScanPtr& scan, double carrier_r
     follow();
   } else {
     start_map({scan, span_, {}});
-    reduce();
+    reduce(motions_.is_inertial());
   }
 
   const estimation::Kinematics now = motions_.leader().kinematics();
@@ -106,20 +107,22 @@ void Engine::follow() {
   repeated_step_.learn(decision.T_old_recent.value_or(Pose::Identity()) * previous_pose_,
                        belief.pose);
   if (!decision.enters_map) return learn();
-  tbb::parallel_invoke(learn,
-                       [&] { maps_.insert(decision.fitted.points, belief, result_.times_ms); });
+  const double interval_s = options_.map.update_interval_s;
+  const double share = interval_s > 0 ? step_s_ / interval_s : 1;
+  tbb::parallel_invoke(
+      learn, [&] { maps_.insert(decision.fitted.points, belief, result_.times_ms, share); });
 }
 
 void Engine::predict() {
   previous_pose_ = motions_.leader().belief().pose;
   motions_.predict(span_);
   result_.times_ms.predict += watch_.lap_ms();
-  reduce();
+  reduce(motions_.is_inertial());
 }
 
-void Engine::reduce() {
-  const int slices = motions_.is_inertial() ? 1 : std::max(options_.filter.sweep_slices, 1);
-  reduced_ = {*scan_, motions_.leader(), slices, downsampler_};
+void Engine::reduce(bool by_imu) {
+  const int slices = by_imu ? 1 : std::max(options_.filter.sweep_slices, 1);
+  reduced_ = {*scan_, by_imu ? motions_.leader() : motions_.steady(), slices, downsampler_};
   if (carrier_reach_m_ > 0) reduced_.drop_nearer_than(carrier_reach_m_);
   result_.times_ms.preprocess += watch_.lap_ms();
 }
@@ -141,7 +144,7 @@ Decision Engine::decide(bool by_imu) {
   return decision;
 }
 
-// A wrong IMU misplaces a scan and bends it, so no search under its lead can find the right pose.
+// A wrong IMU misplaces a scan and skews it, so no search under its lead can find the right pose.
 // Where the two disagree, the scan is tried without it, and the better fit decides.
 void Engine::check_imu(Decision& decision) {
   constexpr double kMostTurnErrorRad = 1 * kRadPerDeg;
@@ -153,8 +156,8 @@ void Engine::check_imu(Decision& decision) {
       !motions_.has_measured_step())
     return;
 
-  const int slices = std::max(options_.filter.sweep_slices, 1);
-  ReducedScan by_imu = std::exchange(reduced_, {*scan_, motions_.steady(), slices, downsampler_});
+  ReducedScan by_imu = std::move(reduced_);
+  reduce(false);
   Decision alone = decide(false);
   if (alone.state != Tracking::kLost &&
       estimation::distance(alone.fitted.pose(), predicted).rad > kMostTurnErrorRad &&

@@ -45,7 +45,7 @@ class Engine {
 
   void follow();
   void predict();
-  void reduce();
+  void reduce(bool by_imu);
   Decision decide(bool by_imu);
   void check_imu(Decision& decision);
 
@@ -65,6 +65,7 @@ class Engine {
   // The scan in hand.
   ScanPtr scan_;
   estimation::ScanSpan span_;
+  double step_s_ = 0;  ///< Since the scan before.
   double carrier_reach_m_ = 0;
   Pose previous_pose_ = Pose::Identity();
   ReducedScan reduced_;

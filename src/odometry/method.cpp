@@ -33,6 +33,8 @@ void leave_out_additions(OdometryOptions& options) {
   options.preprocess.drop_carrier = false;
   options.map.roughness_share = 0;
   options.map.outdoor_distance_factor = 1;
+  options.map.update_interval_s = 0;
+  options.map.rest_after_scans = 0;
   options.filter.adaptive_noise = false;
   options.filter.calm_noise_share = 1;
   options.filter.resting_start = false;

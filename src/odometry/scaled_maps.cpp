@@ -32,8 +32,8 @@ void ScaledMaps::use(double voxel_size_m, double distance_factor, ModuleTimes& t
   latest_.clear();
 }
 
-void ScaledMaps::insert(Cloud scan, const PoseBelief& from, ModuleTimes& times_ms) {
-  in_use_->insert(scan, from, times_ms);
+void ScaledMaps::insert(Cloud scan, const PoseBelief& from, ModuleTimes& times_ms, double share) {
+  in_use_->insert(scan, from, times_ms, share);
   if (options_.map.voxel_size_m) return;  // A size that is stated never changes.
   if (latest_.size() == kCatchUpScans) latest_.pop_front();
   latest_.push_back({std::move(scan), from});

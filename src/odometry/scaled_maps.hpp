@@ -21,7 +21,7 @@ class ScaledMaps {
   void use(double voxel_size_m, double distance_factor, ModuleTimes& times_ms);
   const map::VoxelMap& in_use() const { return *in_use_; }
 
-  void insert(Cloud scan, const PoseBelief& from, ModuleTimes& times_ms);
+  void insert(Cloud scan, const PoseBelief& from, ModuleTimes& times_ms, double share = 1);
   void clear();
 
   // Of both maps together.

@@ -39,7 +39,7 @@ ScanFitter::ScanFitter(const ReducedScan& scan, const MotionModel& predicted,
       follows_motion_(is_map_straight && !scan.times_s().empty()) {}
 
 FittedScan ScanFitter::fit_from_prediction() const {
-  PoseBelief start = update_.with_jolt(prior_);
+  PoseBelief start = update_.gate_prior(prior_);
   // The gate of a vague prediction, as at the start, would let in every wrong match.
   if (options_.tracking.coarse_alignment ||
       estimation::largest_sigmas(start.covariance).m > estimation::kWidestBasin.m) {
@@ -59,30 +59,30 @@ FittedScan ScanFitter::fit_from(const Pose& start, bool is_jump) const {
                                                                                          : smooth);
 }
 
-// The update allows for a bend to the first order. Where the motion changes by more than that
+// The update allows for a skew to the first order. Where the motion changes by more than that
 // bears, the scan is deskewed and matched again.
 FittedScan ScanFitter::fit(PoseBelief start, const Move& move) const {
   constexpr int kMostPasses = 3;
-  constexpr double kLinearBendSigmas = 6;
+  constexpr double kLinearSkewSigmas = 6;
   FittedScan found = {predicted_.clone(), points_, {}};
   for (int pass = 0; pass < kMostPasses; ++pass) {
     const std::unique_ptr<MotionModel> used = std::move(found.motion);
-    const estimation::BendPrior bend = bend_prior(*used, move);
+    const estimation::SkewPrior skew = skew_prior(*used, move);
     const int iterations = found.registration.iterations;
-    found.registration = update_.run(found.points, widened(prior_, move.inflation), start, bend);
+    found.registration = update_.run(found.points, widened(prior_, move.inflation), start, skew);
     found.registration.iterations += iterations;
     found.motion = moved(found.registration.posterior, move, found.registration.inflation);
     if (!follows_motion_) break;
 
-    const bool bends = !bend.times_s.empty();
+    const bool is_skewed = !skew.times_s.empty();
     const double duration_s = scan_.span().duration_s();
-    if (bends) {
-      found.motion->bend(mean_rates(*used, duration_s) + found.registration.bend -
-                         mean_rates(*found.motion, duration_s));
+    if (is_skewed) {
+      found.motion->correct_rates(mean_rates(*used, duration_s) + found.registration.skew -
+                                  mean_rates(*found.motion, duration_s));
     }
     found.points = scan_.deskewed(*found.motion);
     if (deskew_change_m(*used, *found.motion, update_.voxel_size_m()) <=
-        (bends ? kLinearBendSigmas : 1) * options_.noise.range_sigma_m) {
+        (is_skewed ? kLinearSkewSigmas : 1) * options_.noise.range_sigma_m) {
       break;
     }
     start = aligned_at(found.pose());
@@ -91,8 +91,8 @@ FittedScan ScanFitter::fit(PoseBelief start, const Move& move) const {
 }
 
 // A scan counts as rigid where its motion is too well known for its shape to tell more.
-estimation::BendPrior ScanFitter::bend_prior(const MotionModel& used, const Move& move) const {
-  const Matrix6d covariance = predicted_.bend_covariance();
+estimation::SkewPrior ScanFitter::skew_prior(const MotionModel& used, const Move& move) const {
+  const Matrix6d covariance = predicted_.skew_covariance();
   const double duration_s = scan_.span().duration_s();
   const double doubt_m_s =
       point_shift_m(estimation::largest_sigmas(covariance), update_.voxel_size_m());

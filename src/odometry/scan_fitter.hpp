@@ -13,7 +13,7 @@ namespace rvoxel {
 struct FittedScan {
   std::unique_ptr<estimation::MotionModel> motion;
   Cloud points;  ///< Deskewed by that motion.
-  estimation::Registration registration;
+  estimation::UpdateResult registration;
 
   const Pose& pose() const { return registration.posterior.pose; }
 };
@@ -44,7 +44,7 @@ class ScanFitter {
   };
 
   FittedScan fit(PoseBelief start, const Move& move) const;
-  estimation::BendPrior bend_prior(const estimation::MotionModel& used, const Move& move) const;
+  estimation::SkewPrior skew_prior(const estimation::MotionModel& used, const Move& move) const;
   std::unique_ptr<estimation::MotionModel> moved(const PoseBelief& posterior, const Move& move,
                                                  const Vector6d& inflation) const;
 

@@ -37,7 +37,8 @@ std::vector<Setting> section(PreprocessOptions& o) {
        {0.01, 10}},
       {"preprocess.target_points",
        &o.target_points,
-       "If a scan would keep fewer points than this, its cells are halved, at most twice. The "
+       "If a scan would keep fewer points than this, its cells shrink, to a quarter of their edge "
+       "at most. The "
        "first eight scans aim at four times as many points. 0 turns this off.",
        {0, 1e6}},
       {"preprocess.max_points",
@@ -142,7 +143,16 @@ std::vector<Setting> section(MapOptions& o) {
        &o.max_voxel_points,
        "A root voxel takes no more points than this.",
        {10, kMostVoxelPoints}},
-
+      {"map.update_interval_s",
+       &o.update_interval_s,
+       "A root voxel with 50 points or more takes one scan in this time. With 0 it takes every "
+       "scan.",
+       {0, 10}},
+      {"map.rest_after_scans",
+       &o.rest_after_scans,
+       "A root voxel that so many scans have not seen keeps its planes as they are, and only 64 of "
+       "its points. 0 turns this off.",
+       {0, 1e6}},
       {"map.max_voxels",
        &o.max_voxels,
        "The map keeps at most this many root voxels, and drops the least recently updated first.",
@@ -193,7 +203,7 @@ std::vector<Setting> section(FilterOptions& o) {
        "Raise the two noises above when the scans show larger accelerations."},
       {"filter.calm_noise_share",
        &o.calm_noise_share,
-       "In calm motion, the noise of the motion or of the IMU may fall to this share of its "
+       "In steady motion, the noise of the motion or of the IMU may fall to this share of its "
        "setting. 1 turns this off.",
        {1e-6, 1}},
       {"filter.resting_start", &o.resting_start,
@@ -233,7 +243,8 @@ std::vector<Setting> section(FilterOptions& o) {
 std::vector<Setting> section(ImuOptions& o) {
   return {
       {"imu.T_imu_lidar", &o.T_imu_lidar,
-       "Takes LiDAR coordinates to IMU coordinates; null takes the recording's, or the identity."},
+       "Takes LiDAR coordinates to IMU coordinates; with null a run takes the recording's, or "
+       "finds it from the motion."},
       {"imu.accelerometer_noise_m2_s4",
        &o.accelerometer_noise_m2_s4,
        "An IMU step adds this times dt² to the velocity's variance.",

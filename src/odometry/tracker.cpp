@@ -32,9 +32,13 @@ constexpr double kWeakStandingSigmas = 10.5;
 // After a long pause the pose may lie beyond every start of the search.
 constexpr double kSearchedCells = 12;
 
-// A scan fits as usual from this share on, and so many in a row may then go unchecked.
+// A scan fits as usual from this share on.
 constexpr double kUsualAgreementShare = 0.85;
-constexpr int kMostUncheckedScans = 3;
+
+// The higher the last peak, the more such scans in a row go unchecked.
+constexpr double kSigmasPerUncheckedScan = 4;
+constexpr double kMostUncheckedScans = 7;
+constexpr double kMostRoutineTurnErrorRad = 2.5 * kRadPerDeg;
 
 // The search widens while the best pose has less than these shares of the usual evidence.
 constexpr double kNearShare = 0.9;
@@ -104,29 +108,12 @@ Decision Tracker::decide(const ScanFitter& fitter, const estimation::MotionPrior
   }
 
   // 2. Hold that pose against the recent scans, and search if they do not confirm it.
-  find_weakest_direction(decision);
-  if (is_routine(fitted, prior.prediction())) {
-    decision.evidence = last_evidence_;
-    decision.is_checked = false;
-    judge(fitter.update(), prior, false, decision);
-    return decision;
-  }
-  const Stopwatch watch;
-  const Pose planes = fitted.pose();
-  PoseSearch search(recent_, fitter.update(), fitted.points, prior, fitted.pose());
-  // An IMU's prediction that the planes bear out yields only to a pose beyond doubt, as lower peaks
-  // may be the beams' own rings.
-  const bool is_held = prior.inertial && fits_as_usual(fitted);
-  if (!usual_ || (options_.recovery && (!is_held || is_vague(prior.prediction()))))
-    widen(search, prior.prediction(), fits_as_usual(fitted));
-  decision.search_ms = watch.elapsed_ms();
-  decision.evidence = search.first().evidence;
-  const bool ambiguous = (!is_held || search.best().evidence.is_beyond_doubt()) &&
-                         !take_clear_winner(search, fitter, decision);
-  if (options_.recovery && usual_) rejoin_old_map(fitter, planes, decision);
-  find_weakest_direction(decision);
+  decision.evidence = last_evidence_;
+  decision.is_checked = !is_routine(fitted, prior);
+  const bool ambiguous = decision.is_checked && !check(fitter, prior, decision);
 
   // 3. Judge the result.
+  find_weakest_direction(decision);
   judge(fitter.update(), prior, ambiguous, decision);
   const bool lost = decision.state == Tracking::kLost;
   if (!options_.rejection) return decision;
@@ -140,16 +127,41 @@ Decision Tracker::decide(const ScanFitter& fitter, const estimation::MotionPrior
   return decision;
 }
 
+// Moves the scan if the search finds a better pose. Returns whether the pose has no rival.
+bool Tracker::check(const ScanFitter& fitter, const estimation::MotionPrior& prior,
+                    Decision& decision) {
+  const Stopwatch watch;
+  const Pose by_planes = decision.fitted.pose();
+  const bool fits_well = fits_as_usual(decision.fitted);
+  PoseSearch search(recent_, fitter.update(), decision.fitted.points, prior, by_planes);
+  // An IMU's prediction that the planes bear out starts a search only if it is vague, and yields
+  // only to a pose beyond doubt. Lower peaks may be the beams' own rings.
+  const bool is_held = prior.inertial && fits_well;
+  if (!usual_ || (options_.recovery && (!is_held || is_vague(prior.prediction()))))
+    widen(search, prior.prediction(), fits_well);
+  decision.search_ms = watch.elapsed_ms();
+  decision.evidence = search.first().evidence;
+  const bool is_unrivalled = (is_held && !search.best().evidence.is_beyond_doubt()) ||
+                             take_clear_winner(search, fitter, decision);
+  if (options_.recovery && usual_) rejoin_old_map(fitter, by_planes, decision);
+  return is_unrivalled;
+}
+
 bool Tracker::fits_as_usual(const FittedScan& fitted) const {
   return usual_ && fitted.registration.agreement() >= kUsualAgreementShare * usual_->agreement;
 }
 
 // Where the last check left no doubt, and the scan is where it was expected, the next check can
-// wait.
-bool Tracker::is_routine(const FittedScan& fitted, const PoseBelief& predicted) const {
-  return unchecked_in_a_row_ < kMostUncheckedScans && last_evidence_.is_beyond_doubt() &&
-         fits_as_usual(fitted) && !is_vague(predicted) &&
-         !PoseSearch::are_distinct(fitted.pose(), predicted.pose);
+// wait. Planes that fix little confirm a wrong prediction too, so the recent ones must have been
+// good.
+bool Tracker::is_routine(const FittedScan& fitted, const estimation::MotionPrior& prior) const {
+  const double unchecked = last_evidence_.peak_sigmas.minCoeff() / kSigmasPerUncheckedScan;
+  return last_evidence_.is_beyond_doubt() &&
+         unchecked_in_a_row_ + 1 <= std::min(unchecked, kMostUncheckedScans) &&
+         fits_as_usual(fitted) && !is_vague(prior.prediction()) &&
+         estimation::largest_sigmas(prior.guesses.back().covariance).rad <
+             kMostRoutineTurnErrorRad &&
+         !PoseSearch::are_distinct(fitted.pose(), prior.prediction().pose);
 }
 
 bool Tracker::has_weak_peak(const Decision& decision, const estimation::MotionPrior& prior) const {
@@ -190,7 +202,7 @@ void Tracker::judge(const estimation::IteratedUpdate& update, const estimation::
   } else if (is_leap(fitted.pose(), prior)) {
     decision.doubt = Doubt::kLeap;
     decision.alternative = minus(prior.prediction().pose, fitted.pose());
-  } else if (update.prior_may_be_calm() && fitted.motion->contradicts_scans()) {
+  } else if (update.prior_may_be_narrow() && fitted.motion->contradicts_scans()) {
     // At the paper's noise the biases take up the poses' errors, so a conflict tells nothing.
     decision.doubt = Doubt::kImuConflict;
   }
@@ -216,8 +228,8 @@ void Tracker::rejoin_old_map(const ScanFitter& fitter, const Pose& by_planes,
   }
   if (decision.sought_old_map) poses.push_back(here);
   const estimation::IteratedUpdate& update = fitter.update();
-  const Cloud few = decision.fitted.points.sample(estimation::kAlignmentPoints);
-  const Cloud many = decision.fitted.points.sample(4 * estimation::kAlignmentPoints);
+  const Cloud few = decision.fitted.points.sample(estimation::kAlignmentPoints / 2);
+  const Cloud many = decision.fitted.points.sample(2 * estimation::kAlignmentPoints);
   const Matrix6d spread = isotropic_covariance(2 * kRadPerDeg, estimation::kWidestBasin.m / 2);
   std::vector<double> scores(poses.size());
   tbb::parallel_for(std::size_t{0}, poses.size(), [&](std::size_t i) {

@@ -52,8 +52,9 @@ class Tracker {
     double peak_agreement = 0;  ///< The highest `agreement` since the old map was last looked for.
   };
 
+  bool check(const ScanFitter& fitter, const estimation::MotionPrior& prior, Decision& decision);
   bool fits_as_usual(const FittedScan& fitted) const;
-  bool is_routine(const FittedScan& fitted, const PoseBelief& predicted) const;
+  bool is_routine(const FittedScan& fitted, const estimation::MotionPrior& prior) const;
   bool has_weak_peak(const Decision& decision, const estimation::MotionPrior& prior) const;
   void judge(const estimation::IteratedUpdate& update, const estimation::MotionPrior& prior,
              bool has_rival, Decision& decision) const;

@@ -37,7 +37,7 @@ std::string found_values_json(const Config& stated, const Config& found) {
   return json_file_text(json);
 }
 
-report::CalibrationEstimate estimate_record(const calibration::Estimate& estimate) {
+report::CalibrationEstimate estimate_record(const calibration::RigEstimate& estimate) {
   return {estimate.rig.T_imu_lidar(), estimate.rig.time_offset_s,   estimate.rotation_sigma_deg,
           estimate.lever_sigma_m,     estimate.time_offset_sigma_s, estimate.open_parts};
 }

@@ -1,5 +1,7 @@
 #include "pipeline/thickness_recorder.hpp"
 
+#include <utility>
+
 #include "pipeline/scan_sample.hpp"
 
 namespace rvoxel::pipeline {
@@ -8,7 +10,8 @@ void ThicknessRecorder::on_scan(const SolvedScan& solved) {
   const ScanResult& result = solved.record.result;
   const Scan few = sample_of(solved, eval::SurfaceThickness::kPointsPerScan);
   const std::vector<Point> points = solved.odometry.registered_points(few);
-  if (result.tracking != Tracking::kLost) surfaces_.add(points);
+  measure_waiting();
+  if (result.tracking != Tracking::kLost) waiting_ = points;
   if (!keeps_points_) return;
   const std::vector<float> times_s = registered_times_s(solved, few);
   const Pose T_lidar_world = result.T_world_lidar.inverse();
@@ -20,9 +23,14 @@ void ThicknessRecorder::on_scan(const SolvedScan& solved) {
   kept_.emplace_back(timed);
 }
 
+void ThicknessRecorder::measure_waiting() {
+  surfaces_.add(std::exchange(waiting_, {}));
+}
+
 void ThicknessRecorder::correct(std::span<const std::optional<Correction>> corrections,
                                 const Pose& T_odometry_world) {
   surfaces_ = {};
+  waiting_.clear();
   for (const std::optional<Correction>& correction : corrections) {
     const PackedCloud kept = std::move(kept_.front());
     kept_.pop_front();

@@ -6,12 +6,10 @@
 #include <limits>
 #include <utility>
 
+#include "places/surfel_kernels.hpp"
+
 namespace rvoxel::places {
 namespace {
-
-constexpr unsigned kSideCells = 256;
-constexpr unsigned kSideBlocks = kSideCells / 4;
-constexpr unsigned kBlockCells = 64;
 
 unsigned block_of(unsigned x, unsigned y, unsigned z) {
   return x / 4 + kSideBlocks * (y / 4 + kSideBlocks * (z / 4));
@@ -50,38 +48,44 @@ std::pair<Eigen::Vector3f, Eigen::Array3f> flattest_axis(const Eigen::Matrix3f& 
 SurfelGrid::SurfelGrid(double cell_m)
     : cell_m_(static_cast<float>(cell_m)),
       block_starts_(kSideBlocks * kSideBlocks * kSideBlocks),
-      numbers_(kBlockCells),
+      entries_(kBlockCells),
       cells_(1),
       centres_m_{Eigen::Vector4f::Constant(1e15F)} {}
 
 void SurfelGrid::reset(double cell_m) {
   cell_m_ = static_cast<float>(cell_m);
   std::ranges::fill(block_starts_, 0);
-  numbers_.resize(kBlockCells);
+  points_ = 0;
+  entries_.resize(kBlockCells);
   cells_.resize(1);
   centres_m_.resize(1);
 }
 
 void SurfelGrid::add(const Eigen::Vector3f& point_m, const Eigen::Vector3f& viewpoint_m) {
-  if (!(point_m.cwiseAbs().maxCoeff() < (kSideCells / 2.0F - 2) * cell_m_)) return;
+  const Eigen::Array4f point(point_m.x(), point_m.y(), point_m.z(), 0);
+  const float per_m = 1 / cell_m_;
+  if (!((point * per_m).abs() < kSideCells / 2.0F - 2).all() || cells_.size() > kNumberMask) return;
   ++points_;
-  const auto [x, y, z] = index_of(point_m);
-  std::uint32_t& start = block_starts_[block_of(x, y, z)];
+  const Eigen::Array4i index = (point * per_m + kSideCells / 2.0F).cast<int>();
+  std::uint32_t& start = block_starts_[block_of(index.x(), index.y(), index.z())];
   if (start == 0) {
-    start = static_cast<std::uint32_t>(numbers_.size());
-    numbers_.resize(start + kBlockCells);
+    start = static_cast<std::uint32_t>(entries_.size());
+    entries_.resize(start + kBlockCells);
   }
-  std::uint32_t& number = numbers_[start + place_in_block(x, y, z)];
-  if (number == 0) {
-    number = static_cast<std::uint32_t>(cells_.size());
+  std::uint32_t& entry = entries_[start + place_in_block(index.x(), index.y(), index.z())];
+  if (entry == 0) {
+    entry = static_cast<std::uint32_t>(cells_.size());
     cells_.push_back({{point_m, viewpoint_m}});
     centres_m_.emplace_back(Eigen::Vector4f::Zero());
   }
-  Cell& cell = cells_[number];
-  Eigen::Vector4f& centre_m = centres_m_[number];
-  centre_m +=
-      (Eigen::Vector4f(point_m.x(), point_m.y(), point_m.z(), 0) - centre_m) * (1 / ++cell.points);
+  entry &= kNumberMask;
+  Cell& cell = cells_[entry];
+  Eigen::Vector4f& centre_m = centres_m_[entry];
+  centre_m += (point.matrix() - centre_m) * (1 / ++cell.points);
   cell.surfel.centre_m = centre_m.head<3>();
+  const Eigen::Array4f in_cell = centre_m.array() * per_m + kSideCells / 2.0F - index.cast<float>();
+  const Eigen::Array4i steps = (in_cell * kCellSteps).min(kCellSteps - 1).cast<int>();
+  entry |= static_cast<std::uint32_t>(steps.x() | steps.y() << 4 | steps.z() << 8) << kNumberBits;
 }
 
 inline SurfelGrid::Index SurfelGrid::index_of(const Eigen::Vector3f& point_m,
@@ -95,7 +99,7 @@ inline SurfelGrid::Index SurfelGrid::index_of(const Eigen::Vector3f& point_m,
 }
 
 inline std::uint32_t SurfelGrid::number_at(unsigned x, unsigned y, unsigned z) const {
-  return numbers_[block_starts_[block_of(x, y, z)] + place_in_block(x, y, z)];
+  return entries_[block_starts_[block_of(x, y, z)] + place_in_block(x, y, z)] & kNumberMask;
 }
 
 void SurfelGrid::fit(Surfel& surfel) const {
@@ -135,17 +139,23 @@ void SurfelGrid::fit(Surfel& surfel) const {
   }
 }
 
+// The first thread to ask fits it, and any other waits for those few nanoseconds. A shape that is
+// known hardly changes, and so it lasts until the grid has a third more points.
+void SurfelGrid::refit(Cell& cell) const {
+  constexpr std::int32_t kFitting = -1;
+  const std::atomic_ref fresh_until(cell.fresh_until);
+  for (std::int32_t seen = 0; (seen = fresh_until.load(std::memory_order_acquire)) < points_;) {
+    if (seen == kFitting || !fresh_until.compare_exchange_weak(seen, kFitting)) continue;
+    fit(cell.surfel);
+    const bool is_known = cell.surfel.shape != Shape::kUnknown;
+    fresh_until.store(points_ + (is_known ? points_ / 3 : 0), std::memory_order_release);
+  }
+}
+
 const Surfel* SurfelGrid::numbered(std::size_t number) {
   if (number == 0) return nullptr;
   Cell& cell = cells_[number];
-  // The first thread to ask fits it, and any other waits for those few nanoseconds.
-  constexpr std::uint32_t kFitting = std::numeric_limits<std::uint32_t>::max();
-  const std::atomic_ref fitted_at(cell.fitted_at);
-  for (std::uint32_t seen = 0; (seen = fitted_at.load(std::memory_order_acquire)) != points_;) {
-    if (seen == kFitting || !fitted_at.compare_exchange_weak(seen, kFitting)) continue;
-    fit(cell.surfel);
-    fitted_at.store(points_, std::memory_order_release);
-  }
+  if (std::atomic_ref(cell.fresh_until).load(std::memory_order_acquire) < points_) refit(cell);
   return &cell.surfel;
 }
 
@@ -166,6 +176,16 @@ const Surfel* SurfelGrid::nearest(const Eigen::Vector3f& point_m) {
     best = std::min(best, std::uint64_t{std::bit_cast<std::uint32_t>(distance_m2)} << 32U | number);
   }
   return numbered(static_cast<std::uint32_t>(best));
+}
+
+std::vector<const Surfel*> SurfelGrid::nearest(std::span<const Eigen::Vector3f> points_m) {
+  if (points_m.empty()) return {};
+  std::vector<std::uint32_t> numbers(points_m.size());
+  find_nearest({block_starts_.data(), entries_.data(), cell_m_}, points_m.front().data(), numbers);
+  for (const std::uint32_t number : numbers) __builtin_prefetch(&cells_[number].fresh_until);
+  std::vector<const Surfel*> surfels(numbers.size());
+  for (std::size_t i = 0; i < numbers.size(); ++i) surfels[i] = numbered(numbers[i]);
+  return surfels;
 }
 
 void SurfelGrid::vote_along(Eigen::Vector3f point_m, const Eigen::Vector3f& step_m, float reach_m,

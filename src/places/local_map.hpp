@@ -44,7 +44,7 @@ class SurfelGrid {
  public:
   explicit SurfelGrid(double cell_m);
 
-  /// Outdates the surfels that were asked for before. The grid ends 126 cells from its origin.
+  /// Moves the surfels that were asked for before. The grid ends 126 cells from its origin.
   void add(const Eigen::Vector3f& point_m, const Eigen::Vector3f& viewpoint_m);
 
   /// Empties the grid, and keeps its memory.
@@ -63,6 +63,9 @@ class SurfelGrid {
 
   /// The nearest surfel of the eight cells round a point, if there is any.
   const Surfel* nearest(const Eigen::Vector3f& point_m);
+  /// The same for many points, several times as fast. It knows the centres to a sixteenth of a
+  /// cell.
+  std::vector<const Surfel*> nearest(std::span<const Eigen::Vector3f> points_m);
 
   /// Adds to each of the `votes` how near a cell's centre is to a point, which then moves on by
   /// `step_m`. A vote is 1 on the centre, and none beyond `reach_m` from it.
@@ -82,7 +85,7 @@ class SurfelGrid {
   struct Cell {
     Surfel surfel;
     float points = 0;
-    std::uint32_t fitted_at = 0;  ///< The grid's number of points when its shape was fitted.
+    std::int32_t fresh_until = 0;  ///< Its shape is fitted anew once the grid has more points.
   };
 
   using Index = std::array<unsigned, 3>;
@@ -91,15 +94,15 @@ class SurfelGrid {
   Index index_of(const Eigen::Vector3f& point_m, float shift_cells = 0) const;
   std::uint32_t number_at(unsigned x, unsigned y, unsigned z) const;
   const Surfel* numbered(std::size_t number);
+  void refit(Cell& cell) const;
   void fit(Surfel& surfel) const;
 
   float cell_m_;
   bool has_sides_ = true;
-  std::uint32_t points_ = 0;
-  // Two levels of arrays, which are several times as fast as a hash. Block 0 is empty, and cell 0
-  // lies far away, so that looking up needs no branch.
-  std::vector<std::uint32_t> block_starts_;  ///< Into `numbers_`, for each cube of four cells.
-  std::vector<std::uint32_t> numbers_;       ///< Into `cells_`.
+  std::int32_t points_ = 0;
+  // As in surfel_kernels.hpp. Cell 0 lies far away, so that looking up needs no branch.
+  std::vector<std::uint32_t> block_starts_;
+  std::vector<std::uint32_t> entries_;
   std::vector<Cell> cells_;
   std::vector<Eigen::Vector4f> centres_m_;  ///< The cells' again, close together for the search.
 };

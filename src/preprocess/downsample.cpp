@@ -50,12 +50,13 @@ Cloud Downsampler::run(const Cloud& cloud, double leaf_size_m, int target_points
 
 TimedCloud Downsampler::run_on_blocks(const std::function<void(const BlockSink&)>& source,
                                       const Leaves& leaves) {
-  constexpr int kMostHalvings = 2;
-  // Halving the leaf multiplies a scan's cells by no less than about this.
-  constexpr double kGainOfHalving = 1.7;
+  constexpr double kFinestShare = 0.25;
+  // The cells are aimed above the target, so that the next scan seldom needs a second try.
+  constexpr double kAimedShare = 1.3;
   const Eigen::Vector3f shift = grid_.shift_cells.cast<float>();
-  for (int halvings = leaves.target_points > 0 ? halvings_ : 0;; ++halvings) {
-    const CellGrid grid = {static_cast<float>(leaves.size_m / (1 << halvings)),
+  if (leaves.target_points == 0) leaf_share_ = 1;
+  for (;;) {
+    const CellGrid grid = {static_cast<float>(leaves.size_m * leaf_share_),
                            static_cast<float>(grid_.rotation(0, 0)),
                            static_cast<float>(grid_.rotation(1, 0)),
                            {shift.x(), shift.y(), shift.z()},
@@ -64,9 +65,13 @@ TimedCloud Downsampler::run_on_blocks(const std::function<void(const BlockSink&)
     span_ = {};
     source([&](const TimedCloud& block) { add(block, grid); });
     const auto cells = static_cast<double>(sums_.size());
-    if (halvings < kMostHalvings && cells < leaves.target_points) continue;
-    halvings_ = std::max(halvings - (cells > kGainOfHalving * leaves.target_points ? 1 : 0), 0);
-    return centroids(grid);
+    const bool is_final = cells >= leaves.target_points || leaf_share_ == kFinestShare;
+    // Halving the leaf gives some three times the cells.
+    if (leaves.target_points > 0) {
+      leaf_share_ *= std::pow(cells / (kAimedShare * leaves.target_points), 0.65);
+      leaf_share_ = std::clamp(leaf_share_, kFinestShare, 1.0);
+    }
+    if (is_final) return centroids(grid);
   }
 }
 

@@ -11,7 +11,7 @@ namespace rvoxel::preprocess {
 /// How finely a scan is downsampled.
 struct Leaves {
   double size_m = 0;
-  /// Where fewer would be left, as in front of a wall, the size is halved up to twice.
+  /// Where fewer would be left, as in front of a wall, the size shrinks, to a quarter at most.
   int target_points = 0;
   int slices = 1;  ///< As in `CellGrid`.
 };
@@ -46,7 +46,7 @@ class Downsampler {
   GridPlacing grid_;
   CellHash<Sums> sums_;
   TimeSpan span_;
-  int halvings_ = 0;
+  double leaf_share_ = 1;  ///< Of the given size, for the next scan.
 };
 
 }  // namespace rvoxel::preprocess

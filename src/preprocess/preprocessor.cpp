@@ -6,7 +6,7 @@ namespace rvoxel::preprocess {
 
 namespace {
 
-// They keep the two ends of a turn apart, and show how the scan is bent.
+// They keep the two ends of a turn apart, and show how the scan is skewed.
 constexpr int kSweepSlices = 4;
 
 TimedCloud kept_points(const Scan& scan, const PreprocessOptions& options) {

@@ -76,7 +76,7 @@ TEST(Examination, FindsAnyRigOfAHandHeldSensor) {
     const Examination found = examine(compared(waved, waved, rig), {});
     EXPECT_EQ(found.agreement, Agreement::kAgree);
     EXPECT_TRUE(found.contradicts_mounting);
-    const Estimate estimate = estimate_of(found.free, {});
+    const RigEstimate estimate = estimate_of(found.free, {});
     EXPECT_THAT(estimate.open_parts, testing::IsEmpty());
     EXPECT_EQ(estimate.rig.is_negated, is_negated);
     EXPECT_LT(degrees_off(estimate.rig, rig), 0.2);
@@ -87,7 +87,7 @@ TEST(Examination, FindsAnyRigOfAHandHeldSensor) {
 
 TEST(Examination, OfACarFindsTheRotationAndLeavesTheLeverArmsHeightOpen) {
   const Rig rig = {so3::exp({0, 0, 2.5}), {-0.8, 0.3, -0.7}};
-  const Estimate estimate = estimate_of(examine(compared(driven, driven, rig), {}).free, {});
+  const RigEstimate estimate = estimate_of(examine(compared(driven, driven, rig), {}).free, {});
   EXPECT_LT(degrees_off(estimate.rig, rig), 1);
   EXPECT_NEAR(estimate.rig.lever_m.x(), -0.8, 0.1);
   EXPECT_NEAR(estimate.rig.lever_m.z(), 0, 0.02);
@@ -98,7 +98,7 @@ TEST(Examination, AtRestContradictsNothingAndFindsNothing) {
   const Examination found = examine(compared(standing, standing, {so3::exp({2, 0, 0})}), {});
   EXPECT_EQ(found.agreement, Agreement::kAgree);
   EXPECT_FALSE(found.contradicts_mounting);
-  const Estimate estimate = estimate_of(found.free, {});
+  const RigEstimate estimate = estimate_of(found.free, {});
   EXPECT_FALSE(estimate.has_rotation || estimate.has_time_offset);
 }
 

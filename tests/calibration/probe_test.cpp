@@ -30,7 +30,7 @@ TEST(ImuSurvey, PlacesItsPieceInCloudsWhereFourMakeAScan) {
   setup.input.rate_hz = 40;
   setup.input.imu_file = folder.write("imu.csv", imu);
 
-  const Piece piece = ImuSurvey(setup).lively_piece(18, 10);
+  const Piece piece = ImuSurvey(setup).excited_piece(18, 10);
   const double start_s = piece.first_scan / setup.input.rate_hz;
   EXPECT_GT(start_s + 0.1 * piece.scans, 6);
   EXPECT_LT(start_s, 7);

@@ -14,7 +14,7 @@ class Verdicts : public testing::Test {
  protected:
   Verdicts() {
     examination.agreement = Agreement::kAgree;
-    for (Fit* fit : {&examination.free, &examination.held}) fit->time_offset_sigma_s = 0.001;
+    for (RigFit* fit : {&examination.free, &examination.held}) fit->time_offset_sigma_s = 0.001;
   }
 
   void find_yaw(double yaw_rad) {

@@ -16,8 +16,8 @@ struct Mapped {
                {T_world_place}, times);
   }
 
-  Registration register_from(const Pose& pose, const PoseBelief& prior) {
-    return update.run(scan_from(pose), prior, update.with_jolt(prior));
+  UpdateResult register_from(const Pose& pose, const PoseBelief& prior) {
+    return update.run(scan_from(pose), prior, update.gate_prior(prior));
   }
 
   Cloud scan_from(const Pose& pose) {
@@ -57,16 +57,16 @@ TEST(IteratedUpdate, FindsThePoseAtTheOriginAndAHundredKilometresAway) {
 TEST(IteratedUpdate, WithoutMatchesReturnsThePrior) {
   Mapped yard(test::courtyard());
   const PoseBelief prior = {Pose(Eigen::Translation3d(500, 0, 0)), yard.dice.covariance(0.01, 0.1)};
-  const Registration result =
+  const UpdateResult result =
       IteratedUpdate(yard.map, {}, {}).run(yard.scan_from(Pose::Identity()), prior, prior);
   EXPECT_TRUE(result.posterior.pose.isApprox(prior.pose));
   EXPECT_TRUE(result.posterior.covariance.isApprox(prior.covariance, 1e-6));
 }
 
-TEST(IteratedUpdate, APriorThatWasLearntInCalmMotionGivesWayToAJolt) {
+TEST(IteratedUpdate, APriorThatWasLearntInSteadyMotionGivesWayToALargeInnovation) {
   Mapped yard(test::courtyard());
   const Pose pose = plus(Pose::Identity(), Vector6d(0, 0, 0.008, 0.03, 0, 0));
-  const Registration result =
+  const UpdateResult result =
       yard.register_from(pose, {Pose::Identity(), isotropic_covariance(2e-4, 5e-4)});
   expect_pose_near(result.posterior.pose, pose);
   EXPECT_NEAR(result.inflation.tail<3>().norm(), 0.03, 0.005);
@@ -101,12 +101,12 @@ TEST(IteratedUpdate, FindsTheMotionWithinAScanTogetherWithItsPose) {
     }
   }
   const PoseBelief prior = {Pose::Identity(), Mapped::kUsualPrior};
-  const Registration found = yard.update.run(scan, prior, prior,
+  const UpdateResult found = yard.update.run(scan, prior, prior,
                                              {times_s, 0, isotropic_covariance(0.3, 1),
                                               [](const Pose&) { return Vector6d::Zero().eval(); }});
   expect_pose_near(found.posterior.pose, Pose::Identity());
-  EXPECT_LT((found.bend - rates).head<3>().norm(), 0.01);
-  EXPECT_LT((found.bend - rates).tail<3>().norm(), 0.05);
+  EXPECT_LT((found.skew - rates).head<3>().norm(), 0.01);
+  EXPECT_LT((found.skew - rates).tail<3>().norm(), 0.05);
 }
 
 TEST(IteratedUpdate, DoesNotTakeAFloorForTheCeilingBelowIt) {

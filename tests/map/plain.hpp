@@ -64,6 +64,7 @@ inline MapOptions paper_options() {
   options.voxel_size_m = 3;
   options.ransac_iterations = 20;
   options.roughness_share = 0;
+  options.rest_after_scans = 0;
   return options;
 }
 

@@ -98,6 +98,47 @@ TEST(VoxelMap, AFullVoxelTakesNoMore) {
   EXPECT_EQ(map.planes()[0].points, 2000U);
 }
 
+TEST(VoxelMap, AVoxelWithAmplePointsTakesOnlyItsShareOfTheScans) {
+  VoxelMap map(plain::paper_options(), {});
+  test::Dice dice;
+  ModuleTimes times;
+  const Pose pose(Eigen::Translation3d(-4, 1, 6));
+  plain::insert(map, floor_in_voxel(0, 60, dice));
+  for (int scan = 0; scan < 8; ++scan) {
+    const test::Points points =
+        test::joined(floor_in_voxel(0, 10, dice), floor_in_voxel(1, 5, dice));
+    map.insert(test::seen_from(pose, points), {pose, Matrix6d::Zero()}, times, 0.25);
+  }
+  EXPECT_EQ(map.octree_at(cell_key(0, 0, 0)).point_count(), 60 + 2 * 10);
+  EXPECT_EQ(map.octree_at(cell_key(1, 0, 0)).point_count(), 8 * 5);
+}
+
+TEST(VoxelMap, AVoxelThatIsNoLongerSeenKeepsItsPlaneInLessMemoryAndGrowsAgain) {
+  MapOptions options = plain::paper_options();
+  options.rest_after_scans = 3;
+  options.max_voxels = 2;
+  VoxelMap map(options, {});
+  test::Dice dice;
+  plain::insert(map, floor_in_voxel(0, 400, dice));
+  const MapPlane before = map.planes().at(0);
+  const Octree& left = map.octree_at(cell_key(0, 0, 0));
+  const std::size_t bytes = left.bytes();
+  for (int scan = 0; scan < 4; ++scan) {
+    EXPECT_EQ(left.bytes(), bytes);
+    plain::insert(map, floor_in_voxel(1, 10, dice));
+  }
+  EXPECT_LT(left.bytes(), bytes / 4);
+  EXPECT_EQ(map.planes(1).at(0).centre_m, before.centre_m);
+
+  plain::insert(map, floor_in_voxel(0, 101, dice));
+  EXPECT_EQ(left.planes()[0].sums.count(), 64 + 101);
+  // The voxel that rests is evicted, and the others go on to rest in their turn.
+  for (int scan = 0; scan < 4; ++scan) plain::insert(map, floor_in_voxel(0, 1, dice));
+  for (int scan = 0; scan < 5; ++scan) plain::insert(map, floor_in_voxel(2, 1, dice));
+  EXPECT_FALSE(holds_voxel(map, 1));
+  EXPECT_LT(left.bytes(), bytes / 4);
+}
+
 TEST(VoxelMap, EvictsTheLeastRecentlyUpdatedVoxel) {
   MapOptions options = plain::paper_options();
   options.max_voxels = 3;

@@ -84,6 +84,8 @@ Values published() {
           {"preprocess.drop_carrier", 0},
           {"map.roughness_share", 0},
           {"map.outdoor_distance_factor", 1},
+          {"map.update_interval_s", 0},
+          {"map.rest_after_scans", 0},
           {"filter.first_iteration_points", 0},
           {"filter.rematch_share", 0},
           {"filter.adaptive_noise", 0},

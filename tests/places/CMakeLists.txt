@@ -1,1 +1,1 @@
-rvoxel_add_tests(places SOURCES registration_test.cpp USES rvoxel::places)
+rvoxel_add_tests(places SOURCES registration_test.cpp surfel_grid_test.cpp USES rvoxel::places hwy::hwy)

@@ -61,12 +61,13 @@ TEST(Downsampler, KeepsEachCellsMeanTimeAndItsSlicesApart) {
   EXPECT_NEAR(sliced.points.x[1], 1.35, 1e-6);
 }
 
-TEST(Downsampler, HalvesTheLeafAtMostTwiceToReachItsTarget) {
+TEST(Downsampler, ShrinksTheLeafToAQuarterAtMostToReachItsTarget) {
   test::Dice dice;
   const test::Patch wall = {{1.01, 0.01, 0.01}, {0, 1.98, 0}, {0, 0, 1.98}};
   const Cloud cloud = test::seen_from(Pose::Identity(), wall.sample(5000, 0, dice));
   EXPECT_EQ(Downsampler().run(cloud, 0.5, 16).size(), 16U);
-  EXPECT_EQ(Downsampler().run(cloud, 0.5, 17).size(), 64U);
+  EXPECT_EQ(Downsampler().run(cloud, 0.5, 17).size(), 25U);
+  EXPECT_GE(Downsampler().run(cloud, 0.5, 100).size(), 100U);
   EXPECT_EQ(Downsampler().run(cloud, 0.5, 9999).size(), 256U);
 }
 

@@ -19,7 +19,7 @@ struct PreprocessOptions {
   bool deskew = true;
   std::optional<double> leaf_size_m;
   int target_points = 2000;
-  int max_points = 6000;
+  int max_points = 4000;
   bool drop_carrier = true;
 };
 
@@ -54,11 +54,13 @@ struct MapOptions {
   double outdoor_distance_factor = 2;
   int grid_seed = 0;
   bool gated_insertion = true;
+  double update_interval_s = 0.3;
+  int rest_after_scans = 50;
 };
 
 struct FilterOptions {
   int max_iterations = 3;
-  int first_iteration_points = 4000;
+  int first_iteration_points = 1000;
   double gate_sigmas = 3;
   double converged_deg = 0.01;
   double converged_m = 0.00015;

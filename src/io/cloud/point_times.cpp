@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "core/time.hpp"
 #include "io/cloud/packed_cloud.hpp"
@@ -25,16 +26,27 @@ double seconds_per(TimeUnit unit) {
   return nanoseconds_per(unit) / kNsPerSecond;
 }
 
+Eigen::Map<const Eigen::ArrayXd> as_array(std::span<const double> values) {
+  return {values.data(), std::ssize(values)};
+}
+
+/// May also be false for values near the largest that there is.
+bool are_finite(std::span<const double> values) {
+  return std::isfinite(as_array(values).sum());
+}
+
 /// Keeps the points, and their times if there are any, for whose index `keep` holds.
 template <class Keep>
 std::size_t keep_points(std::vector<Point>& points, std::vector<double>& times, Keep keep) {
   const bool timed = !times.empty();
   const std::size_t before = points.size();
   std::size_t kept = 0;
-  for (std::size_t i = 0; i < before; ++i) {
-    if (!keep(i)) continue;
+  while (kept < before && keep(kept)) ++kept;
+  for (std::size_t i = kept; i < before; ++i) {
+    const bool is_kept = keep(i);
     if (timed) times[kept] = times[i];
-    points[kept++] = points[i];
+    points[kept] = points[i];
+    kept += is_kept ? 1 : 0;
   }
   points.resize(kept);
   if (timed) times.resize(kept);
@@ -46,16 +58,20 @@ std::size_t keep_points(std::vector<Point>& points, std::vector<double>& times, 
 void set_point_times(TimeNs base_ns, std::span<const double> offsets_ns, Scan& scan) {
   const TimeNs remainder_ns = (base_ns % 1000 + 1000) % 1000;
   const double rounding_ns = static_cast<double>(remainder_ns) + 500;
-  const auto to_us = [&](double offset_ns) {
-    return static_cast<std::int64_t>((offset_ns + rounding_ns) * 1e-3);
-  };
-  const std::int64_t end_us = offsets_ns.empty() ? 0 : to_us(std::ranges::max(offsets_ns));
+  const auto offsets = as_array(offsets_ns);
+  const double last_us = offsets_ns.empty() ? 0 : (offsets.maxCoeff() + rounding_ns) * 1e-3;
+  const auto end_us = static_cast<std::int64_t>(last_us);
   scan.time_ns = base_ns - remainder_ns + 1000 * end_us;
   scan.point_times_s.resize(offsets_ns.size());
-  for (std::size_t i = 0; i < offsets_ns.size(); ++i) {
-    const auto before_end_us = static_cast<double>(to_us(offsets_ns[i]) - end_us);
-    scan.point_times_s[i] = static_cast<float>(before_end_us * 1e-6);
-  }
+  const auto convert = [&]<class Integer>(Integer end) {
+    for (std::size_t i = 0; i < offsets_ns.size(); ++i) {
+      const auto time_us = static_cast<Integer>((offsets_ns[i] + rounding_ns) * 1e-3);
+      scan.point_times_s[i] = static_cast<float>(static_cast<double>(time_us - end) * 1e-6);
+    }
+  };
+  // Only the shorter integers have vector instructions on every CPU.
+  if (std::in_range<std::int32_t>(end_us)) return convert(static_cast<std::int32_t>(end_us));
+  convert(end_us);
 }
 
 PointClock::PointClock(const InputOptions& options, StampKind stamps, Findings& findings)
@@ -85,8 +101,7 @@ void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
   // A recording's first cloud may be a sliver of a scan, and mislead the inference.
   const auto span_s = [&] { return (returns.last - returns.first) * seconds_per(*unit_); };
   if (!unit_ || span_s() > kLongestScanS) unit_ = infer_unit(stamp_ns, times);
-  if (span_s() > std::min(kLongestScanS, last_span_s_ + kStrayS) ||
-      !std::ranges::all_of(values, [](double t) { return std::isfinite(t); })) {
+  if (span_s() > std::min(kLongestScanS, last_span_s_ + kStrayS) || !are_finite(values)) {
     drop_far_times(stamp_ns, times, scan);
     returns = extent(values);
   }
@@ -100,6 +115,8 @@ void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
 }
 
 PointClock::Interval PointClock::extent(std::span<const double> values) {
+  if (!values.empty() && are_finite(values))
+    return {as_array(values).minCoeff(), as_array(values).maxCoeff()};
   double first = std::numeric_limits<double>::max();
   double last = std::numeric_limits<double>::lowest();
   for (const double value : values) {
@@ -186,8 +203,11 @@ void PointClock::convert_shares_of_sweep(RawTimes& times) {
 // only a few do, they may as well be damaged, and are left to be dropped.
 void PointClock::unwrap_times(RawTimes& times) {
   constexpr double kRange = 4'294'967'296;
-  if (times.type != FieldType::kUint32) return;
   std::vector<double>& values = times.values;
+  if (times.type != FieldType::kUint32 || values.empty() ||
+      as_array(values).maxCoeff() <= 0.75 * kRange) {
+    return;
+  }
   const auto high = std::ranges::count_if(values, [](double t) { return t > 0.75 * kRange; });
   if (20 * high <= std::ssize(values)) return;
   const auto low = std::ranges::count_if(values, [](double t) { return t < 0.25 * kRange; });

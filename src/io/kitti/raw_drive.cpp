@@ -13,18 +13,18 @@ namespace rvoxel::io {
 namespace {
 
 /// (π − atan2(y, x)) / 2π: how much of the turn has passed at a point. The polynomial is within
-/// 1e-5 rad (0.2 µs) of the arc tangent, and several times faster than the library's.
+/// 1e-5 rad (0.2 µs) of the arc tangent, and several times faster than the library's. It has no
+/// branch, so that the compiler can vectorise it.
 float turn_share(const Point& p) {
   constexpr float kPi = std::numbers::pi_v<float>;
   const float x = std::abs(p.x);
   const float y = std::abs(p.y);
-  const float z = (y - x) / (y + x);  // atan(y / x) = π/4 + atan(z)
-  if (std::isnan(z)) return 0.5F;
+  const float z = (y - x) / (y + x + 1e-30F);  // atan(y / x) = π/4 + atan(z)
   const float q = z * z;
   const float series =
       0.999866F + q * (-0.3302995F + q * (0.180141F + q * (-0.085133F + q * 0.0208351F)));
   const float acute = kPi / 4 + z * series;
-  return 0.5F - std::copysign(p.x < 0 ? kPi - acute : acute, p.y) * (0.5F / kPi);
+  return 0.5F - std::copysign(kPi / 2 - std::copysign(kPi / 2 - acute, p.x), p.y) * (0.5F / kPi);
 }
 
 struct Turns {

@@ -10,8 +10,8 @@ namespace rvoxel::watch {
 namespace {
 
 constexpr double kStepM = 1;
-constexpr std::size_t kFewestLooks = 4;
-constexpr std::size_t kMostLooks = 30;
+constexpr std::size_t kFewestSurveys = 4;
+constexpr std::size_t kMostSurveys = 30;
 
 constexpr float kFarthestCarrierM = 3;
 /// A point is in free space if it is nearer than this share of all that was seen in its direction.
@@ -43,7 +43,7 @@ std::size_t direction_cell(const Eigen::Vector3f& p) {
 
 bool CarrierWatch::wants(const Pose& T_world_lidar) const {
   return !T_world_last_ ||
-         (looks_.size() < kMostLooks &&
+         (surveys_.size() < kMostSurveys &&
           (T_world_lidar.translation() - T_world_last_->translation()).norm() > kStepM);
 }
 
@@ -58,8 +58,8 @@ void CarrierWatch::add(std::span<const Eigen::Vector3f> points, const Pose& T_wo
         ranges_m.push_back(point.norm());
     }
     std::ranges::sort(ranges_m);
-    looks_.push_back({static_cast<double>(ranges_m.size()) / static_cast<double>(points.size()),
-                      ranges_m.empty() ? 0 : ranges_m[ranges_m.size() * 49 / 50]});
+    surveys_.push_back({static_cast<double>(ranges_m.size()) / static_cast<double>(points.size()),
+                        ranges_m.empty() ? 0 : ranges_m[ranges_m.size() * 49 / 50]});
   }
   T_world_last_ = T_world_lidar;
   nearest_m_.assign(kAzimuthCells * kElevationCells, 0);
@@ -70,10 +70,10 @@ void CarrierWatch::add(std::span<const Eigen::Vector3f> points, const Pose& T_wo
 }
 
 std::optional<CarrierWatch::Carrier> CarrierWatch::carrier() const {
-  if (looks_.size() < kFewestLooks) return std::nullopt;
-  std::vector<Carrier> looks = looks_;
-  std::ranges::sort(looks, {}, &Carrier::share);
-  const Carrier& typical = looks[looks.size() / 2];
+  if (surveys_.size() < kFewestSurveys) return std::nullopt;
+  std::vector<Carrier> surveys = surveys_;
+  std::ranges::sort(surveys, {}, &Carrier::share);
+  const Carrier& typical = surveys[surveys.size() / 2];
   if (typical.share < kHarmfulShare) return std::nullopt;
   return typical;
 }

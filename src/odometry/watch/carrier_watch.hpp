@@ -17,7 +17,7 @@ class CarrierWatch {
     double reach_m = 0;  ///< Nearly all of them are nearer than this.
   };
 
-  /// Whether the sensor has moved far enough for another look, and more are needed.
+  /// Whether the sensor has moved far enough for another survey, and more are needed.
   bool wants(const Pose& T_world_lidar) const;
 
   /// `points` are a sample of those that the odometry uses, in the LiDAR's frame.
@@ -28,7 +28,7 @@ class CarrierWatch {
  private:
   std::optional<Pose> T_world_last_;
   std::vector<float> nearest_m_;  ///< In each direction from the last pose; 0 where none was seen.
-  std::vector<Carrier> looks_;
+  std::vector<Carrier> surveys_;
 };
 
 }  // namespace rvoxel::watch

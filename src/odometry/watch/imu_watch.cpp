@@ -73,7 +73,7 @@ void ImuWatch::follow_clock() {
     squared_products += product * product;
     misfits += turn.misfit_rad.squaredNorm();
   }
-  // Several turns must show it, and not one jolt.
+  // Several turns must show it, and not one shock.
   if (products * products <= kFewestTurns * squared_products) return;
   const double late_s = products / changes;
   // A turn about one axis may be all that there is, so each counts as one measurement.
