@@ -18,11 +18,12 @@ function(rvoxel_configure_target target)
 endfunction()
 
 # For code off the hot path. -O3 would build slower, and draws false warnings from GCC 12. With
-# sanitizers, any optimisation takes longer to compile than it saves, except in the numerical rooms.
+# sanitizers, any optimisation takes longer to compile than it saves, unless the tests of the
+# numerical rooms are run. The scripts that run those set RVOXEL_OPTIMISE_NUMERICS.
 function(rvoxel_limit_optimisation target release_level)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
   if((RVOXEL_SANITIZE OR RVOXEL_SANITIZE_THREADS)
-     AND NOT target MATCHES "^rvoxel_(eval_layer|gnss|graph|refine)$")
+     AND NOT (RVOXEL_OPTIMISE_NUMERICS AND target MATCHES "^rvoxel_(eval_layer|gnss|graph|refine)$"))
     target_compile_options(${target} PRIVATE -O0)
   else()
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:${release_level}>)

@@ -8,7 +8,8 @@
 #   lint       the linters
 #   benchmark  the odometry packages that scripts/benchmark.py compares with
 #   decoders   test, and the packet decoders that tests compare with, in .venv/decoders
-#   ci         test, lint, decoders, Clang for the sanitizers, and the programs that some tests need
+#   sanitizers Clang, with its sanitizers and libFuzzer
+#   ci         test, lint, decoders, sanitizers, and the programs that some tests need
 #   wheel      the tools for scripts/build_wheel.sh
 #   slurm      the daemons for scripts/test_slurm.sh
 #
@@ -49,17 +50,22 @@ add_group() {
       add_group test
       return
       ;;
+    sanitizers)
+      packages+=(clang libclang-rt-dev llvm) # llvm names the lines in reports.
+      return
+      ;;
     ci)
       add_group lint
       add_group decoders
-      packages+=(clang dpkg-dev file libclang-rt-dev)
+      add_group sanitizers
+      packages+=(dpkg-dev file)
       return
       ;;
     slurm)
       packages+=(iproute2 munge slurm-client slurmctld slurmd)
       return
       ;;
-    *) fail "unknown group \"$1\"; choose build, test, lint, benchmark, decoders, ci, wheel or slurm" ;;
+    *) fail "unknown group \"$1\"; see --help" ;;
   esac
   requirements+=(-r "scripts/requirements/$1.txt")
 }

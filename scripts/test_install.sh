@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Tries each way of installing rvoxel on short simulated recordings, in a temporary folder:
-#   cmake --install with find_package, the .deb, and FetchContent from this repository's HEAD.
+#   cmake --install with find_package, the .deb, and FetchContent and pip from this repository's HEAD.
 #
 # Usage: scripts/test_install.sh [--quick] [BUILD_FOLDER]     (a finished build; default: build)
 #
 # The .deb is only unpacked, so the system stays as it is. With --quick, the projects that use
-# FetchContent are configured but not compiled, which saves some minutes.
+# FetchContent are configured but not compiled and pip is left out, which saves many minutes.
 quick=false
 [[ ${1:-} != --quick ]] || { quick=true && shift; }
 given_build=${1:+$(realpath -m -- "$1")}
@@ -124,7 +124,14 @@ fetch -DRVOXEL_BUILD_PIPELINE=ON -DRVOXEL_WITH_PCL=OFF \
 if [[ $quick == false ]]; then
   try_accuracy fetched
   with_pcl=false try_ply fetched/accuracy ply ply.tum
-  echo "4 passed, 0 failed"
+
+  echo "pip, from a git URL into a new virtual environment"
+  quietly python3 -m venv venv
+  CMAKE_BUILD_PARALLEL_LEVEL=$(job_count) quietly venv/bin/pip install \
+    "git+file://$root@$(git -C "$root" rev-parse HEAD)"
+  try_programs "$work/venv"
+  quietly venv/bin/python -c 'import rvoxel; rvoxel.run("walk/data.bag")'
+  echo "5 passed, 0 failed"
 else
   echo "2 passed, 0 failed; the 2 that use FetchContent were only configured"
 fi

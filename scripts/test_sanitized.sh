@@ -6,11 +6,7 @@
 source "$(dirname "$0")/common.sh"
 help_if_asked "$@"
 
-scripts/install.sh ci
-# With assertions on, so that Eigen and the standard library check their indices too. Clang builds
-# this in two thirds of GCC's time, and is a second compiler's check.
-CXX=clang++ configure build-sanitize -DRVOXEL_SANITIZE=ON -DCMAKE_BUILD_TYPE=Debug \
-  -DCMAKE_CXX_FLAGS_DEBUG="-O1 -D_GLIBCXX_ASSERTIONS"
+if (($# > 0)); then configure_sanitized; else configure_sanitized -DRVOXEL_OPTIMISE_NUMERICS=ON; fi
 suites=("$@")
 (($# > 0)) || mapfile -t suites < <(ninja -C build-sanitize -t targets all |
   sed -n '/^cmake_/d; /^end_to_end/d; s/^\([a-z_]*\)_tests: phony$/\1/p')

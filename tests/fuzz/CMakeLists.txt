@@ -1,24 +1,30 @@
-# Built only on request; run.sh configures, seeds and runs them.
+# run.sh configures, seeds and runs these.
 option(RVOXEL_FUZZ "Build the libFuzzer targets (needs Clang and RVOXEL_SANITIZE)" OFF)
+if(NOT RVOXEL_FUZZ)
+  return()
+endif()
 
-function(rvoxel_add_fuzz_program name)
-  add_executable(${name} EXCLUDE_FROM_ALL ${ARGN})
-  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
-  target_link_libraries(${name} PRIVATE rvoxel::io)
-  rvoxel_configure_target(${name})
+rvoxel_add_test_program(fuzz_seeds USES rvoxel::io
+                        SOURCES made_up_seeds.cpp real_seeds.cpp write_seeds.cpp ../io/bag_writers.cpp
+                                ../io/packet_writers.cpp ../io/ros_messages.cpp)
+target_compile_definitions(fuzz_seeds PRIVATE RVOXEL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_options(fuzz_seeds PRIVATE -O0)
+
+function(rvoxel_add_fuzz_target name)
+  rvoxel_add_test_program(fuzz_${name} SOURCES fuzz_${name}.cpp ${ARGN})
+  target_compile_options(fuzz_${name} PRIVATE -O0)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endfunction()
 
-rvoxel_add_fuzz_program(fuzz_seeds write_seeds.cpp ../io/bag_writers.cpp ../io/packet_writers.cpp
-                        ../io/ros_messages.cpp)
+rvoxel_add_fuzz_target(map USES rvoxel::site rvoxel::survey)
+rvoxel_add_fuzz_target(message USES rvoxel::io)
+rvoxel_add_fuzz_target(packets USES rvoxel::io)
+rvoxel_add_fuzz_target(recording USES rvoxel::fixes)
+# The sweep's readers are compiled again, which spares building the whole pipeline for them.
+set(sweep_readers gate/baseline.cpp plan/experiment.cpp plan/fields.cpp)
+list(TRANSFORM sweep_readers PREPEND ${PROJECT_SOURCE_DIR}/src/sweep/)
+rvoxel_add_fuzz_target(text ${sweep_readers} USES rvoxel::config rvoxel::fixes fmt::fmt)
 
-if(RVOXEL_FUZZ)
-  foreach(name fixes io site survey)
-    target_compile_options(rvoxel_${name} PRIVATE -fsanitize=fuzzer-no-link,float-cast-overflow)
-  endforeach()
-  foreach(name recording message packets text map)
-    rvoxel_add_fuzz_program(fuzz_${name} fuzz_${name}.cpp)
-    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
-  endforeach()
-  target_link_libraries(fuzz_text PRIVATE rvoxel::fixes)
-  target_link_libraries(fuzz_map PRIVATE rvoxel::site rvoxel::survey)
-endif()
+foreach(target fuzz_text rvoxel_config rvoxel_fixes rvoxel_io rvoxel_site rvoxel_survey)
+  target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+endforeach()

@@ -27,7 +27,15 @@ void decode_as_everything(std::string_view data, io::Encoding encoding) {
     read_or_refuse([&] { decode_scans(message); });
   }
   read_or_refuse([&] { io::decode_imu(message); });
-  for (const char* type : {"nav_msgs/Odometry", "sensor_msgs/NavSatFix"}) {
+  read_or_refuse([&] {
+    for (const io::FrameLink& link : io::decode_transforms(message)) {
+      require(link.T_parent_child.matrix().allFinite());
+    }
+  });
+  channel.type = "velodyne_msgs/VelodyneScan";
+  read_or_refuse([&] { io::decode_packets(message); });
+  for (const char* type :
+       {"nav_msgs/Odometry", "geometry_msgs/PointStamped", "sensor_msgs/NavSatFix"}) {
     channel.type = type;
     read_or_refuse([&] {
       if (const auto reading = io::decode_pose(message))
@@ -37,12 +45,10 @@ void decode_as_everything(std::string_view data, io::Encoding encoding) {
 }
 
 }  // namespace
-}  // namespace rvoxel::fuzz
 
-extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  using rvoxel::io::Encoding;
-  for (const Encoding encoding : {Encoding::kRos1, Encoding::kCdr}) {
-    rvoxel::fuzz::decode_as_everything({reinterpret_cast<const char*>(data), size}, encoding);
-  }
-  return 0;
+void try_input(std::string_view input) {
+  decode_as_everything(input, io::Encoding::kRos1);
+  decode_as_everything(input, io::Encoding::kCdr);
 }
+
+}  // namespace rvoxel::fuzz

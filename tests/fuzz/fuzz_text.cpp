@@ -1,45 +1,44 @@
-// The small text formats: trajectories, times, calibration, IMU files, fixes and ASCII PCD and PLY.
+// Text: tables of poses, times, IMU samples and fixes, KITTI's calibration, settings, and the files
+// of a sweep. The first byte chooses the reader, and the rest is its input.
 
 #include <rvoxel/io/trajectory.hpp>
 
+#include "config/load_config.hpp"
 #include "fuzz/fuzzing.hpp"
 #include "io/csv/imu_csv.hpp"
-#include "io/fixes/fix_table.hpp"
-#include "io/folder/cloud_header.hpp"
+#include "io/fixes/read_fixes.hpp"
 #include "io/folder/scan_times.hpp"
 #include "io/kitti/calibration.hpp"
+#include "sweep/gate/baseline.hpp"
+#include "sweep/plan/experiment.hpp"
 
 namespace rvoxel::fuzz {
 namespace {
 
-void read_as_everything(const std::filesystem::path& path) {
-  read_or_refuse([&] {
-    for (const StampedPose& stamped : io::read_trajectory(path).poses) {
-      require(stamped.pose.matrix().allFinite());
-    }
-  });
-  read_or_refuse([&] { io::read_times(path); });
-  read_or_refuse([&] { io::read_fix_table(path); });
-  read_or_refuse([&] { require(io::read_kitti_calibration(path).matrix().allFinite()); });
-  for (const auto read_header : {io::read_pcd_header, io::read_ply_header}) {
-    read_or_refuse([&] {
-      const auto layout = read_header(path);
-      if (const auto* text = std::get_if<io::TextCloudLayout>(&layout))
-        io::load_text_cloud(path, *text);
-    });
+void read_imu(const std::filesystem::path& path) {
+  io::Findings findings;
+  const io::ImuChannel imu = io::open_imu_csv(path, findings);
+  for (ImuSample sample; imu.samples->next(sample);) {
   }
-  read_or_refuse([&] {
-    io::Findings findings;
-    const io::ImuChannel imu = io::open_imu_csv(path, findings);
-    for (ImuSample sample; imu.samples->next(sample);) {
-    }
-  });
+}
+
+void read_as(char kind, std::string_view text) {
+  const std::filesystem::path path = as_file(text);
+  if (kind == 'p') check_trajectory(io::read_trajectory(path));
+  if (kind == 't') io::read_times(path);
+  if (kind == 'i') read_imu(path);
+  if (kind == 'f') io::read_fixes(path, "");
+  if (kind == 'k') require(io::read_kitti_calibration(path).matrix().allFinite());
+  if (kind == 'c') load_config({.files = {path}});
+  if (kind == 's') load_config({.assignments = {std::string(text)}});
+  if (kind == 'e') sweep::read_experiment(path);
+  if (kind == 'b') sweep::read_baseline(path);
 }
 
 }  // namespace
-}  // namespace rvoxel::fuzz
 
-extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  rvoxel::fuzz::read_as_everything(rvoxel::fuzz::as_file(data, size));
-  return 0;
+void try_input(std::string_view input) {
+  if (!input.empty()) read_or_refuse([&] { read_as(input.front(), input.substr(1)); });
 }
+
+}  // namespace rvoxel::fuzz

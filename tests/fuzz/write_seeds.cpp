@@ -1,56 +1,31 @@
-// Writes small seeds into the folders of DIR, for what the simulator does not write.
+// Writes the seeds of each fuzz target into a folder of its name.
 
+#include <fstream>
 #include <iostream>
 
-#include "io/packet_writers.hpp"
+#include "fuzz/seeds.hpp"
 #include "support/output_file.hpp"
 
-namespace rvoxel::test {
-namespace {
-
-void write_seeds(const std::filesystem::path& folder) {
-  int count = 0;
-  const auto write = [&](const char* target, const std::string& bytes) {
-    write_file(folder / target / ("seed" + std::to_string(count++)), bytes);
-  };
-  for (const char* method : {"none", "bz2", "lz4"}) {
-    write("recording", ros1_bag(short_recording(Wire::kRos1, 2), {method}));
-  }
-  for (const char* method : {"none", "zstd"}) {
-    write("recording", mcap_bag(short_recording(Wire::kCdr, 2), Wire::kCdr, {method}));
-  }
-  write("recording", mcap_bag(short_recording(Wire::kCdr, 2), Wire::kCdr, {.crcs = true}));
-  for (const auto& [sensor_file, traffic] :
-       {std::pair{ouster_metadata(), ouster_packets(1)},
-        {"", VelodyneSender{.view = 500}.packets(0.4)},
-        {velodyne_calibration(true), VelodyneSender().packets(0.004)},
-        {velodyne_calibration(false), VelodyneSender{.has_two_returns = true}.packets(0.003)}}) {
-    for (const std::string& recording :
-         {capture_of(traffic), capture_of(traffic, {.is_pcapng = true, .is_ipv6 = true}),
-          mcap_bag(driver_messages(traffic, Wire::kCdr), Wire::kCdr)}) {
-      write("packets", std::string(sensor_file).append(1, '\0').append(recording));
-    }
-  }
-  for (const Wire wire : {Wire::kRos1, Wire::kCdr, Wire::kCdrBigEndian, Wire::kXcdr2}) {
-    const std::vector<TimedPoint> points = points_from(kBagStartNs);
-    std::vector<CloudColumn> columns = columns_of(points);
-    columns.push_back(time_column(points, "timestamp", 8, 0, 1e9));
-    write("message", point_cloud2(wire, kBagStartNs, columns, {.height = 2}));
-    write("message", ouster_cloud(wire, kBagStartNs));
-    write("message", livox_cloud(wire, kBagStartNs, kBagStartNs));
-    write("message", imu_message(wire, kBagStartNs));
-    write("message", pose_message(wire, kBagStartNs, 1, /*child_frame=*/true));
-  }
+std::string rvoxel::test::start_of_file(const std::filesystem::path& path, std::size_t bytes) {
+  std::string start(bytes, '\0');
+  std::ifstream file(path, std::ios::binary);
+  start.resize(file.read(start.data(), std::ssize(start)).gcount());
+  return start;
 }
 
-}  // namespace
-}  // namespace rvoxel::test
-
 int main(int argc, char** argv) {
-  if (argc != 2) {
-    std::cerr << "usage: fuzz_seeds DIR\n";
+  if (argc != 2 && argc != 3) {
+    std::cerr << "usage: fuzz_seeds FOLDER [REAL_DATA]\n";
     return 2;
   }
-  rvoxel::test::write_seeds(argv[1]);
+  const auto write = [&](const rvoxel::test::Seeds& seeds, const std::string& name) {
+    for (int count = 0; auto [target, bytes] : seeds) {
+      if (target == "recording" && bytes.starts_with("@@ ")) bytes.pop_back();  // No file follows.
+      rvoxel::write_file(std::filesystem::path(argv[1]) / target / (name + std::to_string(count++)),
+                         bytes);
+    }
+  };
+  write(rvoxel::test::made_up_seeds(), "made_up");
+  if (argc == 3) write(rvoxel::test::real_seeds(argv[2]), "real");
   return 0;
 }
