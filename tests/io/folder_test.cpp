@@ -1,7 +1,5 @@
 #include <random>
 
-#include "io/cloud/packed_cloud.hpp"
-#include "io/pcl/loader.hpp"
 #include "io/reading.hpp"
 
 namespace rvoxel::test {
@@ -145,48 +143,82 @@ TEST(ScanFolder, GivesTheSameTimedScanFromEveryKindOfPcdAndPly) {
   }
 }
 
-/// Two rows of three points, whose fields have a random order and random types among others.
-std::string random_binary_pcd(std::mt19937& random) {
-  std::vector<std::string> names = {"x", "y", "z", "intensity", "ring", "_", "normal"};
-  std::ranges::shuffle(names, random);
-  std::array<std::string, 4> lines = {"FIELDS", "SIZE", "TYPE", "COUNT"};
-  std::array<std::string, 6> records;
-  for (const std::string& name : names) {
-    const bool is_floating = std::string("xyz").find(name) != std::string::npos;
-    const std::size_t size = is_floating ? 4U << (random() % 2) : 1U << (random() % 3);
-    const std::size_t count = name == "_" || name == "normal" ? 1 + random() % 4 : 1;
-    lines[0] += " " + name;
-    lines[1] += " " + std::to_string(size);
-    lines[2] += is_floating ? " F" : std::array{" U", " I"}[random() % 2];
-    lines[3] += " " + std::to_string(count);
-    for (std::string& record : records) {
-      // Bytes from 0x3F to 0x41 make ordinary numbers of every type.
-      for (std::size_t i = 0; i < size * count; ++i)
-        record += static_cast<char>(0x3F + random() % 3);
-    }
+/// In LZF, as runs of literal bytes.
+std::string compressed_pcd_data(const std::string& columns) {
+  std::string runs;
+  for (std::size_t at = 0; at < columns.size(); at += 32) {
+    const std::string run = columns.substr(at, 32);
+    runs += static_cast<char>(run.size() - 1) + run;
   }
-  std::string file = "# .PCD v0.7\nVERSION 0.7\n";
-  for (const std::string& line : lines) file += line + "\n";
-  file += "WIDTH 3\nHEIGHT 2\nVIEWPOINT 1 2 3 1 0 0 0\nPOINTS 6\nDATA binary\n";
-  for (const std::string& record : records) file += record;
-  return file + std::string(random() % 9, '\0');  // PCL pads its files.
+  return bytes_of(std::vector{static_cast<int>(runs.size()), static_cast<int>(columns.size())}) +
+         runs;
 }
 
-TEST(ScanFolder, ReadsPlainBinaryPcdOfAnyLayoutAsPclDoes) {
-  if (!kWithPcl) GTEST_SKIP() << "built without PCL";
+/// Two rows of three points, whose fields have a random order and random types among others.
+struct RandomPcd {
+  explicit RandomPcd(std::mt19937& random) {
+    std::vector<std::string> names = {"x", "y", "z", "intensity", "ring", "_", "normal"};
+    std::ranges::shuffle(names, random);
+    std::array<std::string, 4> lines = {"FIELDS", "SIZE", "TYPE", "COUNT"};
+    for (const std::string& name : names) {
+      const bool is_floating = std::string("xyz").find(name) != std::string::npos;
+      const std::size_t size = is_floating ? 4U << (random() % 2) : 1U << (random() % 3);
+      const std::size_t count = name == "_" || name == "normal" ? 1 + random() % 4 : 1;
+      lines[0] += " " + name;
+      lines[1] += " " + std::to_string(size);
+      lines[2] += is_floating ? " F" : std::array{" U", " I"}[random() % 2];
+      lines[3] += " " + std::to_string(count);
+      for (std::size_t i = 0; i < points.size(); ++i) {
+        const auto value = static_cast<float>(1 + random() % 100);
+        std::string bytes(size * count, '\0');
+        bytes[0] = static_cast<char>(value);
+        if (is_floating)
+          bytes = size == 4 ? bytes_of(std::vector{value}) : bytes_of(std::vector<double>{value});
+        records[i] += bytes;
+        columns += bytes;
+        if (name == "x") points[i].x = value;
+        if (name == "y") points[i].y = value;
+        if (name == "z") points[i].z = value;
+        if (name == "intensity") points[i].intensity = value;
+      }
+    }
+    for (const std::string& line : lines) header += line + "\n";
+    header += "WIDTH 3\nHEIGHT 2\nVIEWPOINT 1 2 3 1 0 0 0\nPOINTS 6\nDATA ";
+  }
+
+  std::string header = "# .PCD v0.7\nVERSION 0.7\n";
+  std::vector<Point> points = std::vector<Point>(6);
+  std::array<std::string, 6> records;
+  std::string columns;
+};
+
+TEST(ScanFolder, ReadsPlainAndCompressedPcdOfAnyLayout) {
   const TempDir folder;
   std::mt19937 random(1);
   for (int trial = 0; trial < 50; ++trial) {
-    const auto path = folder.write("0.pcd", random_binary_pcd(random));
-    const io::LoadedCloud loaded = io::load_through_pcl(path, false);
-    io::PackedCloud cloud;
-    cloud.fields = loaded.fields;
-    cloud.width = 6;
-    cloud.point_step = loaded.point_step;
-    cloud.data = {reinterpret_cast<const char*>(loaded.data.data()), loaded.data.size()};
-    std::vector<Point> expected;
-    io::unpack_points(cloud, expected);
-    EXPECT_EQ(bytes_of(read_all(path).frames.at(0).scan.points), bytes_of(expected)) << trial;
+    const RandomPcd pcd(random);
+    std::vector<std::string> kinds = {"binary\n"};
+    for (const std::string& record : pcd.records) kinds[0] += record;
+    if (kWithPcl) kinds.push_back("binary_compressed\n" + compressed_pcd_data(pcd.columns));
+    for (const std::string& data : kinds) {
+      // PCL pads its files.
+      const auto path = folder.write("0.pcd", pcd.header + data + std::string(random() % 9, '\0'));
+      EXPECT_EQ(bytes_of(read_all(path).frames.at(0).scan.points), bytes_of(pcd.points)) << trial;
+    }
+  }
+}
+
+// PCL does not know quotes, and so sees four fields where the header's check sees three.
+TEST(ScanFolder, RefusesAPcdWithMoreSizesThanFields) {
+  const TempDir folder;
+  const std::string values = bytes_of(std::vector<float>{1, 4, 2, 5, 3, 6});
+  for (const std::string fields : {"x y z", "x y \"z t\""}) {
+    const std::string header = "FIELDS " + fields + "\nSIZE 4 4 4 8\nTYPE F F F F\nPOINTS 2\nDATA ";
+    for (const std::string& data :
+         {"binary\n" + values, "binary_compressed\n" + compressed_pcd_data(values)}) {
+      EXPECT_TRUE(
+          mentions(refusal_to_read(folder.write("0.pcd", header + data)), {"0.pcd", "SIZE"}));
+    }
   }
 }
 

@@ -22,11 +22,11 @@ LoadedCloud load_binary_cloud(const std::filesystem::path& path, const BinaryClo
   refuse_cloud_file(path, "it was cut short while it was read");
 }
 
-LoadedCloud load_cloud(const std::filesystem::path& path, const CloudLayout& layout, bool is_ply) {
+LoadedCloud load_cloud(const std::filesystem::path& path, const CloudLayout& layout) {
   if (const auto* text = std::get_if<TextCloudLayout>(&layout)) return load_text_cloud(path, *text);
   if (const auto* binary = std::get_if<BinaryCloudLayout>(&layout))
     return load_binary_cloud(path, *binary);
-  LoadedCloud cloud = load_through_pcl(path, is_ply);
+  LoadedCloud cloud = load_through_pcl(path, std::get<LeftToPcl>(layout));
   if (cloud.error.empty()) return cloud;
   refuse_cloud_file(path, fmt::format("is cut short or damaged ({})", printable(cloud.error, 200)));
 }
@@ -42,7 +42,7 @@ void read_cloud_file(const std::filesystem::path& path, TimeNs stamp_ns, CloudDe
                      Scan& scan) {
   const bool is_ply = first_bytes(path).starts_with("ply") || ending_of(path) == ".ply";
   const CloudLayout layout = is_ply ? read_ply_header(path) : read_pcd_header(path);
-  LoadedCloud loaded = load_cloud(path, layout, is_ply);
+  LoadedCloud loaded = load_cloud(path, layout);
   PackedCloud cloud;
   cloud.fields = std::move(loaded.fields);
   cloud.all_doubles = std::holds_alternative<TextCloudLayout>(layout);

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <variant>
 
@@ -23,13 +24,15 @@ struct BinaryCloudLayout {
 };
 
 /// A compressed PCD file or a binary PLY file.
-struct LeftToPcl {};
+struct LeftToPcl {
+  /// Of a PCD file: the records that its data gives once it is unpacked.
+  std::optional<BinaryCloudLayout> unpacked = std::nullopt;
+};
 
 using CloudLayout = std::variant<TextCloudLayout, BinaryCloudLayout, LeftToPcl>;
 
 /// Each of these two throws InputError.
-/// A PCD header must be consistent, within the limits and backed by the file's size, since PCL
-/// allocates whatever it claims.
+/// A PCD header must be consistent, within the limits and backed by the file's size.
 CloudLayout read_pcd_header(const std::filesystem::path& path);
 CloudLayout read_ply_header(const std::filesystem::path& path);
 

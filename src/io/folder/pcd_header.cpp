@@ -29,6 +29,9 @@ class PcdHeader {
     if (has_size && width * height != layout.points)
       lines_.refuse("WIDTH times HEIGHT is not POINTS");
 
+    if (entry("SIZE").size() > entry("FIELDS").size()) {
+      lines_.refuse("its header has more SIZE entries than FIELDS");
+    }
     std::vector<PointField> fields;
     std::uint64_t point_bytes = 0;
     for (std::size_t i = 1; i < entry("FIELDS").size(); ++i) {
@@ -47,10 +50,11 @@ class PcdHeader {
           fmt::format("{} points of {} bytes are past the limits", layout.points, point_bytes));
     }
     if (entry("DATA")[1] == "ascii") return layout;
-    if (layout.points == 0) return TextCloudLayout();  // PCL takes that for an error.
+    if (layout.points == 0) return TextCloudLayout();
     check_binary_data(layout.points * point_bytes);
-    if (entry("DATA")[1] == "binary_compressed") return LeftToPcl();
-    return BinaryCloudLayout{lines_.bytes_read(), std::move(fields), point_bytes, layout.points};
+    BinaryCloudLayout records{lines_.bytes_read(), std::move(fields), point_bytes, layout.points};
+    if (entry("DATA")[1] == "binary_compressed") return LeftToPcl{std::move(records)};
+    return records;
   }
 
  private:
@@ -59,7 +63,7 @@ class PcdHeader {
                                           "WIDTH",   "HEIGHT", "VIEWPOINT", "POINTS", "DATA"};
     const Row row = lines_.next();
     if (row[0].starts_with('#')) return;
-    // PCL sizes its buffer at POINTS, so nothing may change the layout after that line.
+    // The format fixes the order of the lines.
     const bool too_late = entries_.contains("POINTS") && row[0] != "DATA" && row[0] != "VIEWPOINT";
     if (std::ranges::count(kKeys, row[0]) == 0 || too_late ||
         !entries_.emplace(row[0], row).second) {

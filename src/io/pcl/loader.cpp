@@ -4,8 +4,12 @@
 #include <fmt/format.h>
 #include <link.h>
 
+#include <array>
+#include <cstring>
 #include <rvoxel/core/error.hpp>
 
+#include "io/bytes.hpp"
+#include "io/input_file.hpp"
 #include "io/pcl/module.hpp"
 
 namespace rvoxel::io {
@@ -38,7 +42,7 @@ std::filesystem::path pcl_module_path() {
 }
 
 struct PclModule {
-  decltype(&rvoxel_read_pcd) read_pcd = nullptr;
+  decltype(&rvoxel_unpack_lzf) unpack_lzf = nullptr;
   decltype(&rvoxel_read_ply) read_ply = nullptr;
   std::string problem = {};  ///< Why it cannot be used, and the fix.
 };
@@ -51,10 +55,10 @@ PclModule load_pcl_module() {
   }
   PclModule pcl;
   if (void* handle = dlopen(pcl_module_path().c_str(), RTLD_LAZY)) {
-    pcl.read_pcd = reinterpret_cast<decltype(pcl.read_pcd)>(dlsym(handle, "rvoxel_read_pcd"));
+    pcl.unpack_lzf = reinterpret_cast<decltype(pcl.unpack_lzf)>(dlsym(handle, "rvoxel_unpack_lzf"));
     pcl.read_ply = reinterpret_cast<decltype(pcl.read_ply)>(dlsym(handle, "rvoxel_read_ply"));
   }
-  if (pcl.read_pcd != nullptr && pcl.read_ply != nullptr) return pcl;
+  if (pcl.unpack_lzf != nullptr && pcl.read_ply != nullptr) return pcl;
   const char* cause = dlerror();
   return {.problem = fmt::format(
               "rvoxel's module for it does not load ({}); install rvoxel with 'cmake --install' "
@@ -62,17 +66,46 @@ PclModule load_pcl_module() {
               cause != nullptr ? cause : "it is of another version")};
 }
 
+// PCL gets only the packed bytes. Its own reading of a header can differ from the one that was
+// checked, and it then copies past the end of the data.
+LoadedCloud load_compressed_pcd(const std::filesystem::path& path, const BinaryCloudLayout& layout,
+                                const PclModule& pcl) {
+  const InputFile file(path);
+  std::array<char, 8> sizes = {};
+  file.read_at(layout.header_bytes, sizes);
+  std::string packed(std::min<std::size_t>(load<std::uint32_t>(sizes.data()), file.size()), '\0');
+  packed.resize(file.read_at(layout.header_bytes + sizes.size(), packed));
+  std::string columns(layout.points * layout.point_step, '\0');
+  LoadedCloud cloud = {layout.fields, layout.point_step, {}, {}};
+  if (!pcl.unpack_lzf(packed.data(), packed.size(), columns.data(), columns.size())) {
+    cloud.error = "its points do not match its header";
+    return cloud;
+  }
+  // The file holds one field of all points, and then the next.
+  cloud.data.resize(columns.size());
+  for (std::size_t end = layout.point_step, k = layout.fields.size(); k-- > 0;) {
+    const std::size_t start = layout.fields[k].offset;
+    for (std::size_t i = 0; i < layout.points; ++i) {
+      std::memcpy(&cloud.data[i * layout.point_step + start],
+                  &columns[layout.points * start + i * (end - start)], end - start);
+    }
+    end = start;
+  }
+  return cloud;
+}
+
 }  // namespace
 
-LoadedCloud load_through_pcl(const std::filesystem::path& path, bool is_ply) {
+LoadedCloud load_through_pcl(const std::filesystem::path& path, const LeftToPcl& layout) {
   static const PclModule pcl = load_pcl_module();
   if (!pcl.problem.empty()) {
     throw InputError(fmt::format("{}: {} needs PCL, and {}", path.string(),
-                                 is_ply ? "a binary PLY file" : "a compressed PCD file",
+                                 layout.unpacked ? "a compressed PCD file" : "a binary PLY file",
                                  pcl.problem));
   }
+  if (layout.unpacked) return load_compressed_pcd(path, *layout.unpacked, pcl);
   LoadedCloud cloud;
-  (is_ply ? pcl.read_ply : pcl.read_pcd)(path.c_str(), &cloud);
+  pcl.read_ply(path.c_str(), &cloud);
   return cloud;
 }
 

@@ -6,6 +6,8 @@
 // their own, which only a run on compressed PCD or binary PLY files pays for.
 
 extern "C" {
-void rvoxel_read_pcd(const char* path, rvoxel::io::LoadedCloud* cloud);
+/// Whether the packed bytes give just `size` bytes.
+bool rvoxel_unpack_lzf(const char* packed, std::uint32_t packed_size, char* bytes,
+                       std::uint32_t size);
 void rvoxel_read_ply(const char* path, rvoxel::io::LoadedCloud* cloud);
 }

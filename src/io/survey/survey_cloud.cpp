@@ -60,8 +60,8 @@ class SurveyReader {
     }
   }
 
-  void operator()(LeftToPcl /*layout*/) {
-    const LoadedCloud cloud = load_through_pcl(path_, first_bytes(path_).starts_with("ply"));
+  void operator()(const LeftToPcl& layout) {
+    const LoadedCloud cloud = load_through_pcl(path_, layout);
     if (!cloud.error.empty()) refuse("it cannot be read (" + printable(cloud.error, 200) + ")");
     const std::string_view bytes(reinterpret_cast<const char*>(cloud.data.data()),
                                  cloud.data.size());
