@@ -204,6 +204,12 @@ void add_packets(Seeds& seeds) {
                         named_file("a.pcap", capture_of(VelodyneSender().packets(0.003)))});
   seeds.push_back({"recording", named_file("a.json", ouster_metadata()) +
                                     named_file("a.pcap", capture_of(ouster_packets(1)))});
+  Traffic newer_imu = ouster_packets(1);
+  for (Sent& sent : newer_imu) {
+    if (sent.port == 7503) sent.payload.assign(200, '\1');
+  }
+  seeds.push_back({"packets", with_sensor_file(ouster_metadata(),
+                                               ros1_bag(driver_messages(newer_imu, Wire::kRos1)))});
 }
 
 void add_messages(Seeds& seeds) {
@@ -233,6 +239,14 @@ void add_texts(Seeds& seeds) {
       {'f', "time,lat,lon,alt,status\n1.0,48.1,9.2,300,FLOAT\n2.0,48.1,9.2001,,2\n"},
       {'c',
        "```json\n{'run': {'seed': 3,}, \"imu.T_imu_lidar\": [[1,0,0,0],[0,1,0,0],[0,0,1,0]]}\n```"},
+      {'p',
+       "GPSTime,easting,northing,altitude,vel_east,roll,pitch,heading\n1606417097528152,623425.5,"
+       "4848820.9,153.9,7,0.1,0.2,0.3\n"},
+      {'p',
+       "time,lat,lon,alt,status.status,position_covariance0,position_covariance4,position_"
+       "covariance8\n1,48,9,3,2,1,1,1\n2,48,9,3,-1,0,0,0\n3,48,9,3,0,900,900,900\n"},
+      {'p', "1326030975000000,nan,nan,nan,nan,nan,nan\n1326030975100000,1,2,3,0.1,0.2,0.3\n"},
+      {'p', "1 0 0\n0 1 0\n0 0 1\n\n0.1\n0.2\n0.3\n\nbag_time: 383s"},
       {'t', kDates},
       {'i', kImuRows},
       {'k', kKittiCalibration},
@@ -252,7 +266,10 @@ void add_maps(Seeds& seeds) {
   const std::string map = stored("tests/site/format_1/sample.rvmap");
   seeds.push_back({"map", map});
   seeds.push_back({"map", map.substr(kHeaderBytes, map.size() - kHeaderBytes - kChecksumBytes)});
-  seeds.push_back({"map", stored("tests/survey/format_1/map.las")});
+  std::string las = stored("tests/survey/format_1/map.las");
+  seeds.push_back({"map", las});
+  // The same record, taken for GeoTIFF's keys.
+  seeds.push_back({"map", las.replace(las.find("LASF_Projection") + 16, 2, "\xAF\x87")});
   for (const std::string& cloud : cloud_files()) seeds.push_back({"map", cloud});
 }
 

@@ -3,7 +3,8 @@
 #
 # Fuzzes each target, or those named (map, message, packets, recording, text), for SECONDS (default
 # 120) under AddressSanitizer and UBSan. With RVOXEL_TEST_DATA, pieces of the real data join the
-# seeds. --brief tries a fixed number of inputs from the made-up seeds alone, the same ones each time.
+# seeds. --brief tries only the made-up seeds and twenty damaged copies of each, which are the same
+# on every machine.
 #
 # build-sanitize/fuzz/ keeps the corpus for the next call, and for each target a log that ends with
 # its coverage. An input that fails is saved there too: mend the fault, and add
@@ -16,6 +17,7 @@ length=${1:-120}
 targets=("${@:2}")
 ((${#targets[@]} > 0)) || targets=(map message packets recording text)
 
+# shellcheck disable=SC2119
 configure_sanitized
 build build-sanitize fuzz_seeds "${targets[@]/#/fuzz_}"
 
@@ -24,8 +26,7 @@ if [[ $length == --brief ]]; then
   corpus=$work/brief
   rm -rf "$corpus"
   build-sanitize/tests/fuzz_seeds "$corpus"
-  # The operands of comparisons include addresses, which differ from one process to the next.
-  options=(-seed=1 -runs=1500 -use_cmp=0 -reload=0)
+  options=(-runs=0)
 else
   corpus=$work/corpus
   build-sanitize/tests/fuzz_seeds "$corpus" ${RVOXEL_TEST_DATA:+"$RVOXEL_TEST_DATA"}
