@@ -47,8 +47,9 @@ class Placer {
 
   /// In metres, without those that repeat a position.
   std::vector<Fix> comparable(std::vector<Fix> fixes) const {
-    const auto repeats = std::ranges::unique(fixes, {}, &Fix::position);
-    fixes.erase(repeats.begin(), repeats.end());
+    // Clang 14 cannot compile the result of std::ranges::unique.
+    const auto repeats = [](const Fix& a, const Fix& b) { return a.position == b.position; };
+    fixes.erase(std::unique(fixes.begin(), fixes.end(), repeats), fixes.end());
     if (!log_.is_geodetic) return fixes;
     const GeoOrigin origin = origin_at(position_near_start(fixes));
     return in_local_frame(std::move(fixes), origin);
