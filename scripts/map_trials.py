@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures saved maps on the long real recordings of docs/benchmarks.md.
+"""Measures saved maps on the long real recordings of docs/benchmarks.md, and their cleaning.
 
   .venv/bin/python scripts/map_trials.py FOLDER [TRIAL...] [--repeat 0] [--threads 0]
 
@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from benchmarking.programs import Arguments, Json, markdown_table, run_odometry
+from benchmarking.programs import BIN, Arguments, Json, call, markdown_table, run_odometry
 from benchmarking.replay import link_scans
 from numpy.typing import NDArray
 
@@ -144,9 +144,49 @@ def levelling(bench: Bench) -> Iterator[Row]:
     yield "mid360, --save-map", f"{size_mb:.1f} MB", size_mb <= 30
 
 
+def labelled_drive(folder: Path, sensor: str, scans: int) -> Path:
+    """A simulated drive whose intensities are 1 where the street without traffic has no point."""
+    for name, flags in (("busy", []), ("quiet", ["--no-traffic"])):
+        call(
+            [
+                BIN / "rvoxel_sim",
+                "--sensor",
+                sensor,
+                "--scans",
+                scans,
+                *flags,
+                "--out",
+                folder / name,
+            ]
+        )
+    busy, quiet = (sorted((folder / name).rglob("*.bin")) for name in ("busy", "quiet"))
+    for file, other in zip(busy, quiet, strict=True):
+        points = np.fromfile(file, np.float32).reshape(-1, 4)
+        points[:, 3] = ~np.isin(points.view(np.uint64)[:, 0], np.fromfile(other, np.uint64)[::2])
+        points.tofile(file)
+    return folder / "busy"
+
+
+def traffic(bench: Bench) -> Iterator[Row]:
+    cloud = bench.work / "street.pcd"
+    for sensor, scans in (("os16", 300), ("vlp16", 300), ("vlp32", 200)):
+        drive = labelled_drive(bench.work / sensor, sensor, scans)
+        flags: Arguments = ["--dataset", "kitti", "--seq", "00", "--data", drive, *bench.flags]
+        counts = []
+        for cleaning in ([], ["--clean-map"]):
+            run_odometry(
+                [*flags, *cleaning, "--save-map", cloud, "--map-spacing", 0], drive / "run"
+            )
+            labels = np.frombuffer(cloud.read_bytes().partition(b"DATA binary\n")[2], np.float32)
+            counts.append(np.bincount(labels[3::4] > 0, minlength=2))
+        still, moving = 100 * counts[1] / counts[0]
+        measured = f"{100 - moving:.1f} % of moving points go, {still:.1f} % of still ones stay"
+        yield f"simulated {sensor}, {scans} scans", measured, moving <= 5 and still >= 98
+
+
 TRIALS = {
     trial.__name__: trial
-    for trial in (second_walk, revisits, rows_of_trees, other_places, levelling)
+    for trial in (second_walk, revisits, rows_of_trees, other_places, levelling, traffic)
 }
 
 

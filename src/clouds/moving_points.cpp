@@ -24,9 +24,11 @@ constexpr std::size_t kImageBudgetBytes = std::size_t{128} << 20;
 constexpr double kVerdictCellM = 0.1;
 /// One witness alone may have a wrong pose.
 constexpr int kFewestFreeVotes = 2;
-/// A place goes with its neighbours, in three such cells each way, if this share of them goes.
+/// A place goes with its neighbours, in three such cells each way, if this share of them goes. The
+/// cells are high along the sensor's axis, so that they reach from one ring to the next.
 constexpr double kNeighbourCellM = 0.4;
-constexpr double kFreeNeighbourShare = 1.0 / 3;
+constexpr double kNeighbourCellHeightM = 0.8;
+constexpr double kFreeNeighbourShare = 0.25;
 /// Whatever carries the sensor lies within this range.
 constexpr double kCarrierRangeM = 3;
 
@@ -134,46 +136,46 @@ class Witnesses {
   std::size_t round_ = 1;
 };
 
-struct Place {
+struct Probe {
   Eigen::Vector3d p_m;
+  Eigen::Array3d in_lidar_m;
   std::size_t list = 0;
   bool is_free = false;
 };
 
 /// No ray passes a car's wheels without meeting the road just behind them. So a scan's places also
 /// go where many of those around them do.
-void spread_verdicts(std::vector<Place>& places) {
+void spread_verdicts(std::vector<Probe>& places) {
   struct Count {
     int all = 0;
     int free = 0;
   };
-  const auto for_cells_around = [](const Eigen::Vector3d& p_m, const auto& visit) {
-    for (const double x : {-1, 0, 1}) {
-      for (const double y : {-1, 0, 1}) {
-        for (const double z : {-1, 0, 1})
-          visit(key_of(p_m + kNeighbourCellM * Eigen::Vector3d(x, y, z), kNeighbourCellM));
-      }
-    }
+  const Eigen::Array3d cell_m(kNeighbourCellM, kNeighbourCellM, kNeighbourCellHeightM);
+  const auto key_at = [&](const Probe& place, int x = 0, int y = 0, int z = 0) {
+    return key_of(place.in_lidar_m / cell_m + Eigen::Array3d(x, y, z), 1);
+  };
+  const auto for_cells_around = [&](const Probe& place, const auto& visit) {
+    for (int i = 0; i < 27; ++i) visit(key_at(place, i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1));
   };
   CellHash<int> own;
   CellHash<Count> around;
-  for (const Place& place : places) {
-    ++own[key_of(place.p_m, kNeighbourCellM)];
-    if (place.is_free) for_cells_around(place.p_m, [&](CellKey key) { ++around[key].free; });
+  for (const Probe& place : places) {
+    ++own[key_at(place)];
+    if (place.is_free) for_cells_around(place, [&](CellKey key) { ++around[key].free; });
   }
-  for (Place& place : places) {
-    const CellKey key = key_of(place.p_m, kNeighbourCellM);
+  for (Probe& place : places) {
+    const CellKey key = key_at(place);
     if (around.find(key).free == 0) continue;
     Count& count = around[key];
     if (count.all == 0)
-      for_cells_around(place.p_m, [&](CellKey other) { count.all += own.find(other); });
+      for_cells_around(place, [&](CellKey other) { count.all += own.find(other); });
     place.is_free = place.is_free || count.free > kFreeNeighbourShare * count.all;
   }
 }
 
 std::vector<bool> judge(std::span<const ScanPoint> points, const Pose& T_world_lidar,
                         Witnesses& witnesses) {
-  std::vector<Place> places;
+  std::vector<Probe> places;
   CellHash<std::uint32_t> cells;  // Each cell's place, counted from 1.
   std::vector<std::uint32_t> place_of;
   place_of.reserve(points.size());
@@ -181,7 +183,7 @@ std::vector<bool> judge(std::span<const ScanPoint> points, const Pose& T_world_l
     const Eigen::Vector3d p_m = T_world_lidar * point.p_m();
     std::uint32_t& number = cells[key_of(p_m, kVerdictCellM)];
     if (number == 0) {
-      places.push_back({p_m, witnesses.list_for(p_m)});
+      places.push_back({p_m, point.p_m(), witnesses.list_for(p_m)});
       number = static_cast<std::uint32_t>(places.size());
     }
     place_of.push_back(number - 1);

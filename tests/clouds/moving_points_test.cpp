@@ -14,9 +14,9 @@ struct LabelledScans {
 };
 
 /// A point moves if its ray ends elsewhere in the same street without traffic.
-LabelledScans drive_in_traffic() {
+LabelledScans drive_in_traffic(const std::string& sensor) {
   constexpr int kScans = 100;
-  sim::SimulationOptions options = {.sensor = "vlp32", .scans = kScans};
+  sim::SimulationOptions options = {.sensor = sensor, .scans = kScans};
   options.like_kitti = options.moving_start = true;
   sim::Simulator busy(options);
   options.has_traffic = false;
@@ -55,9 +55,11 @@ Eigen::Array2d kept_shares(const LabelledScans& scans) {
 }
 
 TEST(MovingPoints, CarsThatDriveGoAndTheStreetStays) {
-  const Eigen::Array2d kept = kept_shares(drive_in_traffic());
-  EXPECT_GT(kept[0], 0.98);
-  EXPECT_LT(kept[1], 0.05);
+  for (const char* sensor : {"vlp32", "os16"}) {
+    const Eigen::Array2d kept = kept_shares(drive_in_traffic(sensor));
+    EXPECT_GT(kept[0], 0.98) << sensor;
+    EXPECT_LT(kept[1], 0.05) << sensor;
+  }
 }
 
 TEST(MovingPoints, ASingleOrEmptyScanLosesNothing) {
