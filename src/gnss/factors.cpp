@@ -43,13 +43,6 @@ Eigen::VectorXd VerticalFactor::residual(const graph::Values& values) const {
          (values.pose(0).linear() * Eigen::Vector3d(values.vector(1)).normalized()).head<2>();
 }
 
-AbsentPart::AbsentPart(graph::VectorVariable vector, Eigen::Vector3d weighted_direction)
-    : NumericFactor({vector}, 1), weighted_direction_(std::move(weighted_direction)) {}
-
-Eigen::VectorXd AbsentPart::residual(const graph::Values& values) const {
-  return Eigen::VectorXd::Constant(1, weighted_direction_.dot(values.vector(0)));
-}
-
 Eigen::VectorXd ZeroHeight::residual(const graph::Values& values) const {
   constexpr double kSigmaM = 0.01;
   return Eigen::VectorXd::Constant(1,

@@ -46,17 +46,6 @@ class VerticalFactor final : public graph::NumericFactor {
   Eigen::MatrixX2d whitening_;
 };
 
-/// A vector has no part along one direction.
-class AbsentPart final : public graph::NumericFactor {
- public:
-  AbsentPart(graph::VectorVariable vector, Eigen::Vector3d weighted_direction);
-
- private:
-  Eigen::VectorXd residual(const graph::Values& values) const override;
-
-  Eigen::Vector3d weighted_direction_;
-};
-
 /// A keyframe lies at the local height zero.
 class ZeroHeight final : public graph::NumericFactor {
  public:

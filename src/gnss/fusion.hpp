@@ -10,6 +10,8 @@
 
 namespace rvoxel::gnss {
 
+class Problem;
+
 /// Ties the refinement's graph to the fixes, and gives its results their frame.
 class Fusion final : public refine::Aid {
  public:
@@ -18,7 +20,7 @@ class Fusion final : public refine::Aid {
   ~Fusion() override;
 
   std::vector<int> add_factors(const refine::GraphView& view) override;
-  std::optional<refine::Frame> frame(const refine::GraphView& view) override;
+  std::optional<refine::Frame> frame() override;
 
   const FixLog& log() const { return log_; }
 
@@ -28,11 +30,9 @@ class Fusion final : public refine::Aid {
   const std::exception_ptr& refusal() const { return refusal_; }
 
  private:
-  class Work;
-
   FixLog log_;
   GnssOptions options_;
-  std::unique_ptr<Work> work_;
+  std::unique_ptr<Problem> problem_;
   std::optional<Outcome> outcome_;
   std::exception_ptr refusal_;
 };

@@ -11,7 +11,7 @@
 namespace rvoxel::gnss {
 namespace {
 
-struct Match {
+struct FixOnPath {
   Eigen::Vector3d graph_m;
   Eigen::Vector3d fix_m;
   bool has_height = true;
@@ -25,13 +25,14 @@ struct Match {
 
 /// Evenly along the path, so that a long standstill has no more say than any other place.
 /// Only the part of the path with the most counts, since the others may lie anywhere.
-std::vector<Match> matches_of(std::span<const Fix> fixes, const Track& track, TimeNs offset_ns) {
+std::vector<FixOnPath> matches_of(std::span<const Fix> fixes, const Track& track,
+                                  TimeNs offset_ns) {
   constexpr int kSteps = 100;
   fixes = fixes_during(fixes, track, offset_ns);
   if (fixes.empty()) return {};
   const double first_m = track.way_m(fixes.front().time_ns + offset_ns);
   const double step_m = (track.way_m(fixes.back().time_ns + offset_ns) - first_m) / kSteps;
-  std::map<std::optional<int>, std::vector<Match>> of_parts;
+  std::map<std::optional<int>, std::vector<FixOnPath>> of_parts;
   const Fix* last = nullptr;
   for (int i = 0; i <= kSteps; ++i) {
     const TimeNs time_ns = track.time_at_way(first_m + i * step_m) - offset_ns;
@@ -48,15 +49,15 @@ std::vector<Match> matches_of(std::span<const Fix> fixes, const Track& track, Ti
 }
 
 /// Kabsch's solution, in which `weighted_up` counts as a further pair of directions.
-Pose least_squares_pose(std::span<const Match> matches, const Eigen::Vector3d& weighted_up) {
+Pose least_squares_pose(std::span<const FixOnPath> matches, const Eigen::Vector3d& weighted_up) {
   Eigen::Vector3d graph_m = Eigen::Vector3d::Zero();
   Eigen::Vector3d fix_m = Eigen::Vector3d::Zero();
-  for (const Match& match : matches) {
+  for (const FixOnPath& match : matches) {
     graph_m += match.graph_m / static_cast<double>(matches.size());
     fix_m += match.fix_m / static_cast<double>(matches.size());
   }
   Eigen::Matrix3d moments = Eigen::Matrix3d::Zero();
-  for (const Match& match : matches)
+  for (const FixOnPath& match : matches)
     moments += (match.fix_m - fix_m) * (match.graph_m - graph_m).transpose();
   moments.row(2) += moments.norm() * weighted_up;
   const Eigen::JacobiSVD<Eigen::Matrix3d> svd(moments, Eigen::ComputeFullU | Eigen::ComputeFullV);
@@ -66,14 +67,14 @@ Pose least_squares_pose(std::span<const Match> matches, const Eigen::Vector3d& w
   return pose;
 }
 
-double median_distance_m(std::span<const Match> matches, const Pose& T_local_graph) {
+double median_distance_m(std::span<const FixOnPath> matches, const Pose& T_local_graph) {
   std::vector<double> distances_m;
-  for (const Match& match : matches) distances_m.push_back(match.distance_m(T_local_graph));
+  for (const FixOnPath& match : matches) distances_m.push_back(match.distance_m(T_local_graph));
   return quantile(std::move(distances_m));
 }
 
 /// Least trimmed squares, from all matches and from so many triples.
-Overlay overlay_of(std::vector<Match> matches, const Eigen::Vector3d& weighted_up,
+Overlay overlay_of(std::vector<FixOnPath> matches, const Eigen::Vector3d& weighted_up,
                    std::size_t triples) {
   constexpr int kTrimmings = 3;
   const std::size_t count = matches.size();
@@ -89,8 +90,8 @@ Overlay overlay_of(std::vector<Match> matches, const Eigen::Vector3d& weighted_u
   double sum_m2 = 0;
   Eigen::Vector3d sum_m = Eigen::Vector3d::Zero();
   for (std::size_t i = 0; i < count; ++i) {
-    const Match& a = matches[i];
-    const Match& b = matches[(i + count / 3) % count];
+    const FixOnPath& a = matches[i];
+    const FixOnPath& b = matches[(i + count / 3) % count];
     scales.push_back((a.fix_m - b.fix_m).head(a.has_height && b.has_height ? 3 : 2).norm() /
                      std::max((a.graph_m - b.graph_m).norm(), 1e-3));
     sum_m += a.graph_m;
@@ -103,7 +104,7 @@ Overlay overlay_of(std::vector<Match> matches, const Eigen::Vector3d& weighted_u
   for (Pose& pose : starts) {
     for (int i = 0; i < kTrimmings; ++i) {
       std::ranges::nth_element(matches, matches.begin() + static_cast<std::ptrdiff_t>(kept - 1), {},
-                               [&](const Match& match) { return match.distance_m(pose); });
+                               [&](const FixOnPath& match) { return match.distance_m(pose); });
       pose = least_squares_pose(std::span(matches).first(kept), weighted_up);
     }
     if (const double median_m = median_distance_m(matches, pose); median_m < best.median_m) {
@@ -119,7 +120,7 @@ Overlay overlay_of(std::vector<Match> matches, const Eigen::Vector3d& weighted_u
 std::optional<Overlay> overlay(std::span<const Fix> fixes, const Track& track, TimeNs offset_ns,
                                const Eigen::Vector3d& weighted_up) {
   constexpr std::size_t kTriples = 16;
-  std::vector<Match> matches = matches_of(fixes, track, offset_ns);
+  std::vector<FixOnPath> matches = matches_of(fixes, track, offset_ns);
   if (matches.size() < kFewestFixes) return std::nullopt;
   return overlay_of(std::move(matches), weighted_up, kTriples);
 }
@@ -137,7 +138,7 @@ std::optional<TimeNs> find_clock_offset(std::span<const Fix> fixes, const Track&
   constexpr TimeNs kFinestStepNs = kNsPerSecond / 10;
   constexpr TimeNs kMostSteps = 5000;
   const auto misfit_at = [&](TimeNs offset_ns) {
-    std::vector<Match> matches = matches_of(fixes, track, offset_ns);
+    std::vector<FixOnPath> matches = matches_of(fixes, track, offset_ns);
     if (matches.size() < kFewestToSearch) return 1.0;
     return overlay_of(std::move(matches), Eigen::Vector3d::Zero(), 0).misfit();
   };

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "core/time.hpp"
 #include "gnss/overlay.hpp"
@@ -169,7 +170,7 @@ class Placer {
     vertical = view_.vertical.value_or(refine::Vertical{track_.mean_z_axis(), kUnknownSigmaRad,
                                                         refine::Vertical::Source::kFrame, true});
     Overlay fit = overlay_with(kGuessedUpWeight * vertical.up);
-    const bool knows_up = view_.vertical && (view_.gravity_m_s2 || fit.part == largest_part());
+    const bool knows_up = view_.vertical && (view_.gravity_m_s2 || fit.part == view_.main_part);
     const Eigen::Vector3d weighted_up = (knows_up ? 1 : kGuessedUpWeight) * vertical.up;
     if (knows_up) fit = overlay_with(weighted_up);
     const Overlay upside_down = overlay_with(-weighted_up);
@@ -186,8 +187,10 @@ class Placer {
     fit_other_parts(view_.map_frame ? 0 : fit.part);
   }
 
+  /// Moves them in the graph, since a solver cannot turn a stiff path far.
   void fit_other_parts(std::optional<int> placed) {
     constexpr double kLeastUpWeight = 1e-3;  // It decides only where a part is straight.
+    const Eigen::Vector3d up = result_.vertical.up;
     std::map<int, std::vector<Fix>> of_parts;
     for (const Fix& fix : usable_fixes()) {
       const std::optional<int> part = track_.part_at(fix.time_ns + result_.offset_ns);
@@ -195,20 +198,15 @@ class Placer {
     }
     for (const auto& [part, fixes] : of_parts) {
       const std::optional<Overlay> fit =
-          overlay(fixes, track_, result_.offset_ns, kLeastUpWeight * result_.vertical.up);
-      if (fit && fit->misfit() < kLooseMisfit) result_.of_other_parts[part] = fit->T_local_graph;
+          overlay(fixes, track_, result_.offset_ns, kLeastUpWeight * up);
+      if (!fit || fit->misfit() >= kLooseMisfit) continue;
+      const Pose T_new_old = result_.T_local_graph.inverse() * fit->T_local_graph;
+      for (const refine::Node& node : view_.nodes) {
+        if (node.part == part) view_.graph.set(node.pose, T_new_old * view_.graph.pose(node.pose));
+      }
+      if (part == view_.main_part && !view_.gravity_m_s2)
+        result_.vertical.up = T_new_old.linear() * result_.vertical.up;
     }
-    const auto moved = result_.of_other_parts.find(largest_part());
-    if (moved == result_.of_other_parts.end() || view_.gravity_m_s2) return;
-    result_.vertical.up =
-        (result_.T_local_graph.inverse() * moved->second).linear() * result_.vertical.up;
-  }
-
-  /// The one whose ground and walls have shown the vertical.
-  int largest_part() const {
-    std::map<int, std::size_t> sizes;
-    for (const refine::Node& node : view_.nodes) sizes[node.part.value_or(0)] += node.part ? 1 : 0;
-    return std::ranges::max_element(sizes, {}, [](const auto& size) { return size.second; })->first;
   }
 
   /// Seen from below, a flat path is its mirror image.
@@ -245,17 +243,6 @@ class Placer {
 };
 
 }  // namespace
-
-void move_other_parts(const Placing& placing, const refine::GraphView& view) {
-  Eigen::VectorXd step = Eigen::VectorXd::Zero(view.graph.step_size());
-  for (const refine::Node& node : view.nodes) {
-    if (!node.part || !placing.of_other_parts.contains(*node.part)) continue;
-    const Pose pose = view.graph.pose(node.pose);
-    step.segment<6>(view.graph.place_in_step(node.pose)) =
-        minus(placing.T_local_graph.inverse() * placing.of_other_parts.at(*node.part) * pose, pose);
-  }
-  view.graph.move(step);
-}
 
 std::string advice_for_misfit(const FixLog& log) {
   return fmt::format(

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <rvoxel/config/config.hpp>
 
 #include "gnss/fixes.hpp"
@@ -20,8 +19,6 @@ struct Placing {
   std::vector<Verdict> verdicts;
   std::size_t skipped = 0;
   Pose T_local_graph = Pose::Identity();  ///< For the part of the path with the most fixes.
-  /// The same for the other parts that have enough of their own.
-  std::map<int, Pose> of_other_parts;
   /// In the graph's frame. Where nothing shows it, it is the sensor's z axis, and far from sure.
   refine::Vertical vertical;
   std::vector<std::string> warnings;
@@ -33,11 +30,9 @@ std::string advice_for_misfit(const FixLog& log);
 /// Throws InputError for what shows without a path: too few fixes, or an origin far from them.
 void require_fit_to_try(const FixLog& log, const GnssOptions& options);
 
-/// Throws an InputError that names the cause if the fixes cannot place this path.
+/// Moves the other parts that have enough fixes of their own to where those have them. Throws an
+/// InputError that names the cause if the fixes cannot place this path.
 Placing place(const FixLog& log, const GnssOptions& options, const refine::GraphView& view,
               const Track& track);
-
-/// Moves those other parts in the graph, since a solver cannot turn a stiff path far.
-void move_other_parts(const Placing& placing, const refine::GraphView& view);
 
 }  // namespace rvoxel::gnss

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <vector>
 
 #include "graph/graph.hpp"
@@ -16,20 +15,19 @@ class Strain {
   /// Whether a step or a closure was moved by more than the scans allow, and enough to show.
   bool is_torn() const;
 
-  /// Puts the variables of those factors back.
-  void undo() const;
+  /// Puts back the variables that it had then.
+  void undo() const { graph_->restore(snapshot_); }
 
  private:
-  struct Tie {
+  struct Edge {
     const graph::Factor* factor = nullptr;
     Eigen::VectorXd residual;
     Pose T_from_to;
   };
 
   graph::Graph* graph_;
-  std::vector<Tie> ties_;
-  std::map<int, std::pair<graph::Variable, Pose>> poses_;
-  std::map<int, std::pair<graph::Variable, Eigen::VectorXd>> vectors_;
+  std::vector<Edge> edges_;
+  std::vector<double> snapshot_;
 };
 
 }  // namespace rvoxel::gnss

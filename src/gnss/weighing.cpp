@@ -186,7 +186,7 @@ void WeighedFixes::solve_with(std::span<const double> shares, std::optional<doub
   constexpr double kSlackFactor = 3;
   constexpr double kMostSlack = 1e4;
   while (true) {
-    remove_from_graph();
+    view_.graph.remove(std::exchange(factors_, {}));
     for (std::size_t i = 0; i < shares.size(); ++i) {
       if (shares[i] == 0) continue;
       const Fix& fix = placing_.fixes[i];
@@ -202,10 +202,6 @@ void WeighedFixes::solve_with(std::span<const double> shares, std::optional<doub
     if (slack_ > kMostSlack) return;
     slack_ *= kSlackFactor;
   }
-}
-
-void WeighedFixes::remove_from_graph() {
-  view_.graph.remove(std::exchange(factors_, {}));
 }
 
 }  // namespace rvoxel::gnss

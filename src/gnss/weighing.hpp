@@ -20,8 +20,6 @@ class WeighedFixes {
   /// Solves the graph with the present verdicts. While the fixes tear it, they lose weight.
   void solve();
 
-  void remove_from_graph();
-
   std::vector<Residual> residuals() const;
 
   /// One over the standard deviations with which a used fix counts. A `correlation` replaces the

@@ -28,14 +28,14 @@ Eigen::VectorXd RelativePose::evaluate(const Values& values, Eigen::MatrixXd* ja
 }
 
 ZeroPrior::ZeroPrior(VectorVariable variable, double sigma)
-    : ZeroPrior(variable, Eigen::VectorXd::Constant(variable.size, sigma)) {}
+    : ZeroPrior(variable, Eigen::MatrixXd::Identity(variable.size, variable.size) / sigma) {}
 
-ZeroPrior::ZeroPrior(VectorVariable variable, const Eigen::VectorXd& sigmas)
-    : Factor({variable}, variable.size), weights_(sigmas.cwiseInverse()) {}
+ZeroPrior::ZeroPrior(VectorVariable variable, Eigen::MatrixXd whitening)
+    : Factor({variable}, static_cast<int>(whitening.rows())), whitening_(std::move(whitening)) {}
 
 Eigen::VectorXd ZeroPrior::evaluate(const Values& values, Eigen::MatrixXd* jacobian) const {
-  if (jacobian != nullptr) *jacobian = weights_.asDiagonal();
-  return weights_.cwiseProduct(values.vector(0));
+  if (jacobian != nullptr) *jacobian = whitening_;
+  return whitening_.lazyProduct(values.vector(0));
 }
 
 RandomWalk::RandomWalk(VectorVariable before, VectorVariable after, const Eigen::VectorXd& sigmas)

@@ -21,11 +21,12 @@ class RelativePose final : public Factor {
 class ZeroPrior final : public Factor {
  public:
   ZeroPrior(VectorVariable variable, double sigma);
-  ZeroPrior(VectorVariable variable, const Eigen::VectorXd& sigmas);
+  /// Each row of `whitening` is a direction, over the standard deviation along it.
+  ZeroPrior(VectorVariable variable, Eigen::MatrixXd whitening);
   Eigen::VectorXd evaluate(const Values& values, Eigen::MatrixXd* jacobian) const override;
 
  private:
-  Eigen::VectorXd weights_;
+  Eigen::MatrixXd whitening_;
 };
 
 /// A vector has changed little, as a bias does between two times.

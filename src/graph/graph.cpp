@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "graph/marginals.hpp"
-
 namespace rvoxel::graph {
 namespace {
 
@@ -33,7 +31,7 @@ Variable Graph::add_variable(int size, bool is_pose) {
 
 PoseVariable Graph::add_pose(const Pose& start) {
   const PoseVariable variable = {add_variable(6, true)};
-  store_pose(start, &stored_[slots_.back().stored_start]);
+  set(variable, start);
   return variable;
 }
 
@@ -59,6 +57,10 @@ void Graph::remove(std::vector<const Factor*> factors) {
 
 Pose Graph::pose(const PoseVariable& variable) const {
   return load_pose(&stored_[slots_[variable.index].stored_start]);
+}
+
+void Graph::set(const PoseVariable& variable, const Pose& pose) {
+  store_pose(pose, &stored_[slots_[variable.index].stored_start]);
 }
 
 Eigen::VectorXd Graph::vector(const VectorVariable& variable) const {
@@ -127,14 +129,10 @@ void Graph::move(const Eigen::VectorXd& step) {
   }
 }
 
-std::vector<Eigen::MatrixXd> Graph::covariances() const {
-  const Marginals marginals(linearise().H);
-  std::vector<Eigen::MatrixXd> all;
-  all.reserve(slots_.size());
-  for (const Slot& slot : slots_) {
-    all.push_back(marginals.block(slot.step_start, slot.variable.size));
-    if (slot.is_held) all.back().setZero();
-  }
+std::vector<Pose> Graph::poses(std::span<const PoseVariable> variables) const {
+  std::vector<Pose> all;
+  all.reserve(variables.size());
+  for (const PoseVariable& variable : variables) all.push_back(pose(variable));
   return all;
 }
 

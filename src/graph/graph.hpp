@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -36,7 +37,14 @@ class Graph {
   }
 
   Pose pose(const PoseVariable& variable) const;
+  std::vector<Pose> poses(std::span<const PoseVariable> variables) const;
   Eigen::VectorXd vector(const VectorVariable& variable) const;
+  void set(const PoseVariable& variable, const Pose& pose);
+
+  /// The values of all variables so far, which `restore` puts back.
+  const std::vector<double>& snapshot() const { return stored_; }
+  void restore(std::span<const double> snapshot) { std::ranges::copy(snapshot, stored_.begin()); }
+
   Values values_of(const Factor& factor) const;
   Eigen::VectorXd residual(const Factor& factor) const;
 

@@ -73,8 +73,8 @@ std::string not_found_text(const std::string& map_name, std::span<const Pose> tw
 
 void word_search(const std::string& map_name, const refine::Refinement& result,
                  const std::deque<report::ScanRecord>& scans, Refined& refined) {
-  const refine::MapSearchResult& search = result.search;
-  if (search.overlaps.empty()) {
+  const refine::Localisation& search = result.search;
+  if (search.ties.empty()) {
     refined.failure = not_found_text(map_name, search.twins);
     return;
   }
@@ -202,7 +202,8 @@ void SiteWork::conclude(refine::Refinement& result, const std::deque<report::Sca
   if (!map_name_.empty()) {
     word_search(map_name_, result, scans, refined);
     record.map = map_name_;
-    record.overlaps = result.search.overlaps;
+    for (const refine::Tie& tie : result.search.ties)
+      record.overlaps.push_back(tie.closure.overlap);
     for (const refine::FinalScan& scan : result.scans) record.is_in_map.push_back(scan.is_in_map);
   }
   if (options_.level || !map_name_.empty()) refined.site_json = report::site_json(record);

@@ -2,16 +2,15 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
-#include <cstring>
 #include <map>
 #include <numbers>
+#include <optional>
 
 namespace rvoxel::places {
 namespace {
 
-constexpr int kTileSide = 64;
+constexpr int kTileSide = kRowPixels;
 constexpr int kTileMargin = 56;  // Columns further than this from their middle are not used.
 constexpr int kImageSide = kTileSide + 2 * kTileMargin;
 constexpr int kHeadings = 120;
@@ -69,18 +68,8 @@ std::array<std::int16_t, kTileSide> row_scores(const std::uint8_t* row,
   std::array<std::int16_t, kTileSide> scores;
   scores.fill(static_cast<std::int16_t>(-kBlankPixel * std::ssize(offsets)));
   for (std::size_t first = 0; first < offsets.size(); first += kColumnsPerBatch) {
-    // No byte overflows, so whole words can be added.
-    std::array<std::uint64_t, kTileSide / 8> words = {};
-    for (const int offset :
-         offsets.subspan(first, std::min(kColumnsPerBatch, offsets.size() - first))) {
-#pragma GCC unroll 8
-      for (std::size_t i = 0; i < words.size(); ++i) {
-        std::uint64_t pixels = 0;
-        std::memcpy(&pixels, row + offset + 8 * i, sizeof(pixels));
-        words[i] += pixels;
-      }
-    }
-    const auto sums = std::bit_cast<std::array<std::uint8_t, kTileSide>>(words);
+    const auto sums = sum_of_rows(
+        row, offsets.subspan(first, std::min(kColumnsPerBatch, offsets.size() - first)));
     for (int x = 0; x < kTileSide; ++x) scores[x] = static_cast<std::int16_t>(scores[x] + sums[x]);
   }
   return scores;
@@ -149,9 +138,9 @@ void FloorPlan::draw(std::span<const Column> columns) {
   }
 }
 
-std::vector<FloorPlan::Match> FloorPlan::matches_in(
+std::vector<FloorPlan::Position> FloorPlan::matches_in(
     const Tile& tile, std::span<const std::vector<int>> offsets_by_heading) {
-  std::vector<Match> matches;
+  std::vector<Position> matches;
   int least = static_cast<int>(offsets_by_heading.front().size()) * kHitPixel / 20;
   for (int heading = 0; heading < kHeadings; ++heading) {
     for (int y = 0; y < kTileSide; ++y) {
@@ -167,7 +156,7 @@ std::vector<FloorPlan::Match> FloorPlan::matches_in(
       }
     }
   }
-  std::erase_if(matches, [&](const Match& match) { return match.score <= least; });
+  std::erase_if(matches, [&](const Position& match) { return match.score <= least; });
   return matches;
 }
 
@@ -226,26 +215,26 @@ std::vector<Proposal> FloorPlan::proposals(SurfelGrid& local, const Eigen::Vecto
   }
 
   const Eigen::Vector2d centre_m = (R_level_map_ * where.centre_m).head<2>();
-  const auto origin_m = [&](const Match& match) -> Eigen::Vector2d {
+  const auto origin_m = [&](const Position& match) -> Eigen::Vector2d {
     return pixel_m_ * match.pixel.cast<double>() -
            Eigen::Rotation2Dd(match.heading * kHeadingRad) * middle_m;
   };
-  std::vector<Match> matches;
+  std::vector<Position> matches;
   for (const Tile& tile : tiles_) {
     const Eigen::Vector2d tile_m = pixel_m_ * (tile.corner.cast<double>().array() + kTileSide / 2);
     const double gap_m = (tile_m - centre_m).cwiseAbs().maxCoeff() - pixel_m_ * kTileSide / 2;
     if (gap_m > where.radius_m + middle_m.norm()) continue;
-    for (const Match& match : matches_in(tile, offsets)) {
+    for (const Position& match : matches_in(tile, offsets)) {
       if ((origin_m(match) - centre_m).norm() <= where.radius_m) matches.push_back(match);
     }
   }
-  std::ranges::stable_sort(matches, std::greater(), &Match::score);
+  std::ranges::stable_sort(matches, std::greater(), &Position::score);
 
   const std::vector<Surfel> surfels = local.sample(400);
   const double least = matches.empty() ? 0 : kRivalScoreShare * matches.front().score;
   std::vector<Proposal> proposals;
   for (std::size_t i = 0; i < kMostMatches && !matches.empty() && matches[0].score >= least; ++i) {
-    const Match top = matches.front();
+    const Position top = matches.front();
     Pose T_level_local(so3::exp({0, 0, top.heading * kHeadingRad}) * R_level_local);
     T_level_local.translation().head<2>() = origin_m(top);
     std::vector<Eigen::Vector3d> points_m;
@@ -258,7 +247,7 @@ std::vector<Proposal> FloorPlan::proposals(SurfelGrid& local, const Eigen::Vecto
       proposals.push_back({Pose(R_level_map_.transpose()) * T_level_local,
                            top.score / static_cast<double>(kHitPixel * columns.size())});
     }
-    std::erase_if(matches, [&](const Match& match) {
+    std::erase_if(matches, [&](const Position& match) {
       return (match.pixel - top.pixel).squaredNorm() <= 5 &&
              std::cos((match.heading - top.heading) * kHeadingRad) > std::cos(4.5 * kHeadingRad);
     });

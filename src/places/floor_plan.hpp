@@ -35,15 +35,15 @@ class FloorPlan {
     Eigen::Vector2i corner;
     std::vector<std::uint8_t> image;
   };
-  struct Match {
+  struct Position {
     int score;
     int heading;
     Eigen::Vector2i pixel;
   };
 
   void draw(std::span<const Column> columns);
-  static std::vector<Match> matches_in(const Tile& tile,
-                                       std::span<const std::vector<int>> offsets_by_heading);
+  static std::vector<Position> matches_in(const Tile& tile,
+                                          std::span<const std::vector<int>> offsets_by_heading);
   /// The rises that lay most of these points on the map's, as on each of several storeys.
   std::vector<double> rises_m(std::span<const Eigen::Vector3d> points_m) const;
 

@@ -10,11 +10,11 @@
 namespace rvoxel::places {
 namespace {
 
-constexpr std::size_t kMostColumns = 250;
+constexpr std::size_t kMostColumns = 250;  // A byte holds their votes.
 constexpr std::size_t kMostProposals = 3;
 constexpr double kYawStepRad = 2 * kRadPerDeg;
-constexpr int kReachCells = 32;  // Two maps that are further apart than this share too little.
-constexpr int kVoteSide = 2 * kReachCells;
+constexpr int kVoteSide = kRowPixels;
+constexpr int kReachCells = kVoteSide / 2;  // Maps that are further apart share too little.
 
 /// The mean of the normals that lie near `up`, in ever narrower cones.
 Eigen::Vector3d floor_normal(SurfelGrid& map, Eigen::Vector3d up) {
@@ -37,27 +37,48 @@ struct Peak {
   Eigen::Vector2f shift_m;
 };
 
-/// Each pair of a source and a target column votes for the shift that joins them. Adds the shifts
-/// that have more votes than those round them.
-void add_peaks(std::span<const Eigen::Vector3f> source_m, std::span<const Eigen::Vector3f> target_m,
-               double yaw_rad, float cell_m, std::vector<Peak>& peaks) {
-  std::vector<int> votes(std::size_t{kVoteSide} * kVoteSide);
-  const Eigen::Matrix2f turn = Eigen::Rotation2Df(static_cast<float>(yaw_rad)).matrix();
-  const float per_m = 1 / cell_m;
-  for (const Eigen::Vector3f& from_m : source_m) {
-    const Eigen::Array2f origin = kReachCells - per_m * (turn * from_m.head<2>()).array();
-    for (const Eigen::Vector3f& to_m : target_m) {
-      const float x = origin.x() + per_m * to_m.x();
-      const float y = origin.y() + per_m * to_m.y();
-      if (std::min(x, y) < 0 || std::max(x, y) >= kVoteSide) continue;
-      ++votes[static_cast<int>(y) * kVoteSide + static_cast<int>(x)];
+// Columns lie within 64 cells of their map's origin.
+constexpr int kRasterSide = 2 * (64 + kReachCells);
+
+/// Four images of where columns stand, which lie half a cell apart along x and y.
+std::vector<std::uint8_t> images_of(std::span<const Eigen::Vector3f> feet_m, float cell_m) {
+  std::vector<std::uint8_t> images(std::size_t{4} * kRasterSide * kRasterSide);
+  for (const Eigen::Vector3f& foot_m : feet_m) {
+    for (int i = 0; i < 4; ++i) {
+      const Eigen::Array2f half_cells = Eigen::Array2i(i % 2, i / 2).cast<float>() + 0.5F;
+      const Eigen::Array2i pixel =
+          (foot_m.head<2>().array() / cell_m + (kRasterSide - half_cells) / 2).cast<int>();
+      if (pixel.minCoeff() < 0 || pixel.maxCoeff() >= kRasterSide) continue;
+      images[(i * kRasterSide + pixel.y()) * kRasterSide + pixel.x()] = 1;
     }
+  }
+  return images;
+}
+
+/// Each pair of a source and a target column votes for the shift that joins them, so a source
+/// column adds the part of an image that lies round it. Adds the shifts that have more votes than
+/// those round them.
+void add_peaks(std::span<const Eigen::Vector3f> source_m, std::span<const std::uint8_t> images,
+               double yaw_rad, float cell_m, std::vector<Peak>& peaks) {
+  const Eigen::Matrix2f turn = Eigen::Rotation2Df(static_cast<float>(yaw_rad)).matrix() / cell_m;
+  std::vector<int> corners;
+  for (const Eigen::Vector3f& foot_m : source_m) {
+    const Eigen::Array2i halves =
+        (2 * (turn * foot_m.head<2>()).array() + kRasterSide - kVoteSide).cast<int>();
+    if (halves.minCoeff() < 0 || halves.maxCoeff() >= 2 * (kRasterSide - kVoteSide)) continue;
+    const int image = halves.x() % 2 + 2 * (halves.y() % 2);
+    corners.push_back((image * kRasterSide + halves.y() / 2) * kRasterSide + halves.x() / 2);
+  }
+  std::vector<int> votes;
+  for (int y = 0; y < kVoteSide; ++y) {
+    const auto row = sum_of_rows(images.data() + y * kRasterSide, corners);
+    votes.insert(votes.end(), row.begin(), row.end());
   }
   // A shift's votes fall in up to four cells.
   for (std::size_t i = 0; i + kVoteSide + 1 < votes.size(); ++i) {
     votes[i] += votes[i + 1] + votes[i + kVoteSide] + votes[i + kVoteSide + 1];
   }
-  const int least = *std::ranges::max_element(votes) / 2;
+  const int least = std::ranges::max(votes) / 2;
   for (int y = 1; y < kVoteSide - 2; ++y) {
     for (int x = 1; x < kVoteSide - 2; ++x) {
       const int* at = &votes[y * kVoteSide + x];
@@ -183,17 +204,16 @@ std::vector<Proposal> Footprint::proposals(const Footprint& target, const Pose& 
   const Eigen::Matrix3d turn = target.R_level_map_ * hint.linear() * R_level_map_.transpose();
   std::vector<double> headings = headings_rad(target);
   headings.push_back(std::atan2(turn(1, 0) - turn(0, 1), turn(0, 0) + turn(1, 1)));
+  const std::vector<std::uint8_t> images = images_of(target.feet_m_, cell_m_);
   std::vector<Peak> peaks;
   for (const double yaw_rad : headings) {
     for (const int step : {0, -1, 1}) {
-      add_peaks(feet_m_, target.feet_m_, yaw_rad + step * kYawStepRad, cell_m_, peaks);
+      add_peaks(feet_m_, images, yaw_rad + step * kYawStepRad, cell_m_, peaks);
     }
   }
-  std::ranges::stable_sort(peaks, std::greater(), &Peak::votes);
-
   std::vector<Proposal> best;
   while (!peaks.empty() && best.size() < kMostProposals) {
-    const Peak top = peaks.front();
+    const Peak top = std::ranges::max(peaks, {}, &Peak::votes);
     best.push_back(
         {pose_in(target, top.yaw_rad, top.shift_m),
          top.votes / std::sqrt(static_cast<double>(feet_m_.size() * target.feet_m_.size()))});

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <optional>
+#include <bit>
+#include <cstring>
 #include <vector>
 
 #include "places/local_map.hpp"
@@ -24,6 +25,23 @@ struct Column {
 
 /// Gathers the centres of upright surfels, in a level frame, into columns. The highest come first.
 std::vector<Column> columns_of(std::span<const Eigen::Vector3f> upright_m, float cell_m);
+
+inline constexpr int kRowPixels = 64;
+
+/// Adds up the rows of an image that begin at these offsets. No sum may overflow its byte, because
+/// whole words are added.
+inline auto sum_of_rows(const std::uint8_t* image, std::span<const int> offsets) {
+  std::array<std::uint64_t, kRowPixels / 8> words = {};
+  for (const int offset : offsets) {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < words.size(); ++i) {
+      std::uint64_t pixels = 0;
+      std::memcpy(&pixels, image + offset + 8 * i, sizeof(pixels));
+      words[i] += pixels;
+    }
+  }
+  return std::bit_cast<std::array<std::uint8_t, kRowPixels>>(words);
+}
 
 /// What a place is recognised by: where its walls, trunks and poles stand, seen from above. It is
 /// the same for any sensor and any direction of travel, and needs no guess at the pose.

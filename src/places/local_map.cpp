@@ -234,14 +234,19 @@ SurfelGrid SurfelGrid::coarsened(double cell_m) const {
 
 SurfelGrid local_map(std::span<const View> views, double voxel_size_m) {
   SurfelGrid grid(voxel_size_m / kCellsPerVoxel);
+  add_views(grid, views);
+  return grid;
+}
+
+void add_views(SurfelGrid& map, std::span<const View> views) {
+  const double voxel_size_m = kCellsPerVoxel * map.cell_m();
   for (const auto& [points, T_map_lidar] : views) {
     const Eigen::Vector3f viewpoint_m = T_map_lidar.translation().cast<float>();
     for (std::size_t i = 0; i < points->size(); ++i) {
       const Eigen::Vector3d p_m = (*points)[i];
-      if (is_in_reach(p_m, voxel_size_m)) grid.add((T_map_lidar * p_m).cast<float>(), viewpoint_m);
+      if (is_in_reach(p_m, voxel_size_m)) map.add((T_map_lidar * p_m).cast<float>(), viewpoint_m);
     }
   }
-  return grid;
 }
 
 std::vector<Surfel> bare_surfels(const PackedCloud& points, double voxel_size_m,

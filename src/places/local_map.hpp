@@ -111,6 +111,9 @@ class SurfelGrid {
 /// is the odometry's, which suits the scale of the place.
 SurfelGrid local_map(std::span<const View> views, double voxel_size_m);
 
+/// Adds more scans to a local map.
+void add_views(SurfelGrid& map, std::span<const View> views);
+
 /// At most `count` of a scan's points that are within a local map's reach, without their shapes.
 std::vector<Surfel> bare_surfels(const PackedCloud& points, double voxel_size_m, std::size_t count);
 

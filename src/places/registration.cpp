@@ -5,8 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "core/point_sums.hpp"
-
 namespace rvoxel::places {
 namespace {
 
@@ -18,37 +16,40 @@ constexpr float kAlongPlaneSine = 0.3F;
 // So many surfels are enough to find the way to a pose.
 constexpr std::size_t kSteeringSurfels = 500;
 
-/// A surfel of the piece in the map's frame, and the map's surfel that it belongs to.
-struct Match {
-  const Surfel* on_map = nullptr;
-  Eigen::Vector3f offset_m = Eigen::Vector3f::Zero();
-
-  bool is_plane() const { return on_map->shape == Shape::kPlane; }
-  float squared_sigmas(float cell_m) const {
-    const float sigma_m = (is_plane() ? kPlaneSigmaCells : kCompactSigmaCells) * cell_m;
-    const float along_m = on_map->normal.dot(offset_m);
-    return (is_plane() ? along_m * along_m : offset_m.squaredNorm()) / (sigma_m * sigma_m);
-  }
+/// A surfel of the piece, and the map's surfel that it belongs to.
+struct Correspondence {
+  std::size_t index;  ///< In the piece.
+  const Surfel& on_map;
+  Eigen::Vector3f offset_m;
+  float squared_sigmas;
 };
 
 // A surface has a side, so a plane matches only what was seen from its front.
-Match match_of(const Surfel& surfel, const Eigen::Isometry3f& pose, SurfelGrid& map) {
-  const Eigen::Vector3f p_m = pose * surfel.centre_m;
-  const Surfel* nearest = map.nearest(p_m);
-  if (nearest == nullptr || nearest->shape == Shape::kUnknown) return {};
-  if (nearest->shape == Shape::kPlane) {
-    const float cosine = nearest->normal.dot(pose.linear() * surfel.normal);
-    const bool agrees =
-        surfel.shape == Shape::kPlane
-            ? (map.has_sides() ? cosine : std::abs(cosine)) > kLeastNormalCosine
-            : !map.has_sides() || nearest->normal.dot(pose * surfel.viewpoint_m - p_m) > 0;
-    if (!agrees) return {};
+template <class Visit>
+void visit_correspondences(std::span<const Surfel> piece, SurfelGrid& map, const Pose& T_map_piece,
+                           const Visit& visit) {
+  const Eigen::Matrix3f turn = T_map_piece.linear().cast<float>();
+  const Eigen::Vector3f shift_m = T_map_piece.translation().cast<float>();
+  const float per_plane_sigma = 1 / (kPlaneSigmaCells * map.cell_m());
+  const float per_compact_sigma = 1 / (kCompactSigmaCells * map.cell_m());
+  std::vector<Eigen::Vector3f> placed_m(piece.size());
+  for (std::size_t i = 0; i < piece.size(); ++i) placed_m[i] = turn * piece[i].centre_m + shift_m;
+  const std::vector<const Surfel*> nearest = map.nearest(placed_m);
+  for (std::size_t i = 0; i < piece.size(); ++i) {
+    if (nearest[i] == nullptr || nearest[i]->shape == Shape::kUnknown) continue;
+    const Surfel& on_map = *nearest[i];
+    const Eigen::Vector3f offset_m = placed_m[i] - on_map.centre_m;
+    if (on_map.shape == Shape::kCompact) {
+      visit({i, on_map, offset_m, (per_compact_sigma * offset_m).squaredNorm()});
+      continue;
+    }
+    const bool is_plane = piece[i].shape == Shape::kPlane;
+    const float facing = on_map.normal.dot(
+        turn * (is_plane ? piece[i].normal : piece[i].viewpoint_m - piece[i].centre_m));
+    const float sigmas = per_plane_sigma * on_map.normal.dot(offset_m);
+    if ((map.has_sides() ? facing : std::abs(facing)) > (is_plane ? kLeastNormalCosine : 0))
+      visit({i, on_map, offset_m, sigmas * sigmas});
   }
-  return {nearest, p_m - nearest->centre_m};
-}
-
-PlaneFit principal_axes(const Eigen::Matrix3d& symmetric) {
-  return PointSums{1, Eigen::Vector3d::Zero(), symmetric}.fit();
 }
 
 /// Gauss-Newton. A match has a quarter of its weight at `reach_sigmas`.
@@ -60,24 +61,18 @@ Pose descend(std::span<const Surfel> piece, SurfelGrid& map, float reach_sigmas,
     // Rows of eight floats, the last two for the residual and for padding, suit the CPU's vectors.
     using Row = Eigen::Matrix<float, 8, 1>;
     Eigen::Matrix<float, 8, 6> sums = Eigen::Matrix<float, 8, 6>::Zero();
-    const Eigen::Isometry3f T_map_piece = pose.cast<float>();
-    for (const Surfel& surfel : piece) {
-      const Match match = match_of(surfel, T_map_piece, map);
-      if (match.on_map == nullptr) continue;
-      const Eigen::Vector3f arm_m = T_map_piece.linear() * surfel.centre_m;
-      const float root_weight =
-          1 / (1 + match.squared_sigmas(map.cell_m()) / (reach_sigmas * reach_sigmas));
+    const Eigen::Matrix3f R_map_piece = pose.linear().cast<float>();
+    visit_correspondences(piece, map, pose, [&](const Correspondence& match) {
+      const Eigen::Vector3f arm_m = R_map_piece * piece[match.index].centre_m;
+      const float root_weight = 1 / (1 + match.squared_sigmas / (reach_sigmas * reach_sigmas));
       const auto pull_along = [&](const Eigen::Vector3f& n, float weight) {
         const Eigen::Vector3f turn = arm_m.cross(n);
         const Row J(turn.x(), turn.y(), turn.z(), n.x(), n.y(), n.z(), n.dot(match.offset_m), 0);
         sums.noalias() += J * (weight * root_weight * root_weight * J.head<6>()).eval().transpose();
       };
-      if (match.is_plane()) {
-        pull_along(match.on_map->normal, 1);
-        continue;
-      }
+      if (match.on_map.shape == Shape::kPlane) return pull_along(match.on_map.normal, 1);
       for (int axis = 0; axis < 3; ++axis) pull_along(Eigen::Vector3f::Unit(axis), kCompactWeight);
-    }
+    });
     // The identity holds what the matches leave open.
     const Matrix6d H = Matrix6d::Identity() + sums.topRows<6>().cast<double>();
     const Vector6d change = -inverse_of_covariance(H) * sums.row(6).transpose().cast<double>();
@@ -104,9 +99,8 @@ std::vector<Pose> peaks_along(SurfelGrid& map, const Placement& from, double rea
     leads.push_back(Placement(piece, map, shifted(i)).lead_over(start));
   std::vector<int> peaks;
   for (int i = 0; i <= 2 * steps; ++i) {
-    const bool is_peak =
-        leads[i] >= leads[std::max(i - 1, 0)] && leads[i] >= leads[std::min(i + 1, 2 * steps)];
-    if (is_peak && i != steps) peaks.push_back(i);
+    const double beside = std::max(leads[std::max(i - 1, 0)], leads[std::min(i + 1, 2 * steps)]);
+    if (leads[i] >= beside && i != steps) peaks.push_back(i);
   }
   // By their height and by how far they stand out.
   std::ranges::stable_sort(peaks, std::greater(), [&](int i) {
@@ -120,22 +114,21 @@ std::vector<Pose> peaks_along(SurfelGrid& map, const Placement& from, double rea
 
 }  // namespace
 
+PlaneFit principal_axes(const Eigen::Matrix3d& symmetric) {
+  return PointSums{1, Eigen::Vector3d::Zero(), symmetric}.fit();
+}
+
 Placement::Placement(std::span<const Surfel> piece, SurfelGrid& map, const Pose& T_map_piece)
     : piece_(piece), pose_(T_map_piece), cell_m_(map.cell_m()), hits_(piece.size()) {
-  const Eigen::Isometry3f pose = T_map_piece.cast<float>();
   double squares_m2 = 0;
-  for (std::size_t i = 0; i < piece.size(); ++i) {
-    const Match match = match_of(piece[i], pose, map);
-    if (match.on_map == nullptr) continue;
+  visit_correspondences(piece, map, T_map_piece, [&](const Correspondence& match) {
     const Hit& hit =
-        hits_[i] = {std::exp(-match.squared_sigmas(map.cell_m()) / 2), match.on_map->normal};
+        hits_[match.index] = {std::exp(-match.squared_sigmas / 2), match.on_map.normal};
     support_ += hit.support;
-    if (match.is_plane()) {
-      plane_support_ += (hit.support * hit.normal * hit.normal.transpose()).cast<double>();
-      squares_m2 += hit.support * std::pow(hit.normal.dot(match.offset_m), 2);
-    }
-  }
-  residual_rms_m_ = std::sqrt(squares_m2 / std::max(plane_support_.trace(), 1.0));
+    plane_support_.noalias() += hit.support * hit.normal * hit.normal.transpose();
+    squares_m2 += hit.support * std::pow(hit.normal.dot(match.offset_m), 2);
+  });
+  residual_rms_m_ = std::sqrt(squares_m2 / std::max(plane_support_.trace(), 1.0F));
 }
 
 bool Placement::is_distinct_from(const Pose& other) const {
@@ -178,7 +171,7 @@ void Placement::measure_background(SurfelGrid& map, const Eigen::Vector3d& direc
 }
 
 Eigen::Vector3d Placement::weakest_direction() const {
-  return principal_axes(plane_support_).axes.col(0);
+  return principal_axes(plane_support_.cast<double>()).axes.col(0);
 }
 
 std::vector<Surfel> Placement::surfels_across(const Eigen::Vector3d& direction) const {
@@ -209,8 +202,8 @@ double Placement::overlap() const {
   return principal_axes(whiten * supported * whiten.transpose()).variances_m2[0];
 }
 
-Registration::Registration(std::span<const Surfel> piece, SurfelGrid& map,
-                           std::span<const Pose> near, std::span<const Pose> rough)
+PlacementSearch::PlacementSearch(std::span<const Surfel> piece, SurfelGrid& map,
+                                 std::span<const Pose> near, std::span<const Pose> rough)
     : piece_(piece), map_(&map) {
   for (std::size_t i = 0; i < piece.size(); i += piece.size() / kSteeringSurfels + 1) {
     few_.push_back(piece[i]);
@@ -230,12 +223,12 @@ Registration::Registration(std::span<const Surfel> piece, SurfelGrid& map,
   }
 }
 
-std::vector<Placement>::iterator Registration::known_as(const Pose& pose) {
+std::vector<Placement>::iterator PlacementSearch::known_as(const Pose& pose) {
   return std::ranges::find_if(
       results_, [&](const Placement& known) { return !known.is_distinct_from(pose); });
 }
 
-void Registration::enter(Placement found) {
+void PlacementSearch::enter(Placement found) {
   auto place = known_as(found.pose());
   if (place == results_.end()) {
     place = results_.insert(place, std::move(found));
@@ -251,7 +244,7 @@ void Registration::enter(Placement found) {
                  results_.end());
 }
 
-void Registration::slide(double reach_m) {
+void PlacementSearch::slide(double reach_m) {
   direction_ = best().weakest_direction();
   const std::vector<Pose> peaks = peaks_along(*map_, best(), reach_m);
   for (Placement& known : std::exchange(results_, {})) {
@@ -261,10 +254,20 @@ void Registration::slide(double reach_m) {
   for (const Pose& peak : peaks) enter(placement_at(descend(few_, *map_, 1, peak)));
 }
 
-Placement Registration::placement_at(const Pose& pose) const {
+Placement PlacementSearch::placement_at(const Pose& pose) const {
   Placement placement(piece_, *map_, pose);
   placement.measure_background(*map_, direction_);
   return placement;
+}
+
+bool is_peak(std::span<const Surfel> piece, SurfelGrid& map, const Pose& T_map_piece,
+             double lead_sigmas) {
+  const Placement here(piece, map, T_map_piece);
+  const Eigen::Vector3d shift_m = map.cell_m() * here.weakest_direction();
+  return std::ranges::all_of(std::array{1.0, -1.0}, [&](double side) {
+    return here.lead_over({piece, map, Eigen::Translation3d(side * shift_m) * T_map_piece}) >
+           lead_sigmas;
+  });
 }
 
 Pose polish(std::span<const Surfel> piece, SurfelGrid& map, const Pose& T_map_piece) {

@@ -3,12 +3,16 @@
 #include <span>
 #include <vector>
 
+#include "core/point_sums.hpp"
 #include "places/local_map.hpp"
 
 // Where does one piece of a recording lie in a local map? The evidence is independent of the
 // odometry's: it counts compact things beside planes.
 
 namespace rvoxel::places {
+
+/// The eigenvectors and eigenvalues, from the least.
+PlaneFit principal_axes(const Eigen::Matrix3d& symmetric);
 
 /// A pose of a piece in a map, and how well each of its surfels lies there. The piece must outlive
 /// it.
@@ -52,16 +56,16 @@ class Placement {
   std::vector<Hit> hits_;
   std::vector<float> background_;  ///< For each surfel, if it was measured.
   double support_ = 0;
-  Eigen::Matrix3d plane_support_ = Eigen::Matrix3d::Zero();  ///< The sum of n nᵀ.
+  Eigen::Matrix3f plane_support_ = Eigen::Matrix3f::Zero();  ///< The sum of n nᵀ.
   double residual_rms_m_ = 0;
 };
 
 /// The distinct poses that registering a piece leads to. The piece and the map must outlive it.
-class Registration {
+class PlacementSearch {
  public:
   /// `near` starts may be a cell off, and `rough` ones several. There must be one of either.
-  Registration(std::span<const Surfel> piece, SurfelGrid& map, std::span<const Pose> near,
-               std::span<const Pose> rough);
+  PlacementSearch(std::span<const Surfel> piece, SurfelGrid& map, std::span<const Pose> near,
+                  std::span<const Pose> rough);
 
   /// Also starts from the likeliest places along the direction that the best pose fixes least.
   void slide(double reach_m);
@@ -83,7 +87,12 @@ class Registration {
   std::vector<Placement> results_;                       ///< With the best first.
 };
 
-/// Registers all of the piece from a pose that `Registration` found with a part of it.
+/// Whether the piece lies better at this pose than a cell to either side of it, by so many standard
+/// deviations, along the direction that it fixes least.
+bool is_peak(std::span<const Surfel> piece, SurfelGrid& map, const Pose& T_map_piece,
+             double lead_sigmas);
+
+/// Registers all of the piece from a pose that `PlacementSearch` found with a part of it.
 Pose polish(std::span<const Surfel> piece, SurfelGrid& map, const Pose& T_map_piece);
 
 }  // namespace rvoxel::places

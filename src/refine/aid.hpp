@@ -15,7 +15,6 @@ namespace rvoxel::refine {
 /// A keyframe of the recording in hand, as a variable of the graph.
 struct Node {
   graph::PoseVariable pose;
-  TimeNs time_ns = 0;
   std::size_t scan = 0;
   std::optional<int> part;  ///< As in `FinalScan`.
 };
@@ -30,6 +29,7 @@ struct GraphView {
   std::optional<Vertical> vertical;                   ///< If anything shows it.
   std::optional<Frame> map_frame;  ///< Of the saved map that the recording was found in.
   const Checkpoint& checkpoint;
+  int main_part = 0;  ///< The one whose ground and walls have shown the vertical.
 };
 
 /// A further sensor, which ties the path to a frame of its own.
@@ -41,8 +41,9 @@ class Aid {
   /// Returns the parts that it has placed in its frame, which then count as one.
   virtual std::vector<int> add_factors(const GraphView& view) = 0;
 
-  /// Comes after the adjustment. The frame of the results, unless it leaves that as it is.
-  virtual std::optional<Frame> frame(const GraphView& view) = 0;
+  /// Comes after the adjustment, while the view's graph lives. The frame of the results, unless it
+  /// leaves that as it is.
+  virtual std::optional<Frame> frame() = 0;
 };
 
 }  // namespace rvoxel::refine

@@ -1,6 +1,7 @@
 #include "refine/closures.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 
 #include "places/footprint.hpp"
@@ -17,7 +18,7 @@ constexpr std::size_t kNearestCompared = 2;
 constexpr std::size_t kLikestCompared = 3;
 constexpr std::size_t kMostRegistered = 2;
 
-struct Candidate {
+struct EarlierPlace {
   const Place* place;
   Pose guess;  ///< Of the later anchor in the earlier one's frame, by the path.
   bool is_near;
@@ -36,25 +37,38 @@ class ClosureSearch {
  public:
   ClosureSearch(std::span<const Keyframe> keyframes, const Path& path,
                 std::span<const Place> stretches)
-      : keyframes_(keyframes), path_(path), poses_(path.poses()), places_(stretches) {}
+      : keyframes_(keyframes),
+        path_(path),
+        poses_(path.poses()),
+        places_(stretches),
+        footprints_(stretches.size()) {}
 
-  std::vector<Closure> run(const Checkpoint& checkpoint) {
+  std::vector<Closure> run(const std::vector<bool>& is_settled, const Checkpoint& checkpoint) {
+    constexpr std::size_t kBatch = 32;
     const Eigen::Vector3d up = turning_axis(keyframes_, poses_, path_);
-    in_batches(
-        places_.size(), checkpoint,
-        [&](std::size_t i) {
-          const std::size_t anchor = places_[i].anchor();
-          places::SurfelGrid map = map_round(anchor, places_[i].keyframes, voxel_m(anchor));
-          return places::Footprint(map, poses_[anchor].linear().transpose() * up);
-        },
-        [&](places::Footprint& footprint) { footprints_.push_back(std::move(footprint)); });
+    std::vector<std::size_t> order(places_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](std::size_t i) { return places_[i].anchor(); });
+    while (!order.empty() && is_settled[places_[order.back()].anchor()]) order.pop_back();
     std::vector<Closure> closures;
-    in_batches(
-        places_.size(), checkpoint, [&](std::size_t i) { return closures_of(places_[i]); },
-        [&](const std::vector<Closure>& found) {
-          closures.insert(closures.end(), found.begin(), found.end());
-        });
-    std::ranges::stable_sort(closures, {}, &Closure::later);
+    for (std::size_t first = 0; first < order.size(); first += kBatch) {
+      checkpoint();
+      std::vector<std::vector<places::Surfel>> surfels(std::min(kBatch, order.size() - first));
+      for_each_index(surfels.size(), [&](std::size_t i) {
+        const Place& place = places_[order[first + i]];
+        const std::size_t anchor = place.anchor();
+        places::SurfelGrid map =
+            map_of(keyframes_, poses_, place.keyframes, poses_[anchor], voxel_m(anchor));
+        footprints_[order[first + i]] = {map, poses_[anchor].linear().transpose() * up};
+        if (!is_settled[anchor]) surfels[i] = map.sample(kPlaceSurfels);
+      });
+      in_batches(
+          surfels.size(), checkpoint,
+          [&](std::size_t i) { return closures_of(places_[order[first + i]], surfels[i]); },
+          [&](const std::vector<Closure>& found) {
+            closures.insert(closures.end(), found.begin(), found.end());
+          });
+    }
     return closures;
   }
 
@@ -65,19 +79,14 @@ class ClosureSearch {
     return footprints_[place - places_.data()];
   }
 
-  places::SurfelGrid map_round(std::size_t anchor, std::span<const std::size_t> members,
-                               double voxel_size_m) const {
-    return map_of(keyframes_, poses_, members, poses_[anchor], voxel_size_m);
-  }
-
   bool is_loop(std::size_t earlier, std::size_t later) const {
     return path_.length_m(earlier, later) >= kShortestLoopVoxels * voxel_m(later);
   }
 
   /// The earlier places that are nearest by the path or look most alike, most promising first.
-  std::vector<Candidate> candidates_for(const Place& later) const {
+  std::vector<EarlierPlace> candidates_for(const Place& later) const {
     const std::size_t to = later.anchor();
-    std::vector<Candidate> all;
+    std::vector<EarlierPlace> all;
     for (const Place& place : places_) {
       const std::size_t from = place.anchor();
       if (from >= to || (path_.piece_of(from) == path_.piece_of(to) && !is_loop(from, to)))
@@ -85,7 +94,7 @@ class ClosureSearch {
       const Pose guess = poses_[from].inverse() * poses_[to];
       all.push_back({&place, guess, guess.translation().norm() < kNearVoxels * voxel_m(to)});
     }
-    std::vector<Candidate> chosen;
+    std::vector<EarlierPlace> chosen;
     const auto choose = [&](std::size_t count, const auto& rank) {
       for (; count > 0 && !all.empty(); --count) {
         const auto best = std::ranges::min_element(all, {}, rank);
@@ -93,34 +102,34 @@ class ClosureSearch {
         all.erase(best);
       }
     };
-    choose(kNearestCompared, [](const Candidate& c) { return c.guess.translation().norm(); });
-    choose(kLikestCompared, [&](const Candidate& c) {
+    choose(kNearestCompared, [](const EarlierPlace& c) { return c.guess.translation().norm(); });
+    choose(kLikestCompared, [&](const EarlierPlace& c) {
       return -footprint_of(&later).likeness(footprint_of(c.place));
     });
-    for (Candidate& c : chosen)
+    for (EarlierPlace& c : chosen)
       c.proposals = footprint_of(&later).proposals(footprint_of(c.place), c.guess);
-    std::erase_if(chosen, [](const Candidate& c) { return !c.is_near && !c.stands_out(); });
-    std::ranges::stable_sort(chosen, std::greater(), &Candidate::promise);
+    std::erase_if(chosen, [](const EarlierPlace& c) { return !c.is_near && !c.stands_out(); });
+    std::ranges::stable_sort(chosen, std::greater(), &EarlierPlace::promise);
     return chosen;
   }
 
   std::optional<Closure> verify(const Place& later, std::span<const places::Surfel> surfels,
-                                const Candidate& candidate) const {
+                                const EarlierPlace& candidate) const {
     const std::size_t to = later.anchor();
     const std::size_t anchor = candidate.place->anchor();
     const std::span<const std::size_t> members = candidate.place->surroundings;
-    places::SurfelGrid map = map_round(anchor, members, voxel_m(to));
+    places::SurfelGrid map = map_of(keyframes_, poses_, members, poses_[anchor], voxel_m(to));
     std::vector<Pose> starts;
     starts.reserve(candidate.proposals.size());
     for (const places::Proposal& proposal : candidate.proposals)
       starts.push_back(proposal.T_target_source);
-    places::Registration registration(surfels, map, {&candidate.guess, candidate.is_near ? 1U : 0U},
-                                      starts);
-    if (!is_convincing(registration)) return std::nullopt;
-    registration.slide(voxel_m(to));
-    const places::Placement& best = registration.best();
+    places::PlacementSearch search(surfels, map, {&candidate.guess, candidate.is_near ? 1U : 0U},
+                                   starts);
+    if (!is_convincing(search)) return std::nullopt;
+    search.slide(voxel_m(to));
+    const places::Placement& best = search.best();
     const bool is_one_piece = path_.piece_of(anchor) == path_.piece_of(to);
-    if (!is_convincing(registration) ||
+    if (!is_convincing(search) ||
         (!is_one_piece &&
          places::pierced_share(surfels, map, best.pose()) > places::kMostPiercedShare)) {
       return std::nullopt;
@@ -137,18 +146,17 @@ class ClosureSearch {
                    is_one_piece || is_loop(nearest, to)};
   }
 
-  std::vector<Closure> closures_of(const Place& later) const {
-    std::vector<Candidate> candidates = candidates_for(later);
-    if (candidates.empty()) return {};
-    const std::vector<places::Surfel> surfels =
-        map_round(later.anchor(), later.keyframes, voxel_m(later.anchor())).sample(kPlaceSurfels);
+  std::vector<Closure> closures_of(const Place& later,
+                                   std::span<const places::Surfel> surfels) const {
+    if (surfels.empty()) return {};
+    std::vector<EarlierPlace> candidates = candidates_for(later);
     std::vector<Closure> closures;
     for (std::size_t tries = 0; tries < kMostRegistered && !candidates.empty(); ++tries) {
       const Place* tried = candidates.front().place;
       const std::optional<Closure> closure = verify(later, surfels, candidates.front());
       if (closure) closures.push_back(*closure);
       // One closure with each earlier visit is enough.
-      std::erase_if(candidates, [&](const Candidate& c) {
+      std::erase_if(candidates, [&](const EarlierPlace& c) {
         return c.place == tried || (closure && std::abs(c.place - tried) <= 2);
       });
     }
@@ -165,8 +173,10 @@ class ClosureSearch {
 }  // namespace
 
 std::vector<Closure> find_closures(std::span<const Keyframe> keyframes, const Path& path,
-                                   std::span<const Place> stretches, const Checkpoint& checkpoint) {
-  return ClosureSearch(keyframes, path, stretches).run(checkpoint);
+                                   std::span<const Place> stretches,
+                                   const std::vector<bool>& is_settled,
+                                   const Checkpoint& checkpoint) {
+  return ClosureSearch(keyframes, path, stretches).run(is_settled, checkpoint);
 }
 
 }  // namespace rvoxel::refine

@@ -21,7 +21,10 @@ struct Closure {
 };
 
 /// The places that look the same, however far apart the path has them, by their later keyframe.
+/// A place whose anchor `is_settled` needs no closure with an earlier one.
 std::vector<Closure> find_closures(std::span<const Keyframe> keyframes, const Path& path,
-                                   std::span<const Place> stretches, const Checkpoint& checkpoint);
+                                   std::span<const Place> stretches,
+                                   const std::vector<bool>& is_settled,
+                                   const Checkpoint& checkpoint);
 
 }  // namespace rvoxel::refine

@@ -4,8 +4,8 @@
 
 namespace rvoxel::refine {
 
-std::vector<Vector6d> rate_changes(const Journey& journey, std::span<const Pose> poses,
-                                   const std::vector<bool>& is_trusted) {
+std::vector<Vector6d> lacking_rates(const Journey& journey, std::span<const Pose> poses,
+                                    const std::vector<bool>& is_trusted) {
   constexpr double kLongestSpanS = 0.45;  // Both neighbours of a LiDAR at 5 Hz.
   const auto& scans = journey.scans;
   // A wrong rate bends a scan about the middle of its sweep, so the pose there is the right one.

@@ -15,8 +15,8 @@ inline Eigen::Vector3d deskewed_again(const Eigen::Vector3d& p_m, double time_s,
 
 /// For each scan, what its sweep's rates lack, by the poses of the scans before and after it. It is
 /// zero where those are not all trusted, or lie too far apart in time.
-std::vector<Vector6d> rate_changes(const Journey& journey, std::span<const Pose> poses,
-                                   const std::vector<bool>& is_trusted);
+std::vector<Vector6d> lacking_rates(const Journey& journey, std::span<const Pose> poses,
+                                    const std::vector<bool>& is_trusted);
 
 /// Points of the time `about_s`, from the middle of the sweep, stay where they are.
 void deskew_again(const Vector6d& rate_change, PackedCloud& points, double about_s = 0);

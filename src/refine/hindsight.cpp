@@ -5,6 +5,7 @@
 
 #include "core/time.hpp"
 #include "refine/retrack.hpp"
+#include "refine/stretches.hpp"
 
 namespace rvoxel::refine {
 namespace {
@@ -35,6 +36,26 @@ Link odometry_link(std::span<const Keyframe> keyframes, std::size_t from, std::s
   return {from, to, {step, covariance}, is_guess ? Link::Kind::kGuess : Link::Kind::kOdometry};
 }
 
+/// One earlier scan is often too sparse to bear out a step. A few together mostly do, at a tenth of
+/// the cost of a search.
+bool is_peak_on_earlier(std::span<const Keyframe> keyframes, std::size_t k) {
+  constexpr std::size_t kEarlierKeyframes = 4;
+  constexpr std::size_t kCheckedPoints = 2000;
+  constexpr double kLeadSigmas = 3.5;
+  const ScanResult& scan = keyframes[k].odometry;
+  std::vector<places::View> views;
+  for (std::size_t i = k - std::min(k, kEarlierKeyframes); i < k; ++i) {
+    if (!is_tracked_between(keyframes, i, k)) continue;
+    views.push_back(
+        {&keyframes[i].points, scan.T_world_lidar.inverse() * keyframes[i].odometry.T_world_lidar});
+  }
+  places::SurfelGrid map = places::local_map(views, scan.voxel_size_m);
+  return !keyframes[k].follows_pause &&
+         places::is_peak(
+             places::bare_surfels(keyframes[k].points, scan.voxel_size_m, kCheckedPoints), map,
+             Pose::Identity(), kLeadSigmas);
+}
+
 class Review {
  public:
   Review(const Journey& journey, const std::vector<bool>& is_contradicted,
@@ -43,14 +64,20 @@ class Review {
         is_contradicted_(is_contradicted),
         is_doubted_(is_contradicted),
         sure_(keyframes_.size()) {
-    std::vector<bool> is_suspect(keyframes_.size());
-    for (std::size_t k = 1; k < keyframes_.size(); ++k) {
+    for (std::size_t k = 1; k < keyframes_.size(); ++k)
       is_doubted_[k] = is_doubted_[k] || !is_good(k - 1) || !is_good(k);
-      is_suspect[k] = is_doubted_[k] || !journey.is_confirmed[k];
-    }
+    std::vector<bool> is_suspect;
+    in_batches(
+        keyframes_.size(), checkpoint,
+        [&](std::size_t k) -> int {
+          return k > 0 && (is_doubted_[k] ||
+                           !(journey.is_confirmed[k] || is_peak_on_earlier(keyframes_, k)));
+        },
+        [&](int is_open) { is_suspect.push_back(is_open != 0); });
     ahead_ = retrack(keyframes_, is_suspect, false, checkpoint);
     back_ = retrack(keyframes_, unsolved_stretches(), true, checkpoint);
-    for (std::size_t k = 1; k < keyframes_.size(); ++k) reconcile(ahead_[k], back_[k - 1], k);
+    for (std::size_t k = 1; k < keyframes_.size(); ++k)
+      reconcile(ahead_[k], back_[k - 1], is_doubted_[k], keyframes_[k].odometry.voxel_size_m);
   }
 
   Hindsight result() {
@@ -105,35 +132,6 @@ class Review {
       ++begin;
     }
     return is_suspect;
-  }
-
-  /// Where both passes measured a step and disagree, the clearer one stands, and it is in doubt
-  /// unless the other was. One pass alone overturns a step only if the odometry doubted it, and its
-  /// pose has no rival.
-  void reconcile(Retracked& ahead, Retracked& back, std::size_t step) const {
-    constexpr double kSameVoxels = 0.1;
-    const auto sides_with_odometry = [](const Retracked& found) {
-      return found.verdict == Verdict::kUndecided && !found.is_elsewhere;
-    };
-    const auto yields = [&](const Retracked& found, const Retracked& other) {
-      if (found.verdict == Verdict::kAmbiguous) return !other.moves();
-      return found.moves() && !is_doubted_[step] && sides_with_odometry(other);
-    };
-    if (yields(ahead, back)) ahead = {Verdict::kUndecided};
-    if (yields(back, ahead)) back = {Verdict::kUndecided};
-    if (!ahead.link || !back.link || ahead.link->from != back.link->from ||
-        ahead.link->to != back.link->to)
-      return;
-    const Vector6d apart = minus(ahead.link->T_from_to.pose, back.link->T_from_to.pose);
-    if (apart.tail<3>().norm() < kSameVoxels * keyframes_[step].odometry.voxel_size_m) return;
-    const bool ahead_stands = ahead.lead_sigmas >= back.lead_sigmas;
-    Retracked& standing = ahead_stands ? ahead : back;
-    Retracked& yielding = ahead_stands ? back : ahead;
-    if (yielding.verdict == Verdict::kClear) {
-      standing.verdict = Verdict::kAmbiguous;
-      standing.link->T_from_to = widened(standing.link->T_from_to, apart);
-    }
-    yielding = {Verdict::kUndecided};
   }
 
   void add_registered(const Retracked& found, std::size_t step, std::vector<Link>& links) {

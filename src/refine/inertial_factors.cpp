@@ -97,9 +97,7 @@ std::optional<graph::VectorVariable> add_inertial_factors(
     biases.head<3>() = journey.keyframes[to].odometry.gyroscope_bias_rad_s;
     readings.emplace_back(journey.imu, time_ns(from), time_ns(to), biases);
   }
-  std::vector<Pose> starts;
-  starts.reserve(poses.size());
-  for (const graph::PoseVariable& pose : poses) starts.push_back(graph.pose(pose));
+  const std::vector<Pose> starts = graph.poses(poses);
   const graph::VectorVariable gravity =
       graph.add_vector(-imu::kGravityMS2 * rough_vertical(journey, starts).value_or(Vertical()).up);
   graph.add<graph::GravityPrior>(gravity);
@@ -114,7 +112,8 @@ std::optional<graph::VectorVariable> add_inertial_factors(
       graph.add<graph::RandomWalk>(last->second.biases, node.biases,
                                    kBiasWalkShare * root_s * bias_sigmas());
     } else {
-      graph.add<graph::ZeroPrior>(node.biases, bias_sigmas());
+      graph.add<graph::ZeroPrior>(node.biases,
+                                  Eigen::MatrixXd(bias_sigmas().cwiseInverse().asDiagonal()));
     }
     last = {k, node};
     return node;

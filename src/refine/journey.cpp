@@ -23,22 +23,13 @@ CellKey ground_cell(const ScanResult& scan) {
   return cell_key(std::llround(cells.x()), std::llround(cells.y()), std::llround(cells.z()));
 }
 
-/// Whether the piece lies clearly better on the map at `pose` than a cell to either side of it.
-bool is_peak(std::span<const places::Surfel> piece, places::SurfelGrid& map, const Pose& pose) {
-  constexpr double kLeadSigmas = 2.5;
-  const places::Placement here(piece, map, pose);
-  const Eigen::Vector3d shift_m = map.cell_m() * here.weakest_direction();
-  return std::ranges::all_of(std::array{1.0, -1.0}, [&](double side) {
-    return here.lead_over({piece, map, Eigen::Translation3d(side * shift_m) * pose}) > kLeadSigmas;
-  });
-}
-
 }  // namespace
 
 // The odometry's own map proves nothing, as it was built from the same mistakes. A single earlier
 // scan has none in it.
 JourneyRecorder::Check JourneyRecorder::check(const Keyframe& scan) {
   constexpr std::size_t kQuickPoints = 400;
+  constexpr double kLeadSigmas = 2.5;
   constexpr double kSameViewShare = 0.8;
   // A reference serves several scans, so that a slow slip adds up against it.
   constexpr int kMostUses = 10;
@@ -48,12 +39,13 @@ JourneyRecorder::Check JourneyRecorder::check(const Keyframe& scan) {
   Check found;
   if (reference_) {
     const Pose pose = reference_->T_lidar_world * scan.odometry.T_world_lidar;
-    places::SurfelGrid& map = reference_->map;
+    places::SurfelGrid& map = reference_map_;
     const std::vector<places::Surfel> few =
         places::bare_surfels(scan.points, voxel_m, kQuickPoints);
     found.is_confirmed =
-        is_peak(few, map, pose) ||
-        is_peak(places::bare_surfels(scan.points, voxel_m, scan.points.size()), map, pose);
+        places::is_peak(few, map, pose, kLeadSigmas) ||
+        places::is_peak(places::bare_surfels(scan.points, voxel_m, scan.points.size()), map, pose,
+                        kLeadSigmas);
     const auto is_seen = [&](const places::Surfel& surfel) {
       return map.nearest(pose.cast<float>() * surfel.centre_m) != nullptr;
     };
@@ -68,9 +60,9 @@ JourneyRecorder::Check JourneyRecorder::check(const Keyframe& scan) {
 }
 
 void JourneyRecorder::refer_to(const Keyframe& scan) {
-  const places::View view = {&scan.points};
-  reference_ = {places::local_map({&view, 1}, scan.odometry.voxel_size_m),
-                scan.odometry.T_world_lidar.inverse()};
+  reference_map_.reset(scan.odometry.voxel_size_m / places::kCellsPerVoxel);
+  places::add_views(reference_map_, std::array{places::View{&scan.points}});
+  reference_ = {scan.odometry.T_world_lidar.inverse()};
 }
 
 // A map's first scan comes with a guessed motion. The odometry deskews it again by the second's,

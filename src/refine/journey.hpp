@@ -44,7 +44,6 @@ class JourneyRecorder {
  private:
   /// The recent scan that steps are checked against.
   struct Reference {
-    places::SurfelGrid map;
     Pose T_lidar_world;
     int uses = 0;
   };
@@ -63,6 +62,7 @@ class JourneyRecorder {
 
   Journey journey_;
   std::optional<Reference> reference_;
+  places::SurfelGrid reference_map_{1};
   std::optional<Keyframe> skipped_;  ///< The last scan, if it is no keyframe.
   CellHash<int> visits_;             ///< The number of keyframes in each cell of the ground.
 };

@@ -45,7 +45,7 @@ class MapSearch {
 
  private:
   using Disc = places::FloorPlan::Disc;
-  using Fit = std::pair<const std::size_t, Sighting>;
+  using FoundPlace = std::pair<const std::size_t, Sighting>;
 
   std::size_t anchor(std::size_t place) const { return places_[place].anchor(); }
   std::size_t piece_of(std::size_t place) const { return path_.piece_of(anchor(place)); }
@@ -65,7 +65,7 @@ class MapSearch {
         of_path.m2 + own(3, 3) + own(0, 0) * step(from, anchor(to)).translation().squaredNorm()};
   }
 
-  bool agrees(const Fit& known, std::size_t place, const Pose& pose) const {
+  bool agrees(const FoundPlace& known, std::size_t place, const Pose& pose) const {
     const Pose predicted = known.second.T_map_place * step(known.first, anchor(place));
     return is_within(pose, predicted, drift(known.first, place), kMostDriftSigmas);
   }
@@ -95,7 +95,7 @@ class MapSearch {
   }
 
   /// Holds a place against the map where the path from a known one leads.
-  std::optional<Sighting> sight_from(const Fit& known, std::size_t place) {
+  std::optional<Sighting> sight_from(const FoundPlace& known, std::size_t place) {
     const Pose predicted = known.second.T_map_place * step(known.first, anchor(place));
     const double sigma_m = std::sqrt(drift(known.first, place).m2);
     const Disc where = {predicted.translation(), kMostDriftSigmas * sigma_m + voxel_m(place)};
@@ -121,7 +121,7 @@ class MapSearch {
       for (std::size_t i = first + way; i < places_.size(); i += way) {
         if (piece_of(i) != piece_of(first) || placed_.fits.contains(i)) break;
         checkpoint_();
-        const Fit& known = *chain.fits.find(last);
+        const FoundPlace& known = *chain.fits.find(last);
         const std::optional<Sighting> sighting = sight_from(known, i);
         if (!sighting) continue;
         if (sighting->pierced_share > kConflictPierced) {
@@ -179,7 +179,7 @@ class MapSearch {
       const auto is_near = [&](const Pose& pose) { return std::isfinite(off_hint_m(place, pose)); };
       std::ranges::copy(sightings(query, where, is_near), std::back_inserter(all));
     }
-    const auto chain_with = [&](const Fit& fit) {
+    const auto chain_with = [&](const FoundPlace& fit) {
       return std::ranges::find_if(chains, [&](const Chain& chain) {
         return chain.fits.contains(fit.first) &&
                is_same_pose(chain.fits.at(fit.first), fit.second, voxel_m(fit.first));
@@ -191,7 +191,7 @@ class MapSearch {
       if (chain_with({place, seed}) != chains.end()) continue;
       Chain chain = has_seed ? follow(place, seed) : Chain{{{place, seed}}, {}};
       const auto shared = std::ranges::find_if(
-          chain.fits, [&](const Fit& fit) { return chain_with(fit) != chains.end(); });
+          chain.fits, [&](const FoundPlace& fit) { return chain_with(fit) != chains.end(); });
       if (shared == chain.fits.end()) {
         chains.push_back(std::move(chain));
       } else if (Chain& same = *chain_with(*shared); chain.evidence() > same.evidence()) {
@@ -230,7 +230,7 @@ class MapSearch {
     if (chains.size() > 1) {
       const bool starts_path = piece_of(chains[0].fits.begin()->first) == path_.piece_of(0);
       for (std::size_t i = 0; starts_path && i < chains.size(); ++i) {
-        const Fit& first = *chains[i].fits.begin();
+        const FoundPlace& first = *chains[i].fits.begin();
         result_.twins.push_back(start_by(first.first, first.second.T_map_place));
       }
       if (!has_hint) return std::nullopt;
@@ -262,8 +262,8 @@ class MapSearch {
 
   void tie_piece() {
     const bool is_confirmed = is_hinted(placed_.fits.begin()->first) && !result_.defies_hint;
-    const Fit* before = nullptr;
-    for (const Fit& fit : placed_.fits) {
+    const FoundPlace* before = nullptr;
+    for (const FoundPlace& fit : placed_.fits) {
       const auto& [place, sighting] = fit;
       if (before != nullptr && !agrees(*before, place, sighting.T_map_place) &&
           !agrees(fit, before->first, before->second.T_map_place)) {

@@ -33,20 +33,11 @@ bool MapProbe::reaches(const places::FloorPlan::Disc& where, double voxel_size_m
   });
 }
 
-std::vector<places::View> MapProbe::views_of(std::span<const std::size_t> members,
-                                             const Pose& frame) const {
-  std::vector<places::View> views;
-  views.reserve(members.size());
-  for (const std::size_t k : members) {
-    views.push_back({&map_.keyframes[k].points, frame.inverse() * map_.poses[k]});
-  }
-  return views;
-}
-
 std::vector<places::Proposal> MapProbe::proposals(Query& query,
                                                   const places::FloorPlan::Disc& where) {
   const auto [plan, is_new] = plans_.try_emplace(
-      query.voxel_size_m, views_of(views_, Pose::Identity()), map_.vertical.up, query.voxel_size_m);
+      query.voxel_size_m, views_of(map_.keyframes, map_.poses, views_, Pose::Identity()),
+      map_.vertical.up, query.voxel_size_m);
   return plan->second.proposals(query.grid,
                                 poses_[query.place->anchor()].linear().transpose() * up_, where);
 }
@@ -58,19 +49,20 @@ std::optional<Sighting> MapProbe::sight(const Query& query, const Pose& start,
   const double voxel_m = query.voxel_size_m;
   const std::vector<std::size_t> near = keyframes_near(map_, views_, start.translation(), voxel_m);
   if (near.empty()) return std::nullopt;
-  places::SurfelGrid map = map_.is_cloud ? places::local_map(views_of(near, start), voxel_m)
-                                         : map_of(map_.keyframes, map_.poses, near, start, voxel_m);
+  places::SurfelGrid map =
+      map_.is_cloud ? places::local_map(views_of(map_.keyframes, map_.poses, near, start), voxel_m)
+                    : map_of(map_.keyframes, map_.poses, near, start, voxel_m);
   if (map_.is_cloud) map.forget_sides();
   const std::array<Pose, 1> here = {Pose::Identity()};
-  places::Registration registration(query.surfels, map, {here.data(), is_rough ? 0U : 1U},
-                                    {here.data(), is_rough ? 1U : 0U});
-  if (is_convincing(registration)) registration.slide(voxel_m);
-  const places::Placement& best = registration.best();
+  places::PlacementSearch search(query.surfels, map, {here.data(), is_rough ? 0U : 1U},
+                                 {here.data(), is_rough ? 1U : 0U});
+  if (is_convincing(search)) search.slide(voxel_m);
+  const places::Placement& best = search.best();
   Sighting sighting = {start * best.pose(),
                        best.overlap(),
                        best.residual_rms_m(),
                        places::pierced_share(query.surfels, map, best.pose()) - query.porosity,
-                       is_convincing(registration),
+                       is_convincing(search),
                        near.front()};
   if (!sighting.is_convincing) return sighting;
   const Pose pose = places::polish(query.surfels, map, best.pose());

@@ -57,8 +57,6 @@ class MapProbe {
   std::optional<Sighting> sight(const Query& query, const Pose& start, bool is_rough) const;
 
  private:
-  std::vector<places::View> views_of(std::span<const std::size_t> members, const Pose& frame) const;
-
   std::span<const Keyframe> keyframes_;
   std::span<const Pose> poses_;
   Eigen::Vector3d up_;

@@ -96,18 +96,11 @@ std::vector<const graph::Factor*> solve_with(std::span<const Closure> closures,
 
 }  // namespace
 
-std::vector<Pose> PoseGraph::poses() const {
-  std::vector<Pose> all;
-  all.reserve(variables.size());
-  for (const graph::PoseVariable& variable : variables) all.push_back(graph.pose(variable));
-  return all;
-}
-
-std::optional<Vertical> PoseGraph::vertical(std::span<const Eigen::MatrixXd> covariances) const {
+std::optional<Vertical> PoseGraph::vertical() const {
   if (!gravity_m_s2) return std::nullopt;
   const Eigen::Vector3d down_m_s2 = graph.vector(*gravity_m_s2);
   const Eigen::Vector3d up = -down_m_s2.normalized();
-  const Eigen::Matrix3d covariance = covariances[gravity_m_s2->index];
+  const Eigen::Matrix3d covariance = graph.covariances()[gravity_m_s2->index];
   const double across = std::max(0.0, covariance.trace() - up.dot(covariance * up));
   return Vertical{up, std::sqrt(across / 2) / down_m_s2.norm(), Vertical::Source::kImu};
 }

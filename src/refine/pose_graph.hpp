@@ -17,10 +17,10 @@ struct PoseGraph {
   std::vector<graph::PoseVariable> variables;
   std::optional<graph::VectorVariable> gravity_m_s2;
 
-  std::vector<Pose> poses() const;
+  std::vector<Pose> poses() const { return graph.poses(variables); }
 
-  /// Of the IMU, from the graph's `covariances`.
-  std::optional<Vertical> vertical(std::span<const Eigen::MatrixXd> covariances) const;
+  /// Of the IMU.
+  std::optional<Vertical> vertical() const;
 };
 
 /// A saved map, and where a recording lies in it.

@@ -37,16 +37,6 @@ struct SiteTask {
   bool keeps_map = false;
 };
 
-/// What came of the search in a saved map.
-struct MapSearchResult {
-  std::vector<double> overlaps;        ///< Of the places that were found. Empty if none was.
-  std::vector<std::size_t> conflicts;  ///< Scans. This and the rest are as in `Localisation`.
-  std::vector<std::size_t> unsure;
-  std::vector<Pose> twins;
-  bool defies_hint = false;
-  bool is_inverted = false;
-};
-
 struct Refinement {
   std::vector<FinalScan> scans;
   Consensus closures;  ///< By the numbers of scans, and not of keyframes.
@@ -55,7 +45,8 @@ struct Refinement {
   Frame frame;        ///< The odometry's, unless a map, an aid or levelling gives another.
   Vertical vertical;  ///< If it was needed.
   std::optional<double> levelled_by_rad;  ///< If that was asked for, and could be done.
-  MapSearchResult search;
+  /// With the ties that hold. Its conflicts and what is unsure are scans, and not keyframes.
+  Localisation search;
   std::optional<SiteMap> map;  ///< If it was asked for, and the recording was found in any other.
   int kept_part = 0;           ///< The one that `map` has.
 };

@@ -57,14 +57,17 @@ Trust trust_between(std::span<const Keyframe> keyframes, std::size_t a, std::siz
 }
 
 /// One keyframe against the map of those before it, in the frame of the last of them. The
-/// views are the latest first.
-class Trial {
+/// views are the latest first. `map` lends its memory.
+class ScanSearch {
  public:
-  Trial(const Keyframe& keyframe, std::span<const places::View> views)
+  ScanSearch(const Keyframe& keyframe, std::span<const places::View> views, places::SurfelGrid& map)
       : views_(views),
         voxel_m_(keyframe.odometry.voxel_size_m),
-        map_(places::local_map(searched(), voxel_m_)),
-        piece_(places::bare_surfels(keyframe.points, voxel_m_, kScanPoints)) {}
+        map_(map),
+        piece_(places::bare_surfels(keyframe.points, voxel_m_, kScanPoints)) {
+    map_.reset(voxel_m_ / places::kCellsPerVoxel);
+    places::add_views(map_, searched());
+  }
 
   /// The first start is the odometry's pose.
   Retracked run(std::span<const Pose> starts, Trust trust, double step_s) {
@@ -72,16 +75,16 @@ class Trial {
     constexpr double kMostInertialErrorMS =
         10;  // Of the speed, in a step that nothing contradicted.
     const bool is_tracked = trust != Trust::kNone;
-    places::Registration registration(piece_, map_, starts, std::array{Pose::Identity()});
-    registration.slide(kSlideVoxels * voxel_m_);
-    if (!is_plain(registration)) {
-      registration = {piece_, map_, starts, wider_starts(starts, registration.best().pose())};
-      registration.slide(kSlideVoxels * voxel_m_);
+    places::PlacementSearch search(piece_, map_, starts, std::array{Pose::Identity()});
+    search.slide(kSlideVoxels * voxel_m_);
+    if (!is_plain(search)) {
+      search = {piece_, map_, starts, wider_starts(starts, search.best().pose())};
+      search.slide(kSlideVoxels * voxel_m_);
     }
-    const Placement odometry = registration.placement_at(starts.front());
-    const Placement& best = registration.best();
-    places::SurfelGrid whole_map = places::local_map(views_, voxel_m_);
-    pose = places::polish(piece_, whole_map, best.pose());
+    const Placement odometry = search.placement_at(starts.front());
+    const Placement& best = search.best();
+    places::add_views(map_, views_.subspan(searched().size()));
+    pose = places::polish(piece_, map_, best.pose());
     // In a doorway a scan shares little with the map, and only a clear pose can be trusted.
     const bool sees_much = best.overlap() > kAmpleScanOverlap;
     // A slow slip is small at each step, and shows only in the lead.
@@ -94,7 +97,7 @@ class Trial {
     Retracked result = {.lead_sigmas = std::numeric_limits<double>::infinity(),
                         .is_elsewhere = is_beside || odometry.is_distinct_from(pose)};
     bool has_rival = false;
-    for (const Placement& other : registration.others()) {
+    for (const Placement& other : search.others()) {
       result.lead_sigmas = std::min(result.lead_sigmas, best.lead_over(other));
       if (has_rival || best.lead_over(other) > kClearSigmas) continue;
       has_rival = true;
@@ -129,9 +132,9 @@ class Trial {
     return views_.first(std::min(views_.size(), kSearchedKeyframes));
   }
 
-  static bool is_plain(const places::Registration& registration) {
-    return std::ranges::all_of(registration.others(), [&](const Placement& other) {
-      return registration.best().lead_over(other) > kPlainSigmas;
+  static bool is_plain(const places::PlacementSearch& search) {
+    return std::ranges::all_of(search.others(), [&](const Placement& other) {
+      return search.best().lead_over(other) > kPlainSigmas;
     });
   }
 
@@ -159,7 +162,7 @@ class Trial {
 
   std::span<const places::View> views_;
   double voxel_m_;
-  places::SurfelGrid map_;
+  places::SurfelGrid& map_;
   std::vector<places::Surfel> piece_;
 };
 
@@ -236,21 +239,21 @@ class Retracker {
                                         T_base_world * by_odometry(oldest, last_.keyframe),
                                         T_base_world * before.pose * last_step_};
     const auto [from, to] = std::minmax(base.keyframe, last_.keyframe);
-    Trial trial(keyframe, views);
+    ScanSearch search(keyframe, views, map_);
     Retracked result =
-        trial.run(starts, trust_between(keyframes_, from, to, steps_since_move_ < kStepsNearSlip),
-                  to_seconds(keyframes_[to].odometry.time_ns - keyframes_[from].odometry.time_ns));
+        search.run(starts, trust_between(keyframes_, from, to, steps_since_move_ < kStepsNearSlip),
+                   to_seconds(keyframes_[to].odometry.time_ns - keyframes_[from].odometry.time_ns));
     // After a pause, any pose may be only that of the place which looks most alike.
     if (std::ranges::any_of(keyframes_.subspan(from + 1, to - from), &Keyframe::follows_pause) &&
-        !(result.verdict == Verdict::kClear && trial.leaves_space_free())) {
+        !(result.verdict == Verdict::kClear && search.leaves_space_free())) {
       return {Verdict::kUnplaced};
     }
     if (result.verdict != Verdict::kClear && result.verdict != Verdict::kAmbiguous) return result;
-    last_.pose = base.pose * trial.pose;
+    last_.pose = base.pose * search.pose;
     const PoseBelief step = {
-        from == base.keyframe ? trial.pose : trial.pose.inverse(),
+        from == base.keyframe ? search.pose : search.pose.inverse(),
         isotropic_covariance(kSigmaRad, kSigmaVoxels * keyframe.odometry.voxel_size_m)};
-    result.link = {from, to, widened(step, trial.to_rival), Link::Kind::kRegistered};
+    result.link = {from, to, widened(step, search.to_rival), Link::Kind::kRegistered};
     return result;
   }
 
@@ -258,6 +261,7 @@ class Retracker {
   Placed last_;
   Pose last_step_ = Pose::Identity();  ///< The last that was not in doubt.
   std::deque<Placed> members_;         ///< Of the map.
+  places::SurfelGrid map_{1};
   int unmapped_ = 0;
   std::size_t steps_since_move_ = kStepsNearSlip;
 };
@@ -285,6 +289,32 @@ std::vector<Retracked> retrack(std::span<const Keyframe> keyframes,
     if (results[keyframe].verdict != Verdict::kUntried) checkpoint();
   }
   return results;
+}
+
+void reconcile(Retracked& ahead, Retracked& back, bool is_doubted, double voxel_size_m) {
+  constexpr double kSameVoxels = 0.1;
+  const auto sides_with_odometry = [](const Retracked& found) {
+    return found.verdict == Verdict::kUndecided && !found.is_elsewhere;
+  };
+  const auto yields = [&](const Retracked& found, const Retracked& other) {
+    if (found.verdict == Verdict::kAmbiguous) return !other.moves();
+    return found.moves() && !is_doubted && sides_with_odometry(other);
+  };
+  if (yields(ahead, back)) ahead = {Verdict::kUndecided};
+  if (yields(back, ahead)) back = {Verdict::kUndecided};
+  if (!ahead.link || !back.link || ahead.link->from != back.link->from ||
+      ahead.link->to != back.link->to)
+    return;
+  const Vector6d apart = minus(ahead.link->T_from_to.pose, back.link->T_from_to.pose);
+  if (apart.tail<3>().norm() < kSameVoxels * voxel_size_m) return;
+  const bool ahead_stands = ahead.lead_sigmas >= back.lead_sigmas;
+  Retracked& standing = ahead_stands ? ahead : back;
+  Retracked& yielding = ahead_stands ? back : ahead;
+  if (yielding.verdict == Verdict::kClear) {
+    standing.verdict = Verdict::kAmbiguous;
+    standing.link->T_from_to = widened(standing.link->T_from_to, apart);
+  }
+  yielding = {Verdict::kUndecided};
 }
 
 }  // namespace rvoxel::refine

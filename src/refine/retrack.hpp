@@ -41,4 +41,9 @@ std::vector<Retracked> retrack(std::span<const Keyframe> keyframes,
                                const std::vector<bool>& is_suspect, bool backwards,
                                const Checkpoint& checkpoint);
 
+/// Holds the two passes' results for one step against each other. Where they disagree, the clearer
+/// one stands, and it is in doubt unless the other was. One pass alone overturns a step only if the
+/// odometry doubted it, and its pose has no rival.
+void reconcile(Retracked& ahead, Retracked& back, bool is_doubted, double voxel_size_m);
+
 }  // namespace rvoxel::refine

@@ -2,12 +2,10 @@
 
 #include <algorithm>
 
-#include "refine/stretches.hpp"
-
 namespace rvoxel::refine {
 
 std::vector<std::size_t> distinct_views(const SiteMap& map) {
-  constexpr double kLeastChangeVoxels = 0.2;
+  constexpr double kLeastChangeVoxels = 0.3;
   std::vector<std::size_t> views;
   // One scan has too few points for the shapes of its surfaces, so a small map keeps more.
   for (const double least : {kLeastChangeVoxels, kLeastChangeVoxels / 4, 0.0}) {
@@ -37,6 +35,25 @@ std::vector<std::size_t> keyframes_near(const SiteMap& map, std::span<const std:
                        [&](std::size_t k) { return distance_m(k) < radius_m; });
   std::ranges::stable_sort(near, {}, distance_m);
   return near;
+}
+
+std::map<std::size_t, double> views_beside(const SiteMap& map, std::span<const Place> stretches,
+                                           std::span<const Keyframe> keyframes,
+                                           std::span<const Pose> poses) {
+  const std::vector<std::size_t> views = distinct_views(map);
+  std::map<std::size_t, double> distances_m;
+  std::map<std::size_t, double> voxels_m;
+  for (const Place& place : stretches) {
+    const Eigen::Vector3d position_m = poses[place.anchor()].translation();
+    const double voxel_m = keyframes[place.anchor()].odometry.voxel_size_m;
+    for (const std::size_t k : keyframes_near(map, views, position_m, voxel_m)) {
+      const double distance_m = (map.poses[k].translation() - position_m).norm();
+      double& least_m = distances_m.try_emplace(k, distance_m).first->second;
+      least_m = std::min(least_m, distance_m);
+      if (least_m == distance_m) voxels_m[k] = voxel_m;
+    }
+  }
+  return voxels_m;
 }
 
 }  // namespace rvoxel::refine

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <vector>
 
-#include "core/keyframe.hpp"
 #include "refine/frame.hpp"
-#include "refine/path.hpp"
+#include "refine/stretches.hpp"
 
 namespace rvoxel::refine {
 
@@ -48,5 +48,10 @@ std::vector<std::size_t> distinct_views(const SiteMap& map);
 /// Those of `among` that saw the surroundings of a position, nearest first.
 std::vector<std::size_t> keyframes_near(const SiteMap& map, std::span<const std::size_t> among,
                                         const Eigen::Vector3d& position_m, double voxel_size_m);
+
+/// The distinct views near any place of a recording, each with the voxel size of the nearest.
+std::map<std::size_t, double> views_beside(const SiteMap& map, std::span<const Place> stretches,
+                                           std::span<const Keyframe> keyframes,
+                                           std::span<const Pose> poses);
 
 }  // namespace rvoxel::refine

@@ -42,11 +42,7 @@ void cut_piece(std::span<const Keyframe> keyframes, std::span<const Pose> poses,
 }  // namespace
 
 std::vector<Place> cut_into_places(std::span<const Keyframe> keyframes, const Path& path,
-                                   const std::vector<bool>& is_mapped) {
-  std::vector<std::size_t> mapped;
-  for (std::size_t k = 0; k < is_mapped.size(); ++k) {
-    if (is_mapped[k]) mapped.push_back(k);
-  }
+                                   std::vector<std::size_t> mapped) {
   std::ranges::stable_sort(mapped, {}, [&](std::size_t k) { return path.piece_of(k); });
   std::vector<Place> all;
   for (auto begin = mapped.begin(); begin != mapped.end();) {
@@ -59,24 +55,28 @@ std::vector<Place> cut_into_places(std::span<const Keyframe> keyframes, const Pa
   return all;
 }
 
+std::vector<places::View> views_of(std::span<const Keyframe> keyframes, std::span<const Pose> poses,
+                                   std::span<const std::size_t> members, const Pose& T_world_map) {
+  std::vector<places::View> views;
+  views.reserve(members.size());
+  for (const std::size_t k : members)
+    views.push_back({&keyframes[k].points, T_world_map.inverse() * poses[k]});
+  return views;
+}
+
 places::SurfelGrid map_of(std::span<const Keyframe> keyframes, std::span<const Pose> poses,
                           std::span<const std::size_t> members, const Pose& T_world_map,
                           double voxel_size_m) {
-  const std::size_t count = std::min(members.size(), kMostViews);
-  std::vector<places::View> views;
-  for (std::size_t i = 0; i < count; ++i) {
-    const std::size_t member = members[i * members.size() / count];
-    views.push_back({&keyframes[member].points, T_world_map.inverse() * poses[member]});
-  }
-  return places::local_map(views, voxel_size_m);
+  return places::local_map(
+      views_of(keyframes, poses, even_sample(members, kMostViews), T_world_map), voxel_size_m);
 }
 
-bool is_convincing(const places::Registration& registration) {
-  const places::Placement& best = registration.best();
+bool is_convincing(const places::PlacementSearch& search) {
+  const places::Placement& best = search.best();
   const auto is_rival = [&](const places::Placement& other) {
     return best.lead_over(other) < kLeastLeadSigmas;
   };
-  return best.overlap() >= kLeastOverlap && std::ranges::none_of(registration.others(), is_rival);
+  return best.overlap() >= kLeastOverlap && std::ranges::none_of(search.others(), is_rival);
 }
 
 // Most of a closure's error is the drift within its two local maps, which is of this size.

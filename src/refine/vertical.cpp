@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/point_sums.hpp"
 #include "core/time.hpp"
 
 namespace rvoxel::refine {
@@ -19,10 +18,6 @@ constexpr double kGroundConeRad = 8 * kRadPerDeg;
 constexpr double kLeastWallShare = 0.01;
 constexpr double kLeastGroundShare = 0.05;
 constexpr double kFewestSurfels = 20;
-
-PlaneFit axes_of(const Eigen::Matrix3d& scatter) {
-  return PointSums{1, Eigen::Vector3d::Zero(), scatter}.fit();
-}
 
 /// The sums of n nᵀ over the planes that are within a cone of being walls, and of being ground.
 struct Normals {
@@ -66,10 +61,8 @@ std::vector<places::Surfel> surfels_along(std::span<const Keyframe> keyframes,
                                           std::span<const Pose> poses,
                                           std::span<const Place> stretches,
                                           const Checkpoint& checkpoint) {
-  constexpr std::size_t kMostPlaces = 40;
-  const std::size_t count = std::min(stretches.size(), kMostPlaces);
   const auto surfels_of = [&](std::size_t i) {
-    const Place& place = stretches[i * stretches.size() / count];
+    const Place& place = stretches[i];
     const Pose& pose = poses[place.anchor()];
     const double voxel_m = keyframes[place.anchor()].odometry.voxel_size_m;
     std::vector<places::Surfel> surfels =
@@ -81,9 +74,10 @@ std::vector<places::Surfel> surfels_along(std::span<const Keyframe> keyframes,
     return surfels;
   };
   std::vector<places::Surfel> all;
-  in_batches(count, checkpoint, surfels_of, [&](const std::vector<places::Surfel>& some) {
-    all.insert(all.end(), some.begin(), some.end());
-  });
+  in_batches(stretches.size(), checkpoint, surfels_of,
+             [&](const std::vector<places::Surfel>& some) {
+               all.insert(all.end(), some.begin(), some.end());
+             });
   return all;
 }
 
@@ -118,7 +112,7 @@ Eigen::Vector3d turning_axis(std::span<const Keyframe> keyframes, std::span<cons
     if (path.piece_of(from) == path.piece_of(to)) scatter += turn * turn.transpose();
     from = to;
   }
-  const Eigen::Vector3d axis = axes_of(scatter).axes.col(2);
+  const Eigen::Vector3d axis = places::principal_axes(scatter).axes.col(2);
   return axis.dot(z_axis) < 0 ? -axis : axis;
 }
 
@@ -132,14 +126,14 @@ Vertical vertical_of(std::span<const places::Surfel> surfels, const Eigen::Vecto
     const Eigen::Matrix3d cost =
         normals.walls + ground_weight * (normals.ground.trace() * identity - normals.ground) +
         1e-3 * (identity - up * up.transpose());
-    const Eigen::Vector3d axis = axes_of(cost).normal();
+    const Eigen::Vector3d axis = places::principal_axes(cost).normal();
     up = axis.dot(up) < 0 ? -axis : axis;
   }
 
   // Planes that stand at random are as many in the next cone out, and so cancel.
   const Normals near(surfels, up, kWallConeRad);
   const Eigen::Matrix3d plumb = 2 * near.walls - Normals(surfels, up, 2 * kWallConeRad).walls;
-  const Eigen::Vector3d walls = axes_of(plumb).variances_m2;
+  const Eigen::Vector3d walls = places::principal_axes(plumb).variances_m2;
   const auto count = static_cast<double>(surfels.size());
   const double least_walls = std::max(kFewestSurfels, kLeastWallShare * count);
   if (walls[1] > least_walls) return {up, kWallSigmaRad, Vertical::Source::kWalls};

@@ -65,7 +65,7 @@ Fused Drive::fuse(gnss::FixLog log, const GnssOptions& options) const {
     const Pose pose = i == 0 ? Pose::Identity() : scans.back().T_world_lidar * steps_[i - 1].pose;
     scans.push_back({static_cast<TimeNs>(i) * kDriveStepNs, pose, {}});
     const bool is_apart = route_.lost_at > 0 && static_cast<int>(i) >= route_.lost_at;
-    nodes.push_back({graph.add_pose(pose), scans.back().time_ns, i, is_apart ? 1 : 0});
+    nodes.push_back({graph.add_pose(pose), i, is_apart ? 1 : 0});
     if (i > 0) graph.add<graph::RelativePose>(nodes[i - 1].pose, nodes[i].pose, steps_[i - 1]);
   }
   graph.hold(nodes[0].pose);
@@ -77,14 +77,15 @@ Fused Drive::fuse(gnss::FixLog log, const GnssOptions& options) const {
         1e-3, refine::Vertical::Source::kWalls};
   }
   const refine::Checkpoint checkpoint = [] {};
-  const refine::GraphView view = {graph, nodes, scans, {}, vertical, {}, checkpoint};
+  const refine::GraphView view = {graph,    nodes, scans,      {},
+                                  vertical, {},    checkpoint, nodes[in_largest].part.value_or(0)};
 
   Fused fused;
   Pose T_truth_graph = truth_[0];
   try {
     gnss::Fusion fusion(std::move(log), options);
     fused.parts = fusion.add_factors(view);
-    const refine::Frame frame = fusion.frame(view).value_or(refine::Frame());
+    const refine::Frame frame = fusion.frame().value_or(refine::Frame());
     if (fusion.refusal()) std::rethrow_exception(fusion.refusal());
     fused.outcome = fusion.outcome().value_or(gnss::Outcome());
     fused.origin = frame.origin;

@@ -50,7 +50,7 @@ TEST(Factors, TheirDerivativesEqualDifferences) {
     const VectorVariable gravity = graph.add_vector(dice.vector(6));
     const PoseBelief measured = {dice.pose(0.5, 2), dice.covariance(0.1, 1)};
     expect_right_derivative(graph, RelativePose(a.T_world_lidar, b.T_world_lidar, measured));
-    expect_right_derivative(graph, ZeroPrior(a.biases, sigmas));
+    expect_right_derivative(graph, ZeroPrior(a.biases, Eigen::MatrixXd(sigmas.transpose())));
     expect_right_derivative(graph, RandomWalk(a.biases, b.biases, sigmas));
     expect_right_derivative(graph, GravityPrior(gravity));
     expect_right_derivative(graph, ImuFactor(a, b, gravity, readings, dice.pose(1, 1), {0.1, 0.2}));

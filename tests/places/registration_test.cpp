@@ -49,7 +49,7 @@ TEST(Places, AreRecognisedAtAnyHeadingWithoutAGuess) {
     const std::vector<Proposal> proposals = seen.proposals(known, Pose::Identity());
     ASSERT_FALSE(proposals.empty());
     const std::vector<Surfel> piece = later.sample(600);
-    const Registration found(piece, earlier, {}, {&proposals[0].T_target_source, 1});
+    const PlacementSearch found(piece, earlier, {}, {&proposals[0].T_target_source, 1});
     EXPECT_GT(found.best().overlap(), 0.5);
     const Vector6d error = minus(polish(piece, earlier, found.best().pose()), truth);
     EXPECT_LT(error.head<3>().norm(), 0.003) << yaw_rad;
@@ -57,7 +57,7 @@ TEST(Places, AreRecognisedAtAnyHeadingWithoutAGuess) {
   }
 }
 
-TEST(Registration, NoPoseLeadsAlongABareCorridor) {
+TEST(PlacementSearch, NoPoseLeadsAlongABareCorridor) {
   test::Dice dice;
   const std::vector<test::Patch> corridor = {{{-15, -2.5, -1.5}, {30, 0, 0}, {0, 5, 0}},
                                              {{-15, -2.5, -1.5}, {30, 0, 0}, {0, 0, 4}},
@@ -65,21 +65,21 @@ TEST(Registration, NoPoseLeadsAlongABareCorridor) {
   const Pose here = Pose::Identity();
   SurfelGrid earlier = map_from(corridor, here, dice);
   const std::vector<Surfel> piece = map_from(corridor, here, dice).sample(800);
-  Registration found(piece, earlier, {&here, 1}, {});
+  PlacementSearch found(piece, earlier, {&here, 1}, {});
   found.slide(5);
   EXPECT_GT(std::abs(found.best().weakest_direction().x()), 0.99);
   ASSERT_FALSE(found.others().empty());
   for (const Placement& other : found.others()) EXPECT_LT(found.best().lead_over(other), 3.5);
 }
 
-TEST(Registration, ATwinOfThePlaceIsARival) {
+TEST(PlacementSearch, ATwinOfThePlaceIsARival) {
   test::Dice dice;
   const std::vector<test::Patch> place = test::courtyard();
   const std::vector<Pose> starts = {Pose::Identity(), test::pose_at({0, 0, 8}, 0)};
   const PackedCloud points = test::packed_from(starts[0], test::sample(place, 1500, 0.01, dice));
   SurfelGrid storeys = local_map(std::array{View{&points, starts[0]}, View{&points, starts[1]}}, 3);
   const std::vector<Surfel> piece = map_from(place, starts[0], dice).sample(400);
-  const Registration found(piece, storeys, starts, {});
+  const PlacementSearch found(piece, storeys, starts, {});
   ASSERT_EQ(found.others().size(), 1);
   EXPECT_LT(found.best().lead_over(found.others()[0]), 1);
 }

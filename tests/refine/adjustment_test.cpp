@@ -46,13 +46,13 @@ std::vector<Keyframe> scans_of_thin_wall(const std::vector<Pose>& poses) {
   return scans;
 }
 
-std::vector<WindowPlane> planes_of(std::vector<Keyframe> scans, const std::vector<Pose>& poses,
+std::vector<RegionPlane> planes_of(std::vector<Keyframe> scans, const std::vector<Pose>& poses,
                                    const std::vector<std::optional<int>>& parts) {
-  const Windows windows(scans, poses, parts, 3, 0);
-  std::vector<WindowPlane> planes;
-  for (std::size_t i = 0; i < windows.size(); ++i) {
-    Window window = windows[i];
-    visit_planes(window, 0.02, [&](const WindowPlane& plane) { planes.push_back(plane); });
+  const Regions regions(scans, poses, parts, 3, 0);
+  std::vector<RegionPlane> planes;
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    Region region = regions[i];
+    visit_planes(region, 0.02, [&](const RegionPlane& plane) { planes.push_back(plane); });
   }
   return planes;
 }
@@ -60,7 +60,7 @@ std::vector<WindowPlane> planes_of(std::vector<Keyframe> scans, const std::vecto
 TEST(Planes, TheTwoFacesOfAThinWallStayApartAndSoDoTwoParts) {
   const std::vector<Pose> poses = {test::pose_at({-2, 1, 1}, 0), test::pose_at({-3, 1, 1}, 0),
                                    test::pose_at({4, 1, 1}, 0), test::pose_at({5, 1, 1}, 0)};
-  const std::vector<WindowPlane> planes = planes_of(scans_of_thin_wall(poses), poses, {0, 0, 0, 0});
+  const std::vector<RegionPlane> planes = planes_of(scans_of_thin_wall(poses), poses, {0, 0, 0, 0});
   ASSERT_EQ(planes.size(), 2);
   EXPECT_NEAR(std::abs(planes[0].fit.centre_m.x() - planes[1].fit.centre_m.x()), 0.06, 0.003);
   EXPECT_TRUE(planes_of(scans_of_thin_wall(poses), poses, {0, 1, 0, 1}).empty());
@@ -70,7 +70,7 @@ TEST(Planes, KeepTheScaleOfTheScansThatSawThem) {
   const std::vector<Pose> poses = {test::pose_at({-2, 1, 1}, 0), test::pose_at({-3, 1, 1}, 0)};
   std::vector<Keyframe> scans = scans_of_thin_wall(poses);
   for (Keyframe& scan : scans) scan.odometry.voxel_size_m = 1.5;
-  EXPECT_EQ(planes_of(scans, poses, {0, 0}).size(), 4);  // Though the windows suit voxels of 3 m.
+  EXPECT_EQ(planes_of(scans, poses, {0, 0}).size(), 4);  // Though the regions suit voxels of 3 m.
 }
 
 TEST(PlaneCosts, NothingIsLeftWhenThePlanesFollowARigidMotion) {
@@ -79,18 +79,21 @@ TEST(PlaneCosts, NothingIsLeftWhenThePlanesFollowARigidMotion) {
   const std::vector<std::optional<int>> parts(3, 0);
   const Knots knots(scans, poses, parts);
   ASSERT_EQ(knots.size(), 1);
-  const Windows windows(scans, poses, parts, 3, 0);
+  const Regions regions(scans, poses, parts, 3, 0, {1, 0.3, 0.6});
   std::vector<KeyframeCost> costs(3);
   Savings savings;
-  for (std::size_t i = 0; i < windows.size(); ++i) {
-    PlaneCosts(windows[i], knots, 0.02).add_to(poses, knots, costs, savings);
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    PlaneCosts(regions[i], knots, 0.02).add_to(poses, knots, costs, savings);
   }
   Matrix6d held = Matrix6d::Zero();
+  Vector6d push = Vector6d::Zero();
   for (std::size_t k = 0; k < 3; ++k) {
     const Matrix6d blend = about_offset(poses[k].translation() - knots.place_m(0));
     held += blend.transpose() * costs[k].hessian * blend;
+    push += blend.transpose() * costs[k].gradient;
   }
   EXPECT_GT(held.diagonal().minCoeff(), 100);
+  EXPECT_LT(push.norm(), 1e-6 * costs[0].gradient.norm());
   EXPECT_TRUE(savings.at(0, 0).isApprox(held, 1e-6));
 }
 

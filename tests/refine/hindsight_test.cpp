@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "refine/refining.hpp"
+#include "refine/retrack.hpp"
 
 namespace rvoxel::refine {
 namespace {
@@ -78,6 +79,28 @@ TEST_F(Stroll, AnEndingInDustStaysLostAndLeavesTheRestWhole) {
   EXPECT_LT(test::worst_error_m(test::poses_of(result), truth), 0.01);
   EXPECT_EQ(result.scans[7].standing.tracking, Tracking::kLost);
   EXPECT_EQ(result.scans[7].part, std::nullopt);
+}
+
+/// Whether a step is changed after the two passes have found this.
+bool is_overturned(Retracked ahead, Retracked back, bool is_doubted) {
+  reconcile(ahead, back, is_doubted, 3);
+  return ahead.moves() || back.moves();
+}
+
+TEST(Hindsight, OnePassOverturnsAStepOnlyWithAClearPoseAndADoubtOfTheOdometry) {
+  using enum Retracked::Verdict;
+  const Link moved = {0, 1, {test::pose_at({2.5, 0, 0}, 0)}, Link::Kind::kRegistered};
+  const Retracked clear = {kClear, moved, 8, true};
+  const Retracked with_rival = {kAmbiguous, moved, 1, true};
+  const Retracked agrees_with_odometry = {kUndecided};
+  const Retracked leans_elsewhere = {.verdict = kUndecided, .is_elsewhere = true};
+  for (const Retracked& other : {agrees_with_odometry, leans_elsewhere, Retracked{kUnplaced}}) {
+    EXPECT_FALSE(is_overturned(with_rival, other, true));
+    EXPECT_FALSE(is_overturned(other, with_rival, true));
+    EXPECT_TRUE(is_overturned(clear, other, true));
+  }
+  EXPECT_TRUE(is_overturned(with_rival, with_rival, true));
+  EXPECT_FALSE(is_overturned(clear, agrees_with_odometry, false));
 }
 
 /// A road with a post every 4 m on each side, as a sensor sees it within 25 m.

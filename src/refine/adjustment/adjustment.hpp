@@ -6,7 +6,7 @@
 
 #include "core/keyframe.hpp"
 #include "graph/graph.hpp"
-#include "refine/adjustment/windows.hpp"
+#include "refine/adjustment/regions.hpp"
 #include "refine/batches.hpp"
 
 namespace rvoxel::refine {
@@ -15,7 +15,7 @@ namespace rvoxel::refine {
 /// thin. The graph's factors hold what the planes leave open. It reorders the keyframes' points.
 class Adjustment {
  public:
-  static constexpr int kPasses = 4;
+  static constexpr int kPasses = 3;
 
   /// Only keyframes of the same part share planes, and those without a part take no part. The
   /// keyframes, the poses and the graph must outlive the adjustment.
@@ -23,15 +23,13 @@ class Adjustment {
              std::span<const graph::PoseVariable> poses, graph::Graph& graph,
              const Held& held = {});
 
-  /// Finds the planes anew, and takes one step. Call it for each pass in order.
+  /// Finds the planes anew, and takes one step. Call it for the passes in order.
   void run_pass(int pass, const Checkpoint& checkpoint);
 
   /// The planes at the present poses.
   std::vector<MapPlane> planes(const Pose& T_world_graph, const Checkpoint& checkpoint) const;
 
  private:
-  std::vector<Pose> present_poses() const;
-
   std::span<Keyframe> keyframes_;
   std::vector<std::optional<int>> parts_;
   std::span<const graph::PoseVariable> variables_;

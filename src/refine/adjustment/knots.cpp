@@ -27,7 +27,7 @@ bool is_near_doubt(std::span<const Keyframe> keyframes, std::size_t k) {
 Knots::Knots(std::span<const Keyframe> keyframes, std::span<const Pose> poses,
              std::span<const std::optional<int>> parts)
     : shares_(keyframes.size()) {
-  for (std::size_t k = 0; k < keyframes.size(); ++k) {
+  for (std::size_t k = 0; k < parts.size(); ++k) {
     if (!parts[k]) continue;
     const bool is_hinge = is_near_doubt(keyframes, k);
     const double spacing_m =
@@ -35,7 +35,7 @@ Knots::Knots(std::span<const Keyframe> keyframes, std::span<const Pose> poses,
     if (nearest(poses[k].translation(), *parts[k])[0].first < spacing_m * spacing_m) continue;
     knots_.push_back({poses[k].translation(), *parts[k], is_hinge});
   }
-  for (std::size_t k = 0; k < keyframes.size(); ++k) {
+  for (std::size_t k = 0; k < parts.size(); ++k) {
     if (!parts[k]) continue;
     const auto [first, second] = nearest(poses[k].translation(), *parts[k]);
     double share = 0;

@@ -9,9 +9,9 @@
 
 namespace rvoxel::refine {
 
-/// Smooth bends of the map. Knots stand at even distances wherever the sensor has been, and the map
-/// round a keyframe moves by a blend of the motions of the two nearest. All laps share the same
-/// knots.
+/// Smooth deformations of the map. Knots stand at even distances wherever the sensor has been, and
+/// the map round a keyframe moves by a blend of the motions of the two nearest. All laps share the
+/// same knots.
 class Knots {
  public:
   struct Share {
@@ -19,7 +19,7 @@ class Knots {
     double weight = 0;
   };
 
-  /// Each part has knots of its own, and a keyframe without a part has none.
+  /// Each part has knots of its own, and a keyframe without a part, or beyond `parts`, has none.
   Knots(std::span<const Keyframe> keyframes, std::span<const Pose> poses,
         std::span<const std::optional<int>> parts);
 

@@ -1,6 +1,7 @@
 #include "refine/adjustment/plane_costs.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace rvoxel::refine {
 namespace {
@@ -31,25 +32,23 @@ void add_share(std::vector<KnotSums>& all, const Knots::Share& share, const Eige
 }  // namespace
 
 Matrix6d& Savings::at(std::size_t row, std::size_t column) {
-  std::uint32_t& number = numbers_[CellKey{row} << 32U | column];
-  if (number == 0) {
-    blocks_.push_back({row, column});
-    number = static_cast<std::uint32_t>(blocks_.size());
-  }
-  return blocks_[number - 1].matrix;
+  Saving& block = (*this)[CellKey{row} << 32U | column];
+  block.row = row;
+  block.column = column;
+  return block.matrix;
 }
 
-PlaneCosts::PlaneCosts(Window window, const Knots& knots, double thickness_voxels)
-    : corner_m_(window.corner_m) {
-  views_.reserve(window.views.size());
-  for (const WindowView& view : window.views) views_.emplace_back(view.keyframe, KeyframeCost());
-  visit_planes(window, thickness_voxels, [&](const WindowPlane& plane) { add(plane, knots); });
+PlaneCosts::PlaneCosts(Region region, const Knots& knots, double thickness_voxels)
+    : corner_m_(region.corner_m) {
+  views_.reserve(region.views.size());
+  for (const RegionView& view : region.views) views_.emplace_back(view.keyframe, KeyframeCost());
+  visit_planes(region, thickness_voxels, [&](const RegionPlane& plane) { add(plane, knots); });
 }
 
 // A motion x of a keyframe lifts its point at φ off the plane by xᵀBφ. The plane's own three
 // unknowns lift it by a linear function of φ too. So all that is needed of the points is their sums
 // of φφᵀ.
-void PlaneCosts::add(const WindowPlane& plane, const Knots& knots) {
+void PlaneCosts::add(const RegionPlane& plane, const Knots& knots) {
   const PlaneFit& fit = plane.fit;
   const Eigen::Vector3d normal = fit.normal();
   Eigen::Matrix<double, 6, 3> B = Eigen::Matrix<double, 6, 3>::Zero();
@@ -57,11 +56,12 @@ void PlaneCosts::add(const WindowPlane& plane, const Knots& knots) {
   B.col(0).tail<3>() = normal;
   B.col(1).head<3>() = fit.axes.col(1).cross(normal);
   B.col(2).head<3>() = fit.axes.col(2).cross(normal);
-  const auto count = static_cast<double>(plane.points.size());
+  const double count = std::accumulate(plane.weights.begin(), plane.weights.end(), 0.0);
   const double plane_weight = kPointWeight * std::min(1.0, kMostIndependentPoints / count) /
                               (fit.variances_m2[0] + kLeastSigmaM * kLeastSigmaM);
 
   std::vector<KnotSums> by_knot;
+  by_knot.reserve(16);
   Eigen::Matrix3d total = Eigen::Matrix3d::Zero();
   for (std::size_t i = 0; i < plane.points.size();) {
     const std::uint32_t number = plane.points[i].view;
@@ -84,6 +84,7 @@ void PlaneCosts::add(const WindowPlane& plane, const Knots& knots) {
 
   const Eigen::Matrix3d inverse = total.inverse();
   std::vector<Eigen::Matrix<double, 6, 3>> couplings;
+  couplings.reserve(by_knot.size());
   for (const KnotSums& a : by_knot) {
     couplings.emplace_back(B * a.sums);
     const Eigen::Matrix<double, 6, 3> left = couplings.back() * inverse;
@@ -96,6 +97,7 @@ void PlaneCosts::add(const WindowPlane& plane, const Knots& knots) {
 void PlaneCosts::add_to(std::span<const Pose> poses, const Knots& knots,
                         std::span<KeyframeCost> costs, Savings& savings) const {
   for (const auto& [keyframe, cost] : views_) {
+    if (cost.hessian.isZero(0)) continue;
     const Matrix6d shift = about_offset(corner_m_ - poses[keyframe].translation());
     costs[keyframe].hessian += shift.transpose() * cost.hessian * shift;
     costs[keyframe].gradient += shift.transpose() * cost.gradient;
@@ -103,7 +105,8 @@ void PlaneCosts::add_to(std::span<const Pose> poses, const Knots& knots,
   const auto shift = [&](std::size_t knot) {
     return about_offset(corner_m_ - knots.place_m(knot));
   };
-  for (const auto& [row, column, matrix] : savings_.blocks()) {
+  for (const auto& [key, block] : savings_.entries()) {
+    const auto& [row, column, matrix] = block;
     savings.at(row, column) += shift(row).transpose() * matrix * shift(column);
   }
 }

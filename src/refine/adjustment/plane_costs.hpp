@@ -14,36 +14,29 @@ struct KeyframeCost {
   Vector6d gradient = Vector6d::Zero();
 };
 
-/// What is saved when the planes follow the knots' motions: the Schur complement.
-class Savings {
- public:
-  struct Block {
-    std::size_t row = 0;
-    std::size_t column = 0;
-    Matrix6d matrix = Matrix6d::Zero();
-  };
-
-  /// For two knots, of which `row` is not the earlier.
-  Matrix6d& at(std::size_t row, std::size_t column);
-  std::span<const Block> blocks() const { return blocks_; }
-
- private:
-  CellHash<std::uint32_t> numbers_;  ///< From 1, into `blocks_`.
-  std::vector<Block> blocks_;
+/// What is saved when the planes follow the motions of two knots: a block of the Schur complement.
+struct Saving {
+  std::size_t row = 0;  ///< Not the earlier of the two.
+  std::size_t column = 0;
+  Matrix6d matrix = Matrix6d::Zero();
 };
 
-/// The squared distances of one window's points from their planes. Motions are about the window's
+struct Savings : CellHash<Saving> {
+  Matrix6d& at(std::size_t row, std::size_t column);
+};
+
+/// The squared distances of one region's points from their planes. Motions are about the region's
 /// corner until they are added to the whole.
 class PlaneCosts {
  public:
   PlaneCosts() = default;
-  PlaneCosts(Window window, const Knots& knots, double thickness_voxels);
+  PlaneCosts(Region region, const Knots& knots, double thickness_voxels);
 
   void add_to(std::span<const Pose> poses, const Knots& knots, std::span<KeyframeCost> costs,
               Savings& savings) const;
 
  private:
-  void add(const WindowPlane& plane, const Knots& knots);
+  void add(const RegionPlane& plane, const Knots& knots);
 
   Eigen::Vector3d corner_m_ = Eigen::Vector3d::Zero();
   std::vector<std::pair<std::size_t, KeyframeCost>> views_;  ///< With their keyframes.

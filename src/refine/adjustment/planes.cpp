@@ -20,32 +20,32 @@ constexpr double kRoundingM2 = 1e-5;
 
 class PlaneFinder {
  public:
-  PlaneFinder(const Window& window, double thickness_voxels,
-              const std::function<void(const WindowPlane&)>& visit)
-      : window_(window), thickness_voxels_(thickness_voxels), visit_(visit) {}
+  PlaneFinder(const Region& region, double thickness_voxels,
+              const std::function<void(const RegionPlane&)>& visit)
+      : region_(region), thickness_voxels_(thickness_voxels), visit_(visit) {}
 
   /// `spare` is as long as `points`. The two change roles at each depth.
-  void descend(std::span<WindowPoint> points, std::span<WindowPoint> spare,
+  void descend(std::span<RegionPoint> points, std::span<RegionPoint> spare,
                const Eigen::Vector3f& centre_m, int depth) {
     if (points.size() < kFewestPoints || points.front().view == points.back().view) return;
     if (is_held(points.front())) return;  // Then so are all.
-    const double voxel_m = window_.views[points[points.size() / 2].view].voxel_size_m;
-    const int level = depth - static_cast<int>(std::lround(std::log2(window_.edge_m / voxel_m)));
+    const double voxel_m = region_.views[points[points.size() / 2].view].voxel_size_m;
+    const int level = depth - static_cast<int>(std::lround(std::log2(region_.edge_m / voxel_m)));
     thickness_m_ = thickness_voxels_ * voxel_m;
     if (level >= 0 && take_plane(points, spare, level)) return;
     if (level >= kDeepestLevel) return;
 
-    const auto octant = [&](const WindowPoint& point) {
+    const auto octant = [&](const RegionPoint& point) {
       return static_cast<int>(point.p_m.x() > centre_m.x()) +
              2 * static_cast<int>(point.p_m.y() > centre_m.y()) +
              4 * static_cast<int>(point.p_m.z() > centre_m.z());
     };
     std::array<std::size_t, 9> bounds = {};
-    for (const WindowPoint& point : points) ++bounds[octant(point) + 1];
+    for (const RegionPoint& point : points) ++bounds[octant(point) + 1];
     std::partial_sum(bounds.begin(), bounds.end(), bounds.begin());
     std::array<std::size_t, 9> next = bounds;
-    for (const WindowPoint& point : points) spare[next[octant(point)]++] = point;
-    const auto half_m = static_cast<float>(std::ldexp(window_.edge_m, -depth - 1));
+    for (const RegionPoint& point : points) spare[next[octant(point)]++] = point;
+    const auto half_m = static_cast<float>(std::ldexp(region_.edge_m, -depth - 1));
     for (int i = 0; i < 8; ++i) {
       const Eigen::Array3f side = Eigen::Array3i(i % 2, i / 2 % 2, i / 4).cast<float>() - 0.5F;
       const std::size_t count = bounds[i + 1] - bounds[i];
@@ -55,8 +55,8 @@ class PlaneFinder {
   }
 
  private:
-  bool is_held(const WindowPoint& point) const {
-    return window_.views[point.view].keyframe >= window_.held.first;
+  bool is_held(const RegionPoint& point) const {
+    return region_.views[point.view].keyframe >= region_.held.first;
   }
 
   bool is_flat(const PlaneFit& fit) const {
@@ -64,7 +64,7 @@ class PlaneFinder {
            fit.variances_m2[0] * kLeastAspect * kLeastAspect < fit.variances_m2[1];
   }
 
-  bool take_plane(std::span<const WindowPoint> points, std::span<WindowPoint> spare, int level) {
+  bool take_plane(std::span<const RegionPoint> points, std::span<RegionPoint> spare, int level) {
     constexpr std::size_t kEnoughToJudge = 100;
     PointSums sums;
     for (std::size_t i = 0; i < points.size(); i += points.size() / kEnoughToJudge + 1) {
@@ -77,12 +77,12 @@ class PlaneFinder {
     std::size_t front = 0;
     std::size_t back = spare.size();
     const Eigen::Vector3d normal = fit.normal();
-    for (const WindowPoint& point : points) {
-      if (is_held(point) && !window_.held.has_viewpoints) {
+    for (const RegionPoint& point : points) {
+      if (is_held(point) && !region_.held.has_viewpoints) {
         spare[front >= spare.size() - back ? front++ : --back] = point;  // The face seen most.
         continue;
       }
-      const Eigen::Vector3d ray_m = window_.views[point.view].sensor_m - fit.centre_m;
+      const Eigen::Vector3d ray_m = region_.views[point.view].sensor_m - fit.centre_m;
       const double height_m = normal.dot(ray_m);
       if (height_m * height_m < kLeastIncidenceSine * kLeastIncidenceSine * ray_m.squaredNorm()) {
         continue;
@@ -91,7 +91,7 @@ class PlaneFinder {
     }
     std::reverse(spare.begin() + static_cast<std::ptrdiff_t>(back), spare.end());
     const bool has_two_faces = front > 0 && back < spare.size();
-    for (const std::span<const WindowPoint> face : {spare.first(front), spare.subspan(back)}) {
+    for (const std::span<const RegionPoint> face : {spare.first(front), spare.subspan(back)}) {
       if (face.size() < kFewestPoints || face.front().view == face.back().view) continue;
       take_face(face, has_two_faces ? fit_face(face, nullptr) : fit, level);
     }
@@ -99,40 +99,41 @@ class PlaneFinder {
   }
 
   /// Points that lie far from `before` count for less. Leaves the weights in `weights_`.
-  PlaneFit fit_face(std::span<const WindowPoint> points, const PlaneFit* before) {
-    weights_.assign(points.size(), 1);
+  PlaneFit fit_face(std::span<const RegionPoint> points, const PlaneFit* before) {
+    weights_.resize(points.size());
     PointSums sums;
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Eigen::Vector3d p_m = points[i].p_m.cast<double>();
+      weights_[i] = region_.views[points[i].view].weight;
       if (before != nullptr) {
         const double distance_m = before->normal().dot(p_m - before->centre_m);
         const double scale_m2 = kHalfWeightVariances * before->variances_m2[0] + kRoundingM2;
-        weights_[i] = static_cast<float>(scale_m2 / (scale_m2 + distance_m * distance_m));
+        weights_[i] *= scale_m2 / (scale_m2 + distance_m * distance_m);
       }
       sums.add(p_m, weights_[i]);
     }
     return sums.fit();
   }
 
-  void take_face(std::span<const WindowPoint> points, const PlaneFit& rough, int level) {
+  void take_face(std::span<const RegionPoint> points, const PlaneFit& rough, int level) {
     const PlaneFit fit = fit_face(points, &rough);
     if (is_flat(fit)) visit_({fit, level, points, weights_});
   }
 
-  const Window& window_;
+  const Region& region_;
   double thickness_voxels_;
   double thickness_m_ = 0;  ///< In the cell in hand.
-  const std::function<void(const WindowPlane&)>& visit_;
-  std::vector<float> weights_;
+  const std::function<void(const RegionPlane&)>& visit_;
+  std::vector<double> weights_;
 };
 
 }  // namespace
 
-void visit_planes(Window& window, double thickness_voxels,
-                  const std::function<void(const WindowPlane&)>& visit) {
-  std::vector<WindowPoint> spare(window.points.size());
-  PlaneFinder(window, thickness_voxels, visit)
-      .descend(window.points, spare, Eigen::Vector3d::Constant(window.edge_m / 2).cast<float>(), 0);
+void visit_planes(Region& region, double thickness_voxels,
+                  const std::function<void(const RegionPlane&)>& visit) {
+  std::vector<RegionPoint> spare(region.points.size());
+  PlaneFinder(region, thickness_voxels, visit)
+      .descend(region.points, spare, Eigen::Vector3d::Constant(region.edge_m / 2).cast<float>(), 0);
 }
 
 }  // namespace rvoxel::refine

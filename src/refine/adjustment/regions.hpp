@@ -9,8 +9,8 @@
 
 namespace rvoxel::refine {
 
-/// A window is this many of the largest root voxels along each edge.
-inline constexpr int kVoxelsPerWindow = 4;
+/// A region is this many of the largest root voxels along each edge.
+inline constexpr int kVoxelsPerRegion = 4;
 
 /// The keyframes at the end of a list that belong to a map which does not move.
 struct Held {
@@ -18,38 +18,41 @@ struct Held {
   bool has_viewpoints = true;
 };
 
-/// A point of a window, from the window's corner and along the world's axes.
-struct WindowPoint {
+/// A point of a region, from the region's corner and along the world's axes.
+struct RegionPoint {
   Eigen::Vector3f p_m;
-  std::uint32_t view;  ///< Into the window's `views`.
+  std::uint32_t view;  ///< Into the region's `views`.
 };
 
-/// A keyframe that saw some of a window.
-struct WindowView {
+/// A keyframe that saw some of a region.
+struct RegionView {
   std::size_t keyframe;
-  Eigen::Vector3d sensor_m;  ///< From the window's corner.
+  Eigen::Vector3d sensor_m;  ///< From the region's corner.
   double voxel_size_m;
+  double weight;  ///< For how many of its points each stands.
 };
 
 /// All that any keyframe saw of one cube of the world.
-struct Window {
+struct Region {
   Eigen::Vector3d corner_m;
   double edge_m = 0;
-  std::vector<WindowView> views;
-  std::vector<WindowPoint> points;  ///< In the order of their views.
+  std::vector<RegionView> views;
+  std::vector<RegionPoint> points;  ///< In the order of their views.
   Held held = {};
 };
 
 /// Divides the world into cubes, so that the map is only ever built a cube at a time.
-class Windows {
+class Regions {
  public:
-  /// Sorts the points of each keyframe that has a part by their cube. Each part has cubes of its
-  /// own. `shift_m` moves the grid along every axis. The keyframes and poses must stay as they are.
-  Windows(std::span<Keyframe> keyframes, std::span<const Pose> poses,
-          std::span<const std::optional<int>> parts, double voxel_m, double shift_m);
+  /// Takes a share of the points of each keyframe that has a part, or all, and sorts them by their
+  /// cubes. Each part has cubes of its own. `shift_m` moves the grid along every axis. The
+  /// keyframes and poses must stay as they are.
+  Regions(std::span<Keyframe> keyframes, std::span<const Pose> poses,
+          std::span<const std::optional<int>> parts, double voxel_m, double shift_m,
+          std::vector<double> shares = {}, const Held& held = {});
 
   std::size_t size() const { return cubes_.size(); }
-  Window operator[](std::size_t index) const;
+  Region operator[](std::size_t index) const;
 
  private:
   struct Run {
@@ -68,6 +71,8 @@ class Windows {
   std::span<const Pose> poses_;
   double edge_m_;
   double shift_m_;
+  std::vector<double> shares_;  ///< Of each keyframe's points that are taken.
+  Held held_;
   std::vector<Cube> cubes_;
 };
 
