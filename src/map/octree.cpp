@@ -66,7 +66,7 @@ void Octree::add(std::span<VoxelPoint> points, Workspace& work) {
 }
 
 void Octree::rest() {
-  constexpr std::size_t kRestingPoints = 64;  // Enough for its planes to outlast a rebuild.
+  constexpr std::size_t kRestingPoints = 32;  // They have a say in the next rebuild.
   planes_.freeze_above(0);
   planes_.shrink();
   nodes_.shrink_to_fit();

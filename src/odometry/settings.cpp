@@ -44,7 +44,8 @@ std::vector<Setting> section(PreprocessOptions& o) {
       {"preprocess.max_points",
        &o.max_points,
        "A scan that would keep more points than this is thinned evenly, but not below "
-       "preprocess.target_points. The first eight scans keep twice as many, and one that starts a "
+       "preprocess.target_points. One with over 20 times as many is thinned before its "
+       "downsampling too. The first eight scans keep twice as many, and one that starts a "
        "map three times its usual number. This has no effect if it is 0, or if the voxel's or the "
        "leaf's size is given.",
        {0, 1e6}},
@@ -150,7 +151,7 @@ std::vector<Setting> section(MapOptions& o) {
        {0, 10}},
       {"map.rest_after_scans",
        &o.rest_after_scans,
-       "A root voxel that so many scans have not seen keeps its planes as they are, and only 64 of "
+       "A root voxel that so many scans have not seen keeps its planes as they are, and only 32 of "
        "its points. 0 turns this off.",
        {0, 1e6}},
       {"map.max_voxels",

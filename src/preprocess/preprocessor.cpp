@@ -25,6 +25,23 @@ bool sweeps(const TimedCloud& scan, double leaf_size_m) {
   return cells(kSweepSlices) < kMostVisitsOfCell * cells(1);
 }
 
+// A centroid gains little from more than some ten points, so a very dense scan is thinned before
+// anything else looks at it. The result may lie in `thinned`.
+const Scan& without_surplus(const Scan& scan, std::size_t max_points, Scan& thinned) {
+  constexpr std::size_t kPointsPerCentroid = 10;
+  if (max_points == 0) return scan;
+  // An odd step does not fall in line with the sensor's rings.
+  const std::size_t step = scan.points.size() / (kPointsPerCentroid * max_points) | 1U;
+  if (step == 1) return scan;
+  const auto take = [&](const auto& all, auto& some) {
+    some.resize(all.size() / step);
+    for (std::size_t i = 0; i < some.size(); ++i) some[i] = all[i * step];
+  };
+  take(scan.points, thinned.points);
+  take(scan.point_times_s, thinned.point_times_s);
+  return thinned;
+}
+
 }  // namespace
 
 Preprocessor::Preprocessor(const PreprocessOptions& options, std::optional<double> voxel_size_m,
@@ -64,9 +81,11 @@ Preprocessed Preprocessor::run(const Scan& scan) {
     out.cloud = kept_points(scan, options_);
     return out;
   }
+  const Scan& enough = without_surplus(
+      scan, static_cast<std::size_t>(out.max_points) * options_.keep_every, thinned_);
   out.cloud = downsampler_.run_on_blocks(
       [&](const Downsampler::BlockSink& add_block) {
-        filter_scan(scan, options_, span, add_block);
+        filter_scan(enough, options_, span, add_block);
       },
       out.leaves);
   static_cast<TimeSpan&>(out.cloud) = span;  // Even if no point is left.

@@ -41,6 +41,7 @@ class Preprocessor {
   std::optional<bool>
       sweeps_;  ///< Whether a scan meets each cell only once. From the first with times.
   Downsampler downsampler_;
+  Scan thinned_;  ///< Keeps its memory between scans.
 };
 
 }  // namespace rvoxel::preprocess

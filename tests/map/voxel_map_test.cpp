@@ -131,7 +131,7 @@ TEST(VoxelMap, AVoxelThatIsNoLongerSeenKeepsItsPlaneInLessMemoryAndGrowsAgain) {
   EXPECT_EQ(map.planes(1).at(0).centre_m, before.centre_m);
 
   plain::insert(map, floor_in_voxel(0, 101, dice));
-  EXPECT_EQ(left.planes()[0].sums.count(), 64 + 101);
+  EXPECT_EQ(left.planes()[0].sums.count(), 32 + 101);
   // The voxel that rests is evicted, and the others go on to rest in their turn.
   for (int scan = 0; scan < 4; ++scan) plain::insert(map, floor_in_voxel(0, 1, dice));
   for (int scan = 0; scan < 5; ++scan) plain::insert(map, floor_in_voxel(2, 1, dice));

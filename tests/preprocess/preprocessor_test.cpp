@@ -38,5 +38,22 @@ TEST(Preprocessor, ThinsNeitherBelowItsTargetNorAtASizeThatIsGiven) {
   EXPECT_EQ(kept_of_a_wide_floor({}, 3).size(), 10'000);
 }
 
+TEST(Preprocessor, AVeryDenseScanKeepsEveryCellAndEachPointsTime) {
+  // 3,600 cells of a floor with 36 points each, swept along x.
+  Scan scan;
+  for (int x = -180; x < 180; ++x) {
+    for (int y = -180; y < 180; ++y) {
+      scan.points.push_back({(x + 0.5F) / 12, (y + 0.5F) / 12, -2.2F});
+      scan.point_times_s.push_back(scan.points.back().x / 300 - 0.05F);
+    }
+  }
+  Preprocessor preprocessor({}, {});
+  for (int k = 0; k < 8; ++k) preprocessor.run(scan);
+  const TimedCloud kept = preprocessor.run(scan).cloud;
+  ASSERT_EQ(kept.points.size(), 3600);
+  for (std::size_t i = 0; i < kept.points.size(); ++i)
+    ASSERT_NEAR(kept.times_s[i], kept.points.x[i] / 300 - 0.05, 1e-6);
+}
+
 }  // namespace
 }  // namespace rvoxel::preprocess

@@ -54,13 +54,13 @@ struct MapOptions {
   double outdoor_distance_factor = 2;
   int grid_seed = 0;
   bool gated_insertion = true;
-  double update_interval_s = 0.3;
+  double update_interval_s = 0.2;
   int rest_after_scans = 50;
 };
 
 struct FilterOptions {
   int max_iterations = 3;
-  int first_iteration_points = 1000;
+  int first_iteration_points = 4000;
   double gate_sigmas = 3;
   double converged_deg = 0.01;
   double converged_m = 0.00015;

@@ -127,14 +127,21 @@ void unpack_points(const PackedCloud& cloud, std::vector<Point>& points) {
   if (!cloud.big_endian && !cloud.all_doubles && is_float_at(x, 0) && is_float_at(y, 1) &&
       is_float_at(z, 2)) {
     check_extent(cloud, z, sizeof(float));
+    const bool with_intensity = intensity != nullptr && intensity->type == FieldType::kFloat32;
+    if (with_intensity) check_extent(cloud, *intensity, sizeof(float));
     const std::size_t width = cloud.width;
     const std::size_t step = cloud.point_step;
+    const std::size_t x_at = x.offset;
+    const std::size_t intensity_at = with_intensity ? intensity->offset : 0;
     for (std::size_t row = 0; row < cloud.height; ++row) {
-      const char* bytes = cloud.data.data() + row * cloud.row_step + x.offset;
+      const char* bytes = cloud.data.data() + row * cloud.row_step;
       Point* out = &points[row * cloud.width];
-      for (std::size_t i = 0; i < width; ++i)
-        std::memcpy(static_cast<void*>(out + i), bytes + i * step, 3 * sizeof(float));
+      for (std::size_t i = 0; i < width; ++i, bytes += step) {
+        std::memcpy(static_cast<void*>(out + i), bytes + x_at, 3 * sizeof(float));
+        if (with_intensity) out[i].intensity = load<float>(bytes + intensity_at);
+      }
     }
+    if (with_intensity) return;
   } else {
     unpack_member(cloud, x, &Point::x, points);
     unpack_member(cloud, y, &Point::y, points);

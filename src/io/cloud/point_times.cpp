@@ -30,11 +30,6 @@ Eigen::Map<const Eigen::ArrayXd> as_array(std::span<const double> values) {
   return {values.data(), std::ssize(values)};
 }
 
-/// May also be false for values near the largest that there is.
-bool are_finite(std::span<const double> values) {
-  return std::isfinite(as_array(values).sum());
-}
-
 /// Keeps the points, and their times if there are any, for whose index `keep` holds.
 template <class Keep>
 std::size_t keep_points(std::vector<Point>& points, std::vector<double>& times, Keep keep) {
@@ -83,8 +78,8 @@ PointClock::PointClock(const InputOptions& options, StampKind stamps, Findings& 
 void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
   std::vector<double>& values = times.values;
   convert_shares_of_sweep(times);
-  unwrap_times(times);
-  const Interval shots = extent(values);
+  Interval shots = extent(values);
+  if (unwrap_times(times, shots.last)) shots = extent(values);
   const std::size_t misses =
       keep_points(scan.points, values, [&](std::size_t i) { return has_return(scan.points[i]); });
   Interval returns = misses > 0 ? extent(values) : shots;
@@ -101,7 +96,7 @@ void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
   // A recording's first cloud may be a sliver of a scan, and mislead the inference.
   const auto span_s = [&] { return (returns.last - returns.first) * seconds_per(*unit_); };
   if (!unit_ || span_s() > kLongestScanS) unit_ = infer_unit(stamp_ns, times);
-  if (span_s() > std::min(kLongestScanS, last_span_s_ + kStrayS) || !are_finite(values)) {
+  if (span_s() > std::min(kLongestScanS, last_span_s_ + kStrayS) || !returns.holds_all) {
     drop_far_times(stamp_ns, times, scan);
     returns = extent(values);
   }
@@ -115,8 +110,20 @@ void PointClock::apply(TimeNs stamp_ns, RawTimes& times, Scan& scan) {
 }
 
 PointClock::Interval PointClock::extent(std::span<const double> values) {
-  if (!values.empty() && are_finite(values))
-    return {as_array(values).minCoeff(), as_array(values).maxCoeff()};
+  // One pass with vectors does for values that are all finite, as their sum then is.
+  using Lanes = Eigen::Array<double, 8, 1>;
+  if (values.size() >= Lanes::SizeAtCompileTime) {
+    Lanes least = as_array(values).tail<Lanes::SizeAtCompileTime>();
+    Lanes most = least;
+    Lanes sum = least;
+    for (std::size_t i = 0; i + least.size() <= values.size(); i += least.size()) {
+      const Lanes some = Lanes::Map(&values[i]);
+      least = least.min(some);
+      most = most.max(some);
+      sum += some;
+    }
+    if (std::isfinite(sum.sum())) return {least.minCoeff(), most.maxCoeff()};
+  }
   double first = std::numeric_limits<double>::max();
   double last = std::numeric_limits<double>::lowest();
   for (const double value : values) {
@@ -124,7 +131,7 @@ PointClock::Interval PointClock::extent(std::span<const double> values) {
     first = value < first ? value : first;
     last = value > last ? value : last;
   }
-  return {first, last};
+  return {first, last, std::ranges::all_of(values, [](double t) { return std::isfinite(t); })};
 }
 
 PointClock::Interval PointClock::central_extent(std::vector<double> values) {
@@ -137,7 +144,7 @@ PointClock::Interval PointClock::central_extent(std::vector<double> values) {
 TimeUnit PointClock::infer_unit(TimeNs stamp_ns, const RawTimes& times) const {
   if (set_unit_) return *set_unit_;
   if (times.unit) return *times.unit;
-  const auto [first, last] = central_extent(times.values);
+  const auto [first, last, holds_all] = central_extent(times.values);
   const double stamp_s = to_seconds(stamp_ns);
   for (const TimeUnit unit : kTimeUnits) {
     const bool meets_stamp = std::abs(last * seconds_per(unit) - stamp_s) < kLongestScanS;
@@ -182,7 +189,7 @@ void PointClock::convert_shares_of_sweep(RawTimes& times) {
   if (set_unit_ || times.unit || !is_floating(times.type)) return;
   if (!has_shares_) {
     if (period_s_ <= 0 || period_s_ > kLongestPeriodS) return;
-    const auto [first, last] = extent(times.values);
+    const auto [first, last, holds_all] = extent(times.values);
     // One stray time of about a second does not make shares.
     if (first < 0 || first > 0.2 || last < 0.8 || last > 1.001 ||
         central_extent(times.values).last < 0.7) {
@@ -201,21 +208,20 @@ void PointClock::convert_shares_of_sweep(RawTimes& times) {
 
 // An unsigned time wraps round where it lies before the stamp, or where its counter overflows. If
 // only a few do, they may as well be damaged, and are left to be dropped.
-void PointClock::unwrap_times(RawTimes& times) {
+bool PointClock::unwrap_times(RawTimes& times, double latest) {
   constexpr double kRange = 4'294'967'296;
+  if (times.type != FieldType::kUint32 || latest <= 0.75 * kRange) return false;
   std::vector<double>& values = times.values;
-  if (times.type != FieldType::kUint32 || values.empty() ||
-      as_array(values).maxCoeff() <= 0.75 * kRange) {
-    return;
-  }
   const auto high = std::ranges::count_if(values, [](double t) { return t > 0.75 * kRange; });
-  if (20 * high <= std::ssize(values)) return;
+  if (20 * high <= std::ssize(values)) return false;
   const auto low = std::ranges::count_if(values, [](double t) { return t < 0.25 * kRange; });
   // Shots without a return may have the time zero.
-  if (high + low < std::ssize(values) || 20 * (low - std::ranges::count(values, 0)) <= high) return;
+  if (high + low < std::ssize(values) || 20 * (low - std::ranges::count(values, 0)) <= high)
+    return false;
   for (double& value : values) value -= value > kRange / 2 ? kRange : 0;
   findings_.note(fmt::format(
       "point times: those in field '{}' that wrap round at 2^32 are unwrapped", times.name));
+  return true;
 }
 
 void PointClock::drop_far_times(TimeNs stamp_ns, RawTimes& times, Scan& scan) {

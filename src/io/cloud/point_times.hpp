@@ -48,6 +48,7 @@ class PointClock {
   struct Interval {
     double first = 0;
     double last = 0;
+    bool holds_all = true;  ///< False if some values were left out, as not finite.
   };
 
   /// When the first point of a cloud that fitted both origins was, and how long before its stamp.
@@ -61,7 +62,8 @@ class PointClock {
   TimeUnit infer_unit(TimeNs stamp_ns, const RawTimes& times) const;
   Origin infer_origin(TimeNs stamp_ns, FieldType type, Interval times_s);
   void convert_shares_of_sweep(RawTimes& times);
-  void unwrap_times(RawTimes& times);
+  /// Returns whether it has changed any.
+  bool unwrap_times(RawTimes& times, double latest);
   void drop_far_times(TimeNs stamp_ns, RawTimes& times, Scan& scan);
   TimeNs first_point_time(TimeNs stamp_ns, const RawTimes& times, Interval returns, Interval shots);
   void describe(const std::string& field, Origin origin);
