@@ -108,7 +108,7 @@ void Engine::follow() {
                        belief.pose);
   if (!decision.enters_map) return learn();
   const double interval_s = options_.map.update_interval_s;
-  const double share = interval_s > 0 ? step_s_ / interval_s : 1;
+  const double share = interval_s > 0 && !scan_->is_young ? step_s_ / interval_s : 1;
   tbb::parallel_invoke(
       learn, [&] { maps_.insert(decision.fitted.points, belief, result_.times_ms, share); });
 }

@@ -147,7 +147,7 @@ std::vector<Setting> section(MapOptions& o) {
       {"map.update_interval_s",
        &o.update_interval_s,
        "A root voxel with 50 points or more takes one scan in this time. With 0 it takes every "
-       "scan.",
+       "scan, as it always does of the first eight.",
        {0, 10}},
       {"map.rest_after_scans",
        &o.rest_after_scans,

@@ -59,15 +59,16 @@ Preprocessed Preprocessor::run(const Scan& scan) {
   // A young map has few planes, so its scans need more points to find them.
   constexpr int kYoungScans = 8;
   constexpr int kYoungPointsFactor = 4;
-  const bool young = young_scans_ < kYoungScans;
-  young_scans_ += young ? 1 : 0;
-  out.leaves.target_points = options_.target_points * (young ? kYoungPointsFactor : 1);
+  out.is_young = young_scans_ < kYoungScans;
+  young_scans_ += out.is_young ? 1 : 0;
+  out.leaves.target_points = options_.target_points * (out.is_young ? kYoungPointsFactor : 1);
   out.voxel_size_m = scale_ ? scale_->follow(scan, options_) : voxel_size_m_.value();
   out.outdoors = scale_ && scale_->outdoors();
   out.leaves.size_m = options_.leaf_size_m.value_or(out.voxel_size_m / kLeavesPerVoxel);
   // Finer sizes than ours need all their points to make planes.
   if (scale_ && !options_.leaf_size_m && options_.max_points > 0) {
-    out.max_points = std::max(options_.max_points * (young ? 2 : 1), out.leaves.target_points);
+    out.max_points =
+        std::max(options_.max_points * (out.is_young ? 2 : 1), out.leaves.target_points);
   }
 
   const TimeSpan span = time_span(scan, options_);

@@ -22,6 +22,7 @@ struct Preprocessed {
   double voxel_size_m = 0;
   Leaves leaves;
   int max_points = 0;     ///< Zero for no limit.
+  bool is_young = false;  ///< One of the first scans, whose map needs all that it can get.
   bool outdoors = false;  ///< The sizes were chosen from the data, for an open place.
 };
 

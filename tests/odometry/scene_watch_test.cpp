@@ -47,6 +47,16 @@ TEST(SceneWatch, NamesCloudsThatWanderWhileThePosesStand) {
   EXPECT_THAT(warnings_of(3, 3), IsEmpty());
 }
 
+TEST(SceneWatch, AStandingSensorMaySeeMoreOfAFarWallInSomeScans) {
+  Watched watch;
+  for (const int near_points : {45, 55}) {
+    Scan scan = scan_between(30, 31);
+    for (int i = 0; i < near_points; ++i) scan.points[i].x = 5;
+    watch.add(scan, {});
+  }
+  EXPECT_THAT(watch.texts(), IsEmpty());
+}
+
 TEST(SceneWatch, NamesAViewThatSwingsWhileThePosesOnlyDrift) {
   for (const bool is_in_world_frame : {true, false}) {
     Watched watch;

@@ -48,7 +48,7 @@ TEST(Preprocessor, AVeryDenseScanKeepsEveryCellAndEachPointsTime) {
     }
   }
   Preprocessor preprocessor({}, {});
-  for (int k = 0; k < 8; ++k) preprocessor.run(scan);
+  for (int k = 0; k < 12; ++k) preprocessor.run(scan);  // Until the cells have their usual size.
   const TimedCloud kept = preprocessor.run(scan).cloud;
   ASSERT_EQ(kept.points.size(), 3600);
   for (std::size_t i = 0; i < kept.points.size(); ++i)

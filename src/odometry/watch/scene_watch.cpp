@@ -88,13 +88,15 @@ void SceneWatch::watch_frame(const Scan& sample, const ScanResult& result) {
   for (const Eigen::Vector3f& point : points) rays += point.normalized();
   watch_view({result.T_world_lidar, rays / static_cast<float>(points.size())});
   if (has_moved_) return;
-  Eigen::Vector3d median_m;
-  for (int axis = 0; axis < 3; ++axis) {
-    const auto middle = points.begin() + std::ssize(points) / 2;
-    std::ranges::nth_element(points, middle, {}, [&](const Eigen::Vector3f& p) { return p[axis]; });
-    median_m[axis] = (*middle)[axis];
+  for (std::size_t k = 0; k < quartiles_m_.size(); ++k) {
+    const auto rank = points.begin() + static_cast<std::ptrdiff_t>(points.size() * (k + 1) / 4);
+    Eigen::Vector3f quartile_m;
+    for (int axis = 0; axis < 3; ++axis) {
+      std::ranges::nth_element(points, rank, {}, [&](const Eigen::Vector3f& p) { return p[axis]; });
+      quartile_m[axis] = (*rank)[axis];
+    }
+    quartiles_m_[k].extend(quartile_m);
   }
-  centres_m_.extend(median_m);
 }
 
 // A sensor's field of view is fixed in its own frame. In a world frame it swings round, while the
@@ -113,7 +115,11 @@ void SceneWatch::watch_view(const View& view) {
 }
 
 bool SceneWatch::seems_in_world_frame() const {
-  const bool wanders = !centres_m_.isEmpty() && centres_m_.diagonal().norm() > kWanderM;
+  // One quartile alone can leap between a near and a far surface, as a Livox's pattern changes.
+  const auto& [lower, median, upper] = quartiles_m_;
+  const bool wanders =
+      !median.isEmpty() &&
+      median.sizes().cwiseMin(lower.sizes()).cwiseMin(upper.sizes()).norm() > kWanderM;
   return (wanders && !has_moved_) || 2 * changes_of_view_ > 2 + changes_of_pose_;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <rvoxel/core/options.hpp>
 #include <rvoxel/core/results.hpp>
@@ -39,8 +40,8 @@ class SceneWatch {
   double carrier_share_ = 0;
   double carrier_reach_m_ = 0;
   bool has_moved_ = false;
-  Eigen::AlignedBox3d centres_m_;  ///< Around the medians of the scans' points.
-  std::optional<View> last_view_;  ///< From the last change of either kind.
+  std::array<Eigen::AlignedBox3f, 3> quartiles_m_;  ///< Around those of the scans' points.
+  std::optional<View> last_view_;                   ///< From the last change of either kind.
   int changes_of_pose_ = 0;
   int changes_of_view_ = 0;  ///< While the pose stood.
 };
