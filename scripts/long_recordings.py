@@ -26,6 +26,7 @@ MOST_FLAGGED_PERCENT = 2
 LEAST_COVERED_PERCENT = 95  # Of the steps, by three of their predicted deviations.
 # A replay may begin in a harder place than the recording does, such as a corridor.
 REPLAY_ATE_FACTOR = 1.5
+CLIP_REPEATS_FACTOR = 4  # A clip is there for a failure that is rare.
 # A case that misses as often as it is known to fails with no more than this chance.
 FALSE_ALARMS = 0.01
 
@@ -40,6 +41,7 @@ class Case:
     most_flagged_percent: float = MOST_FLAGGED_PERCENT
     known_misses: float = 0  # The share of the repeats that were measured to miss a target.
     replayed: bool = True
+    clip: range | None = None  # Only these scans, with more repeats.
 
 
 CASES = {
@@ -47,6 +49,8 @@ CASES = {
     "avia-imu": Case("avia", 0.035, imu=True, replayed=False),
     "avia2": Case("avia2", 0.06, replayed=False),
     "nclt": Case("nclt", 1.0, known_misses=0.05),
+    # Beyond a doorway the Segway rocks by 25 degrees between two scans.
+    "nclt-rocking": Case("nclt", 0.3, most_flagged_percent=8, replayed=False, clip=range(810, 900)),
     "orchard": Case("orchard", 0.3, reference_jumps=1),
     "orchard_turn": Case("orchard_turn", 0.3),
     "mid360": Case("mid360", 0.6),
@@ -71,8 +75,8 @@ def measure(root: Path, case: Case, seed_flags: list[str], replay: str = "") -> 
     reference = np.loadtxt(data / "reference.tum")
     with tempfile.TemporaryDirectory() as name:
         scans, run = data / "scans", Path(name) / "run"
-        if replay:
-            order = REPLAYS[replay](len(reference))
+        order = REPLAYS[replay](len(reference)) if replay else case.clip
+        if order:
             link_scans(scans, order, Path(name) / "scans")
             scans, reference = Path(name) / "scans", reference[order]
         imu = ["--imu", str(data / "imu.csv")] if case.imu else ["--no-imu"]
@@ -135,17 +139,20 @@ def parse_options() -> argparse.Namespace:
     return options
 
 
+def seed_flags_of(case: Case, options: argparse.Namespace) -> list[list[str]]:
+    if options.seeds:
+        return [["--seed", seed] for seed in options.seeds.split(",")]
+    repeats = options.repeats * (CLIP_REPEATS_FACTOR if case.clip else 1)
+    return [["--seed", str(k), "--set", f"map.grid_seed={k}"] for k in range(1, repeats + 1)]
+
+
 def main() -> int:
     options = parse_options()
-    repeats = range(1, options.repeats + 1)
-    draws = [["--seed", str(k), "--set", f"map.grid_seed={k}"] for k in repeats]
-    if options.seeds:
-        draws = [["--seed", seed] for seed in options.seeds.split(",")]
-
     started: list[tuple[str, Case, list[Future[StepFigures]]]] = []
     with ThreadPoolExecutor(options.jobs) as pool:
         for name in options.cases or CASES:
             case = CASES[name]
+            draws = seed_flags_of(case, options)
             runs = [pool.submit(measure, options.folder, case, draw) for draw in draws]
             started.append((name, case, runs))
             if options.replays and case.replayed:

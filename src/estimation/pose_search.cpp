@@ -199,7 +199,7 @@ std::vector<Pose> PoseSearch::starts(Round round) const {
       for (const PoseBelief& guess : prior_.guesses) poses.push_back(guess.pose);
       for (const double deg : offsets(kTurnStepDeg, kTurnStepDeg))
         poses.push_back(prior_.previous * turn_about(2, deg));
-      add_turns(2, kTurnStepDeg);
+      for (const int axis : {0, 1, 2}) add_turns(axis, kTurnStepDeg);
       break;
     case Round::kFar:
       for (const double deg : offsets(kTurnStepDeg / 2, kTurnStepDeg))

@@ -25,7 +25,7 @@ class PoseSearch {
   enum class Round {
     kHere,  ///< The best pose itself.
     kLine,  ///< Along the direction that the best pose fixes least.
-    kNear,  ///< The prior's guesses.
+    kNear,  ///< The prior's guesses, and a small turn about each axis.
     kFar,   ///< What a vehicle covers between two scans, and sharp turns.
     kAny,   ///< Long shifts, any heading, and turns about all three axes at once.
   };

@@ -49,6 +49,8 @@ constexpr double kLeastFirstLogLikelihood = 42;  // For the last round, until th
 // A doubtful scan would leave a ghost in the map. But a map that takes no scans falls behind the
 // view, so after this many in a row it takes an ambiguous scan, or starts anew from a lost one.
 constexpr int kMostUnmappedScans = 2;
+// An IMU bridges about a second, so it can wait for dust to clear before the map is given up.
+constexpr int kMostBridgedScans = 8;
 
 // Equal bays have a clear peak each, which such a prediction cannot tell apart.
 bool is_vague(const PoseBelief& predicted) {
@@ -123,7 +125,8 @@ Decision Tracker::decide(const ScanFitter& fitter, const estimation::MotionPrior
   const bool overdue = unmapped_in_a_row_ % (kMostUnmappedScans + 1) == kMostUnmappedScans;
   decision.keeps_prediction = lost;
   decision.enters_map = !lost && (!ambiguous || overdue || decision.doubt == Doubt::kOpenDirection);
-  decision.restarts_map = lost && overdue;
+  decision.restarts_map =
+      lost && overdue && (!prior.inertial || unmapped_in_a_row_ >= kMostBridgedScans);
   return decision;
 }
 
@@ -256,10 +259,12 @@ void Tracker::widen(PoseSearch& search, const PoseBelief& predicted, bool fits_w
   const bool is_unclear = !search.first().evidence.is_clear();
   if (is_unclear || !fits_well) search.run(kHere);
   if (is_unclear || is_vague(predicted) || is_below(kNearShare)) search.run(kLine);
-  const bool is_far_out =
+  // A peak shows only that no shift fits better. A wrong turn shows in the fit to the planes.
+  const bool is_suspect =
       !search.best().evidence.is_beyond_doubt() &&
-      estimation::distance(search.best().pose, predicted.pose).m > estimation::kWidestBasin.m;
-  if (is_far_out || is_below(kNearShare)) search.run(kNear);
+      (!fits_well ||
+       estimation::distance(search.best().pose, predicted.pose).m > estimation::kWidestBasin.m);
+  if (is_suspect || is_below(kNearShare)) search.run(kNear);
   if (is_below(kFarShare)) search.run(kFar);
   // The last round is too slow for every scan of a long dust cloud.
   if ((usual_ ? is_below(kAnyShare)

@@ -168,6 +168,22 @@ TEST(Odometry, StartsANewMapWithANewNumberInAPlaceThatFitsNowhere) {
   }
 }
 
+TEST(Odometry, WithAnImuKeepsItsMapThroughHalfASecondOfLostScansButNotForEver) {
+  test::Ride ride = test::arc(1, 0);
+  Odometry odometry(options_for());
+  ride.add_imu(odometry, -0.2, 2.5);
+  ASSERT_LT(ride.worst_error_m(odometry, 5), 0.01);
+  test::Ride elsewhere = ride;
+  for (test::Patch& patch : elsewhere.place) patch.corner.z() += 50;
+  for (int k = 5; k < 10; ++k)
+    EXPECT_EQ(odometry.process(elsewhere.scan(k)).tracking, Tracking::kLost) << k;
+  const ScanResult after = odometry.process(ride.scan(10));
+  EXPECT_EQ(after.map_number, 0);
+  EXPECT_LT(ride.error_m(after), 0.01);
+  for (int k = 11; k < 21; ++k)
+    EXPECT_EQ(odometry.process(elsewhere.scan(k)).map_number, k < 19 ? 0 : 1) << k;
+}
+
 TEST(Odometry, TheCovarianceCoversTheErrorWithoutDwarfingIt) {
   const test::Ride ride = test::arc(3, 0.3);
   Odometry odometry(options_for());
