@@ -78,7 +78,8 @@ void VoxelMap::insert(const Cloud& scan, const PoseBelief& from, ModuleTimes& ti
         Workspace& work = workspaces_.local();
         for (std::size_t i = range.begin(); i < range.end(); ++i) {
           prefetch_lines<4>(touched_[std::min(i + 2, touched_.size() - 1)]);
-          touched_[std::min(i + 1, touched_.size() - 1)]->octree.prefetch();
+          // This reads the voxel, so it must not be another task's.
+          if (i + 1 < range.end()) touched_[i + 1]->octree.prefetch();
           work.timer.start(i % kTimedVoxelStep == 0);
           update(*touched_[i], work);
           work.timer.finish(Phase::kOther);
