@@ -20,11 +20,9 @@ ReducedScan::ReducedScan(const preprocess::Preprocessed& scan, const estimation:
     return;
   }
   path_ = guess.path(kPathPoses);
-  // Slices share most of their cells, so the same cover of the scene takes more points.
-  const int target_points = scan.leaves.target_points * (slices > 1 ? 2 : 1);
   cloud_ = downsampler.run(
       {scan.cloud.span(), preprocess::deskew(scan.cloud, path_), scan.cloud.times_s},
-      {scan.leaves.size_m, target_points, slices});
+      {scan.leaves.size_m, scan.leaves.target_points, slices});
   cloud_.thin(scan.max_points);
 }
 
