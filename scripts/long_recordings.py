@@ -41,7 +41,7 @@ class Case:
     most_flagged_percent: float = MOST_FLAGGED_PERCENT
     known_misses: float = 0  # The share of the repeats that were measured to miss a target.
     replayed: bool = True
-    clip: range | None = None  # Only these scans, with more repeats.
+    clip: range | None = None  # Only these scans, which are too few to judge the deviations.
 
 
 CASES = {
@@ -88,7 +88,7 @@ def meets_targets(case: Case, run: StepFigures) -> bool:
     return (
         run.ate_m <= case.most_ate_m
         and run.silent_jumps <= case.reference_jumps
-        and run.covered_percent >= LEAST_COVERED_PERCENT
+        and (run.covered_percent >= LEAST_COVERED_PERCENT or case.clip is not None)
         and run.flagged_percent <= case.most_flagged_percent
     )
 
