@@ -41,6 +41,17 @@ std::vector<double> offsets(double step, double to) {
   return list;
 }
 
+void add_compound_turns(const Pose& from, std::vector<Pose>& poses) {
+  for (const double roll_deg : offsets(20, 20)) {
+    for (const double pitch_deg : offsets(20, 40)) {
+      for (const double yaw_deg : offsets(20, 80)) {
+        poses.push_back(from * turn_about(2, yaw_deg) * turn_about(1, pitch_deg) *
+                        turn_about(0, roll_deg));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 PoseSearch::PoseSearch(RecentScans& recent, const IteratedUpdate& planes, const Cloud& scan,
@@ -187,9 +198,11 @@ std::vector<Pose> PoseSearch::starts(Round round) const {
     for (const double cells : offsets(kShiftStepCells, to_cells))
       poses.push_back(Eigen::Translation3d(cells * recent_.cell_m() * way) * from);
   };
-  const auto add_turns = [&](int axis, double to_deg) {
-    for (const double deg : offsets(kTurnStepDeg, to_deg))
-      poses.push_back(unturned * turn_about(axis, deg));
+  const auto add_turns = [&](std::initializer_list<int> axes, double to_deg) {
+    for (const int axis : axes) {
+      for (const double deg : offsets(kTurnStepDeg, to_deg))
+        poses.push_back(unturned * turn_about(axis, deg));
+    }
   };
   switch (round) {
     case Round::kHere:
@@ -199,27 +212,20 @@ std::vector<Pose> PoseSearch::starts(Round round) const {
       for (const PoseBelief& guess : prior_.guesses) poses.push_back(guess.pose);
       for (const double deg : offsets(kTurnStepDeg, kTurnStepDeg))
         poses.push_back(prior_.previous * turn_about(2, deg));
-      for (const int axis : {0, 1, 2}) add_turns(axis, kTurnStepDeg);
+      add_turns({0, 1, 2}, kTurnStepDeg);
       break;
     case Round::kFar:
       for (const double deg : offsets(kTurnStepDeg / 2, kTurnStepDeg))
         add_shifts(unturned * turn_about(2, deg), ahead, 9);
       add_shifts(unturned, aside, 6);
-      add_turns(2, 72);
-      for (const int axis : {0, 1}) add_turns(axis, 48);
+      add_turns({2}, 72);
+      add_turns({0, 1}, 48);
       break;
     case Round::kAny:
-      add_turns(2, 180);
+      add_turns({2}, 180);
       for (const Eigen::Vector3d& way : {ahead, aside})
         add_shifts(prior_.prediction().pose, way, 36);
-      for (const double roll_deg : offsets(20, 20)) {
-        for (const double pitch_deg : offsets(20, 40)) {
-          for (const double yaw_deg : offsets(20, 80)) {
-            poses.push_back(unturned * turn_about(2, yaw_deg) * turn_about(1, pitch_deg) *
-                            turn_about(0, roll_deg));
-          }
-        }
-      }
+      add_compound_turns(unturned, poses);
       break;
   }
   return poses;

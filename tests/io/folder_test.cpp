@@ -154,6 +154,13 @@ std::string compressed_pcd_data(const std::string& columns) {
          runs;
 }
 
+void set_field(const std::string& name, float value, Point& point) {
+  if (name == "x") point.x = value;
+  if (name == "y") point.y = value;
+  if (name == "z") point.z = value;
+  if (name == "intensity") point.intensity = value;
+}
+
 /// Two rows of three points, whose fields have a random order and random types among others.
 struct RandomPcd {
   explicit RandomPcd(std::mt19937& random) {
@@ -176,10 +183,7 @@ struct RandomPcd {
           bytes = size == 4 ? bytes_of(std::vector{value}) : bytes_of(std::vector<double>{value});
         records[i] += bytes;
         columns += bytes;
-        if (name == "x") points[i].x = value;
-        if (name == "y") points[i].y = value;
-        if (name == "z") points[i].z = value;
-        if (name == "intensity") points[i].intensity = value;
+        set_field(name, value, points[i]);
       }
     }
     for (const std::string& line : lines) header += line + "\n";
